@@ -1,0 +1,54 @@
+"""Projection pursuit, band selection, detection, unmixing and segmentation for spectra.
+
+Public are the names in `__all__`, here and in the subpackages that it lists. Those that need
+NumPy, JAX or scikit-learn load on first use, so `import ppx` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ppx.errors import PpxError
+from ppx.registry import make, register
+from ppx.version import __version__
+
+if TYPE_CHECKING:
+    from ppx import classifiers, reducers
+    from ppx.data.dataset import Dataset
+    from ppx.data.reading import read
+    from ppx.models.archive import load_model
+    from ppx.stats.atgp import atgp
+    from ppx.stats.dimensionality import virtual_dimensionality
+
+__all__ = [
+    "Dataset",
+    "PpxError",
+    "__version__",
+    "atgp",
+    "classifiers",
+    "load_model",
+    "make",
+    "read",
+    "reducers",
+    "register",
+    "virtual_dimensionality",
+]
+
+_HOMES = {
+    "Dataset": "ppx.data.dataset",
+    "atgp": "ppx.stats.atgp",
+    "load_model": "ppx.models.archive",
+    "read": "ppx.data.reading",
+    "virtual_dimensionality": "ppx.stats.dimensionality",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    if name in __all__:
+        return import_module(f"ppx.{name}")
+    raise AttributeError(f"module 'ppx' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

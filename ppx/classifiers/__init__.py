@@ -1,0 +1,5 @@
+"""Classifiers, as scikit-learn estimators."""
+
+from ppx.registry import class_exports
+
+__getattr__ = class_exports("classifier", __name__)

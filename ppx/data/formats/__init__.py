@@ -1,0 +1,1 @@
+"""The `format` plugins: one module a file format."""

@@ -1,0 +1,1 @@
+"""The `dataset` group: one module a data set."""

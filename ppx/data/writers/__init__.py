@@ -1,0 +1,1 @@
+"""Writers of tables, images and libraries. Each writes a file whole or not at all."""

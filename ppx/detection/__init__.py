@@ -1,0 +1,1 @@
+"""Detectors of known targets and of anomalies."""

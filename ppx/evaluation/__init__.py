@@ -1,0 +1,1 @@
+"""Protocols that split samples, and measures of accuracy."""

@@ -1,0 +1,1 @@
+"""Projection indices: of shape, which need no labels, and of separation."""

@@ -1,0 +1,1 @@
+"""Fitted pipelines: their use on new data, and their file format."""

@@ -1,0 +1,54 @@
+"""The front of every pipeline: preprocessing, then the reducer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.data.intake import fit_on
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """Fitted preprocessing `steps` and a fitted `reducer`, with the time that fitting took."""
+
+    steps: tuple[Any, ...]
+    reducer: Any
+    seconds: float = 0.0
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        """Samples x bands to samples x features."""
+        for step in self.steps:
+            X = step.transform(X)
+        return np.asarray(self.reducer.transform(X))
+
+    def preprocessed(self, data: Dataset) -> Dataset:
+        """`data` as the reducer sees it, still read in blocks."""
+        for step in self.steps:
+            data = _through(step, data)
+        return data
+
+    def reduced(self, data: Dataset) -> Dataset:
+        """`data` with features in place of bands, still read in blocks."""
+        numbers = np.arange(self.transform(data.take([0])).shape[1])
+        return data.mapped(
+            self.transform, bands=numbers, wavelengths=numbers * 1.0, has_wavelengths=False
+        )
+
+
+def fit_steps(steps: Sequence[Any], train: Dataset) -> Dataset:
+    """Fit each step on what the one before gives, and return `train` after them all."""
+    for step in steps:
+        train = _through(fit_on(step, train), train)
+    return train
+
+
+def _through(step: Any, data: Dataset) -> Dataset:
+    """A step that changes the bands says so in `bands_` and `wavelengths_`."""
+    return data.mapped(
+        step.transform,
+        bands=getattr(step, "bands_", data.bands),
+        wavelengths=getattr(step, "wavelengths_", data.wavelengths),
+    )

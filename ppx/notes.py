@@ -1,0 +1,28 @@
+"""Notes: what ppx dropped, converted or assumed, said once and kept with the result."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("ppx_notes", default=None)
+
+
+def note(text: str) -> None:
+    """Hand `text` to the innermost `collect_notes`, or else to the logger `ppx`."""
+    notes = _collected.get()
+    if notes is None:
+        logging.getLogger("ppx").warning(text)
+    elif text not in notes:
+        notes.append(text)
+
+
+@contextmanager
+def collect_notes() -> Iterator[list[str]]:
+    """Gather the notes made inside the block, without repeats and without saying them."""
+    notes: list[str] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)

@@ -1,0 +1,1 @@
+"""Preprocessing steps, which chain in front of the reducer."""

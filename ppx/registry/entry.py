@@ -1,0 +1,95 @@
+"""What the registry knows of one method, and a function bound to its settings."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ppx.errors import PpxError, suggest
+from ppx.registry.settings import REQUIRED, Setting, settings_of
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered function or class. `traits` are the keywords given to `register`."""
+
+    kind: str
+    name: str
+    target: Callable[..., Any]
+    traits: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:
+        return settings_of(self.target)
+
+    @property
+    def doc(self) -> str:
+        return inspect.cleandoc(self.target.__doc__ or "")
+
+    @property
+    def summary(self) -> str:
+        return " ".join(self.doc.split("\n\n")[0].split())
+
+    @property
+    def built_in(self) -> bool:
+        return self.target.__module__.startswith("ppx.")
+
+    @property
+    def origin(self) -> str:
+        """Where the method was declared: ppx itself, or a plugin's file."""
+        if self.built_in:
+            return "ppx"
+        return getattr(inspect.getmodule(self.target), "__file__", None) or self.target.__module__
+
+    def check(self, values: Mapping[str, Any]) -> None:
+        """Raise `PpxError` for an unknown setting, a value of the wrong type or a missing one."""
+        for key, value in values.items():
+            if key not in self.settings:
+                raise PpxError(
+                    f"The {self.kind} '{self.name}' has no setting '{key}'. "
+                    + suggest(key, self.settings)
+                )
+            if not self.settings[key].accepts(value):
+                raise PpxError(
+                    f"{self.kind}.{key} of '{self.name}' must be {self.settings[key].expected}, "
+                    f"not {value!r}."
+                )
+        for key, setting in self.settings.items():
+            if setting.default is REQUIRED and key not in values:
+                raise PpxError(f"The {self.kind} '{self.name}' needs {self.kind}.{key}=VALUE.")
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A registered function with all of its settings fixed.
+
+    Equal settings give equal objects with equal hashes, so JAX can take one as a static argument
+    without compiling again.
+    """
+
+    entry: Entry
+    items: tuple[tuple[str, Any], ...]
+
+    @classmethod
+    def of(cls, entry: Entry, values: Mapping[str, Any]) -> "Bound":
+        merged = {key: values.get(key, s.default) for key, s in entry.settings.items()}
+        return cls(entry, tuple((key, _hashable(value)) for key, value in merged.items()))
+
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.items)
+
+    def __call__(self, *inputs: Any) -> Any:
+        return self.entry.target(*inputs, **self.settings)
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(f'{key}={value!r}' for key, value in self.items)})"
+
+
+def _hashable(value: Any) -> Any:
+    return tuple(_hashable(item) for item in value) if isinstance(value, list) else value

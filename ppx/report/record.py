@@ -1,0 +1,79 @@
+"""A finished job, as its folder holds it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ppx.errors import PpxError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The contents of `result.json`, and the folder with the job's other files."""
+
+    content: Mapping[str, Any]
+    folder: Path
+
+    @classmethod
+    def load(cls, folder: Path) -> "Record":
+        content = json.loads((folder / "result.json").read_text(encoding="utf-8"))
+        if content["format_version"] > FORMAT_VERSION:
+            raise PpxError(f"A newer ppx wrote {folder}. Upgrade ppx to read it.")
+        return cls(content, folder)
+
+    @property
+    def status(self) -> str:
+        return self.content["status"]
+
+    @property
+    def label(self) -> str:
+        """What sets this job apart in its sweep, such as "sppp lda group_size=60"."""
+        return self.content["label"]
+
+    @property
+    def choices(self) -> Mapping[str, str]:
+        """The option of each group."""
+        return self.content["choices"]
+
+    @property
+    def axes(self) -> Mapping[str, Any]:
+        """This job's value of each swept key, such as `{"reducer": "pca", "seed": 3}`."""
+        return self.content["axes"]
+
+    @property
+    def config(self) -> Mapping[str, Any]:
+        """`seed`, and each group's `name` and settings: `config["reducer"]["n_components"]`."""
+        return self.content["config"]
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """NaN stands where JSON has null."""
+        return {key: np.nan if x is None else x for key, x in self.content["metrics"].items()}
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        return self.content["details"]
+
+    @property
+    def notes(self) -> list[str]:
+        return self.content["notes"]
+
+    def curve(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Steps and values, both empty if the job has no such curve."""
+        curve = self.content["curves"].get(name, {"steps": [], "values": []})
+        return np.array(curve["steps"], dtype=int), np.array(curve["values"], dtype=float)
+
+    @cached_property
+    def arrays(self) -> dict[str, np.ndarray]:
+        path = self.folder / "arrays.npz"
+        if not path.exists():
+            return {}
+        with np.load(path, allow_pickle=False) as stored:
+            return dict(stored)

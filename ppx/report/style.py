@@ -1,0 +1,61 @@
+"""The look that all figures share."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+COLOURS = (
+    *(
+        "#0072b2",
+        "#e69f00",
+        "#009e73",
+        "#d55e00",
+        "#cc79a7",
+        "#56b4e9",
+    ),  # safe for the colour-blind
+    *("#6a3d9a", "#8c6d31", "#555555", "#b2b200"),
+)
+
+_STYLE: Any = {
+    "text.parse_math": False,  # a class may be called "$x$"
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "image.interpolation": "nearest",
+    "savefig.dpi": 110,
+}
+
+
+def styled() -> AbstractContextManager[None]:
+    """The context in which views run and their figures are saved."""
+    return matplotlib.rc_context(_STYLE)
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 3.6), **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `size` inches, and its axes row by row."""
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def plot_spectrum(axes: Axes, wavelengths: np.ndarray, values: np.ndarray, **line: Any) -> None:
+    """Draw `values` over `wavelengths`, lifting the pen over removed bands and backward steps."""
+    steps = np.diff(wavelengths)
+    usual = np.median(steps) if len(steps) else 1.0
+    is_gap = (steps * usual <= 0) | (np.abs(steps) > 3 * np.abs(usual))
+    at = np.flatnonzero(is_gap) + 1 if len(steps) > 20 else []
+    broken = [np.insert(np.asarray(v, dtype=float), at, np.nan) for v in (wavelengths, values)]
+    axes.plot(*broken, **{"linewidth": 1.2, **line})

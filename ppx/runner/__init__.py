@@ -1,0 +1,1 @@
+"""From a command to finished jobs: Hydra composes them, MLflow tracks them."""

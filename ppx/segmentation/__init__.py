@@ -1,0 +1,1 @@
+"""Segmentation of a scene into regions by a Markov random field."""

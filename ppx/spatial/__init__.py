@@ -1,0 +1,1 @@
+"""Features that draw on a pixel's neighbours."""

@@ -1,0 +1,1 @@
+"""Tasks: each takes a `Job` and returns a `Result`."""

@@ -1,0 +1,1 @@
+"""Endmember extraction and abundance estimation."""
