@@ -1,0 +1,88 @@
+"""Run a local operation over a scene strip by strip, with the result that the whole would give."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.data.intake import training_set
+from ppx.errors import IncompatibleError
+
+STRIP_VALUES = 2**23
+"""Values in one strip of the result: 64 MB. A strip is never lower than the operation's reach."""
+
+LocalOperation = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""From an image (rows x columns x features, 0 where absent) and the mask of the pixels present,
+to rows x columns x new features."""
+
+
+def training_scene(estimator: Any, X: Any) -> Dataset:
+    """The argument of a spatial estimator's `fit`, which must be pixels of a scene."""
+    data = training_set(estimator, X, min_samples=1)
+    _scene_shape(data)
+    return data
+
+
+def in_strips(data: Dataset, operation: LocalOperation, reach: int, n_features: int) -> Dataset:
+    """`data` with the features that `operation` gives, computed as they are read.
+
+    A pixel's features depend on nothing further away than `reach`, so a strip that is read with
+    `reach` more rows on either side gives its own rows exactly. Only samples of `data` are read.
+    """
+    numbers = np.arange(n_features)
+    return replace(
+        data,
+        source=StripSource(data, operation, reach, n_features),
+        bands=numbers,
+        wavelengths=numbers * 1.0,
+        has_wavelengths=False,
+        parent=None,
+    )
+
+
+class StripSource:
+    """A `Dataset`'s source that keeps the last strip, since blocks are read in order."""
+
+    def __init__(self, data: Dataset, operation: LocalOperation, reach: int, width: int) -> None:
+        self.data, self.operation, self.reach, self.width = data, operation, reach, width
+        self.rows, self.columns = _scene_shape(data)
+        self.height = max(STRIP_VALUES // (self.columns * width), reach, 1)
+        self._kept = (-1, np.empty(0))
+
+    def __call__(self, start: int, stop: int) -> np.ndarray:
+        size = self.height * self.columns
+        parts = [
+            self._strip(number)[max(start - number * size, 0) : stop - number * size]
+            for number in range(start // size, (stop - 1) // size + 1)
+        ]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def _strip(self, number: int) -> np.ndarray:
+        if self._kept[0] != number:
+            first = number * self.height
+            top = max(first - self.reach, 0)
+            bottom = min(first + self.height + self.reach, self.rows)
+            features = self.operation(*self.data_rows(top, bottom))[first - top :][: self.height]
+            self._kept = number, features.reshape(-1, self.width)
+        return self._kept[1]
+
+    def data_rows(self, top: int, bottom: int) -> tuple[np.ndarray, np.ndarray]:
+        """Those rows as an image, and the mask of the pixels that are samples."""
+        limits = np.array([top, bottom]) * self.columns
+        samples = np.arange(*np.searchsorted(self.data.positions, limits))
+        places = np.divmod(self.data.positions[samples] - limits[0], self.columns)
+        image = np.zeros((bottom - top, self.columns, self.data.n_bands))
+        present = np.zeros(image.shape[:2], dtype=bool)
+        image[places], present[places] = self.data.take(samples), True
+        return image, present
+
+
+def _scene_shape(data: Dataset) -> tuple[int, int]:
+    if data.scene_shape is None:
+        raise IncompatibleError(
+            f"Spatial features need a scene, and {data.name} is a table of spectra. "
+            "Use spatial=none."
+        )
+    return data.scene_shape
