@@ -1,0 +1,41 @@
+"""GDAL, kept quiet and kept to local files."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ppx.data.dataset import Georeference
+
+_CACHE_BYTES = 2**27
+
+
+@contextmanager
+def gdal(**options: Any) -> Iterator[Any]:
+    """Yield `rasterio` with a small cache, no network and no warning about a missing position."""
+    import rasterio
+
+    logging.getLogger("rasterio").setLevel(logging.ERROR)
+    with (
+        warnings.catch_warnings(),
+        rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, PROJ_NETWORK="OFF", **options),
+    ):
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        yield rasterio
+
+
+def georeference_of(image: Any) -> Georeference | None:
+    """The place of an open rasterio image."""
+    if image.transform.is_identity:
+        return None
+    return Georeference(image.crs.to_wkt() if image.crs else None, tuple(image.transform)[:6])
+
+
+def placement(georeference: Georeference | None) -> dict[str, Any]:
+    """The keywords that give a new rasterio image its place."""
+    from rasterio.transform import Affine
+
+    if georeference is None:
+        return {}
+    return {"crs": georeference.crs, "transform": Affine(*georeference.transform)}
