@@ -8,6 +8,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.intake import fit_on
+from ppx.reducers.none import AllBands
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,12 @@ class Features:
         return data
 
     def reduced(self, data: Dataset) -> Dataset:
-        """`data` with features in place of bands, still read in blocks."""
+        """`data` with features in place of bands, still read in blocks.
+
+        With no reducer the features are bands, and keep their wavelengths.
+        """
+        if isinstance(self.reducer, AllBands):
+            return self.preprocessed(data)
         numbers = np.arange(self.transform(data.take([0])).shape[1])
         return data.mapped(
             self.transform, bands=numbers, wavelengths=numbers * 1.0, has_wavelengths=False
