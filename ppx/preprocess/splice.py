@@ -1,0 +1,112 @@
+"""Remove the jumps where one detector of a spectrometer hands over to the next."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppx.data.band_runs import band_runs
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.notes import note
+from ppx.preprocess.step import Step, require_wavelengths
+from ppx.registry import register
+
+_USUAL_NM = (1000.0, 1800.0, 1830.0)
+"""Where ASD's spectrometers change detector."""
+_STEADY_NM = 1400.0
+"""A wavelength of the middle detector, which is cooled and drifts least."""
+_STANDS_OUT = 3.0
+"""How many times the jumps around it a jump must be, to be taken for a splice."""
+_AROUND = 10
+_MOST_SAMPLES = 2000
+
+
+@register("preprocess", "splice")
+class Splice(Step):
+    """Shift each detector's bands so that the spectrum does not jump where two detectors meet.
+
+    `positions` are the last wavelengths of each detector but the last, in nm. By default they
+    come from the file; failing that, they are those of 1000, 1800 and 1830 nm at which the
+    training spectra jump. The detector at 1400 nm, or the nearest to it, stays as it is.
+    """
+
+    def __init__(self, positions: Sequence[float] | None = None) -> None:
+        self.positions = positions
+
+    def _learn(self, data: Dataset) -> None:
+        require_wavelengths(data, "splice")
+        stated = data.metadata.get("splices") if self.positions is None else self.positions
+        self.positions_ = np.unique(_found_splices(data) if stated is None else stated) * 1.0
+        self.joins_ = self._joins(data)
+        self.weights_ = _jump_weights(data.wavelengths, self.joins_)
+        detector = np.searchsorted(self.positions_, data.wavelengths)
+        steady = np.searchsorted(self.positions_, _STEADY_NM)
+        self.steady_band_ = int(np.argmin(np.abs(detector - steady)))
+
+    def _joins(self, data: Dataset) -> np.ndarray:
+        """The last band before each splice that has adjacent bands on both of its sides."""
+        joins, candidates = [], _possible_joins(data)
+        for position in self.positions_:
+            here = candidates[_through(position, data.wavelengths, candidates)]
+            joins.extend(here)
+            if len(here) == 0:
+                note(f"The step 'splice' left {position:g} alone: no bands run through it.")
+        if not joins and self.positions is not None:
+            raise PpxError(
+                f"No bands of {data.name} run through preprocess.splice.positions="
+                f"{list(self.positions)}. Give them in nm, and put 'splice' before other steps."
+            )
+        return np.unique(joins).astype(int)
+
+    def _apply(self, spectra: np.ndarray) -> np.ndarray:
+        is_after = np.arange(spectra.shape[1]) > self.joins_[:, None]
+        moved = is_after * 1.0 - is_after[:, [self.steady_band_]]
+        return spectra - _jumps(spectra, self.joins_, self.weights_) @ moved
+
+
+def _possible_joins(data: Dataset) -> np.ndarray:
+    """The bands `b` for which `b - 1` to `b + 2` are adjacent."""
+    runs = band_runs(data.bands, data.wavelengths)
+    return np.concatenate([np.arange(run.start + 1, run.stop - 2) for run in runs])
+
+
+def _through(position: float, wavelengths: np.ndarray, joins: np.ndarray) -> np.ndarray:
+    """Which of `joins` steps over `position`: one index, or none."""
+    ends = np.sort(wavelengths[joins[:, None] + [0, 1]], axis=1)
+    return np.flatnonzero((ends[:, 0] <= position) & (position < ends[:, 1]))[:1]
+
+
+def _jump_weights(wavelengths: np.ndarray, joins: np.ndarray) -> np.ndarray:
+    """Weights on the four bands around each join that give its step, less the step that the mean
+    of the slopes on either side would make."""
+    before, across, after = np.diff(wavelengths[joins[:, None] + np.arange(-1, 3)]).T
+    left, right = across / before / 2, across / after / 2
+    return np.stack([left, -1 - left, 1 + right, -right], axis=1)
+
+
+def _jumps(spectra: np.ndarray, joins: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return np.einsum("sjb,jb->sj", spectra[:, joins[:, None] + np.arange(-1, 3)], weights)
+
+
+def _found_splices(data: Dataset) -> np.ndarray:
+    """Those of the usual splices at which the spectra jump far more than they do nearby.
+
+    A search of all bands would take sharp absorptions and noisy bands for splices.
+    """
+    joins = _possible_joins(data)
+    rows = np.linspace(0, data.n_samples - 1, min(data.n_samples, _MOST_SAMPLES)).astype(int)
+    jumps = _jumps(data.take(rows), joins, _jump_weights(data.wavelengths, joins))
+    sizes = np.abs(jumps).mean(axis=0)
+    found = []
+    for position in _USUAL_NM:
+        for at in _through(position, data.wavelengths, joins):
+            around = sizes[max(at - _AROUND, 0) : at + _AROUND + 1]
+            if sizes[at] > _STANDS_OUT * np.median(around):
+                found.append(position)
+    places = " and ".join(f"{position:g}" for position in found or _USUAL_NM)
+    seen = f"jump at {places} nm, which" if found else f"do not jump at {places} nm, so nothing"
+    note(
+        f"{data.name} states no splices. Its spectra {seen} was corrected; "
+        "preprocess.splice.positions names others."
+    )
+    return np.array(found)

@@ -1,0 +1,26 @@
+"""Drop the bands in which water vapour leaves little signal."""
+
+from collections.abc import Sequence
+
+from ppx.data.dataset import Dataset
+from ppx.preprocess.band_range import BandCut, in_ranges
+from ppx.preprocess.step import require_wavelengths
+from ppx.registry import register
+
+
+@register("preprocess", "water_bands")
+class WaterBands(BandCut):
+    """Drop the bands that water vapour absorbs, near 1400, 1900 and 2500 nm.
+
+    `ranges` lists pairs of limits in nm.
+    """
+
+    def __init__(
+        self, ranges: Sequence[float] = (1340.0, 1460.0, 1790.0, 1960.0, 2400.0, 2900.0)
+    ) -> None:
+        self.ranges = ranges
+
+    def _learn(self, data: Dataset) -> None:
+        require_wavelengths(data, "water_bands")
+        absorbed = in_ranges(data.wavelengths, self.ranges, "preprocess.water_bands.ranges")
+        self._keep(data, ~absorbed, "water_bands")
