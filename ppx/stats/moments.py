@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.errors import PpxError
+from ppx.stats.spectra import require_finite
 
 
 @dataclass(frozen=True)
@@ -46,5 +47,6 @@ def moments(blocks: Iterable[np.ndarray]) -> Moments:
         scatter += shifted.T @ shifted
     if count == 0:
         raise PpxError("There are no valid samples to take statistics of.")
+    require_finite(total)
     offset = total / count
     return Moments(count, centre + offset, scatter - count * np.outer(offset, offset))

@@ -1,0 +1,29 @@
+"""How many components an unsupervised reducer gives, and the checks of its other numbers."""
+
+import numpy as np
+
+from ppx.errors import PpxError
+from ppx.notes import note
+from ppx.stats.dimensionality import Count, resolve_count
+from ppx.stats.moments import Moments
+
+DEFAULT_COMPONENTS = 10
+
+
+def wanted_components(n_components: Count, statistics: Moments, variances: np.ndarray) -> int:
+    """`n_components` as a number, and no more than there are `variances`."""
+    if n_components is None:
+        return min(DEFAULT_COMPONENTS, len(variances))
+    wanted = resolve_count(n_components, "n_components", statistics, variances)
+    return within_rank(wanted, len(variances))
+
+
+def within_rank(wanted: int, rank: int) -> int:
+    if wanted > rank:
+        note(f"{wanted} components were asked for, but the data's rank allows only {rank}.")
+    return min(wanted, rank)
+
+
+def require_count(setting: str, value: object, least: int = 1) -> None:
+    if not isinstance(value, int | np.integer) or value < least:
+        raise PpxError(f"{setting} must be a whole number of {least} or more, not {value!r}.")

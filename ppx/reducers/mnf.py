@@ -1,0 +1,67 @@
+"""The minimum noise fraction transform."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.data.intake import training_set
+from ppx.errors import PpxError, suggest
+from ppx.notes import note
+from ppx.reducers.counts import wanted_components
+from ppx.reducers.linear import LinearReducer
+from ppx.registry import register
+from ppx.stats.dimensionality import Count
+from ppx.stats.moments import Moments, moments
+from ppx.stats.noise import difference_covariance, neighbour_pairs, regression_precision
+from ppx.stats.sphering import Sphering, oriented, principal_axes
+
+_NEIGHBOURS = {"lower_right": (1, 1), "right": (0, 1), "below": (1, 0)}
+_PAIRS_A_BAND = 2  # with fewer, the weakest directions of the noise are far underestimated
+_LEAST_NOISE = 1e-10  # as a share of the signal, so that a direction free of noise is kept
+
+
+@register("reducer", "mnf")
+class MNF(LinearReducer):
+    """Minimum noise fraction: components in order of signal to noise, with noise of variance 1.
+
+    `n_components` is as for `pca`. `noise` names the neighbour whose difference from each pixel
+    estimates the noise, or is "regression" for each band's residual on the others. A table of
+    spectra, or pixels with too few neighbours among them, always gets "regression". Once fitted,
+    `noise_` says which was used, and `signal_to_noise_` is each component's variance less 1.
+    """
+
+    def __init__(
+        self,
+        n_components: Count = None,
+        noise: Literal["lower_right", "right", "below", "regression"] = "lower_right",
+    ) -> None:
+        self.n_components = n_components
+        self.noise = noise
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = training_set(self, X)
+        statistics = moments(data.blocks(progress="Covariance"))
+        rank = Sphering.of(statistics).rank
+        self.noise_, whitening = self._noise_whitening(data, statistics)
+        variances, axes = principal_axes(whitening @ statistics.covariance @ whitening.T)
+        count = wanted_components(self.n_components, statistics, variances[:rank])
+        self.mean_, self.components_ = statistics.mean, oriented(axes[:count] @ whitening)
+        self.signal_to_noise_ = variances[:count] - 1
+        return self
+
+    def _noise_whitening(self, data: Dataset, statistics: Moments) -> tuple[str, np.ndarray]:
+        """The estimate used, and a matrix (axes x bands) that gives the noise unit covariance."""
+        if self.noise not in (options := [*_NEIGHBOURS, "regression"]):
+            raise PpxError(f"mnf has no noise '{self.noise}'. {suggest(str(self.noise), options)}")
+        if self.noise in _NEIGHBOURS and data.scene_shape is not None:
+            first, second = neighbour_pairs(data, *_NEIGHBOURS[self.noise])
+            if len(first) > _PAIRS_A_BAND * data.n_bands:
+                noise = difference_covariance(data, first, second)
+                variances, axes = principal_axes(noise + _LEAST_NOISE * statistics.covariance)
+                return self.noise, axes / np.sqrt(variances)[:, None]
+            note(
+                f"mnf found too few neighbouring pixels for {data.n_bands} bands, and estimated "
+                "the noise by regression."
+            )
+        return "regression", np.diag(np.sqrt(regression_precision(statistics)))

@@ -1,0 +1,32 @@
+"""Principal component analysis."""
+
+from typing import Any, Self
+
+from ppx.data.intake import training_set
+from ppx.reducers.counts import wanted_components
+from ppx.reducers.linear import LinearReducer
+from ppx.registry import register
+from ppx.stats.dimensionality import Count
+from ppx.stats.moments import moments
+from ppx.stats.sphering import Sphering
+
+
+@register("reducer", "pca")
+class PCA(LinearReducer):
+    """Principal components: the directions of largest variance, from one pass in blocks.
+
+    `n_components` is a count, a share of the variance, "vd", "vd_whitened" or "all"; 10 by default.
+    Once fitted, `explained_variance_` and `explained_variance_ratio_` are as in scikit-learn.
+    """
+
+    def __init__(self, n_components: Count = None) -> None:
+        self.n_components = n_components
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        statistics = moments(training_set(self, X).blocks(progress="Covariance"))
+        principal = Sphering.of(statistics)
+        count = wanted_components(self.n_components, statistics, principal.variances)
+        self.mean_, self.components_ = principal.mean, principal.axes[:count]
+        self.explained_variance_ = principal.variances[:count]
+        self.explained_variance_ratio_ = self.explained_variance_ / principal.variances.sum()
+        return self

@@ -1,0 +1,68 @@
+"""Principal axes within the numerical rank, and the sphering that they give."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.stats.moments import Moments
+
+_EPSILON = np.finfo(np.float64).eps
+
+
+@dataclass(frozen=True, eq=False)
+class Sphering:
+    """`z = D^(-1/2) U' (x - mean)`: `axes` is `U'` (axes x bands), `variances` the diagonal of `D`.
+
+    Without `scaled`, the principal components keep their variances.
+    """
+
+    mean: np.ndarray
+    axes: np.ndarray
+    variances: np.ndarray
+    scaled: bool = True
+
+    @classmethod
+    def of(cls, statistics: Moments) -> "Sphering":
+        """With every axis above the numerical rank's floor, the strongest first."""
+        rounding = (1e3 * _EPSILON) ** 2 * float(statistics.mean @ statistics.mean)
+        variances, axes = principal_axes(statistics.covariance, floor=rounding)
+        if len(variances) == 0:
+            raise PpxError("All samples have the same spectrum, so there is nothing to project.")
+        return cls(statistics.mean, axes, variances)
+
+    @property
+    def rank(self) -> int:
+        return len(self.variances)
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """Axes x bands, so that `z = matrix @ (x - mean)`."""
+        return self.axes / np.sqrt(self.variances)[:, None] if self.scaled else self.axes
+
+    def leading(self, count: int, scaled: bool = True) -> "Sphering":
+        """With the first `count` axes only."""
+        return Sphering(self.mean, self.axes[:count], self.variances[:count], scaled)
+
+    def __call__(self, X: np.ndarray) -> np.ndarray:
+        """Samples x bands to samples x axes."""
+        return (X - self.mean) @ self.matrix.T
+
+    def apply(self, data: Dataset, dtype: DTypeLike = np.float32) -> np.ndarray:
+        """All of `data`, computed in float64 a block at a time and kept as `dtype`."""
+        return data.apply(self, dtype, progress="Sphering")
+
+
+def principal_axes(covariance: np.ndarray, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """Descending eigenvalues above rounding error and `floor`, and their eigenvectors as rows."""
+    values, vectors = np.linalg.eigh(covariance)
+    kept = np.flatnonzero(values > max(floor, 4 * len(values) * _EPSILON * values[-1], 0.0))[::-1]
+    return values[kept], oriented(vectors.T[kept])
+
+
+def oriented(vectors: np.ndarray) -> np.ndarray:
+    """Rows with their largest entry made positive, so that no sign is left to the eigensolver."""
+    largest = np.take_along_axis(vectors, np.abs(vectors).argmax(axis=1)[:, None], axis=1)
+    return np.where(largest < 0, -vectors, vectors)
