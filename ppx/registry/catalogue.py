@@ -24,6 +24,7 @@ KINDS = {
     "detector": "ppx.detection",
     "endmembers": "ppx.unmixing",
     "abundances": "ppx.unmixing",
+    "segmenter": "ppx.segmentation",
     "bank": "ppx.reducers",
     "format": "ppx.data.formats",
 }

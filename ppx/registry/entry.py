@@ -42,8 +42,8 @@ class Entry:
             return "ppx"
         return getattr(inspect.getmodule(self.target), "__file__", None) or self.target.__module__
 
-    def check(self, values: Mapping[str, Any]) -> None:
-        """Raise `PpxError` for an unknown setting, a value of the wrong type or a missing one."""
+    def check(self, values: Mapping[str, Any], complete: bool = True) -> None:
+        """Refuse an unknown setting, a value of the wrong type and, if `complete`, a gap."""
         for key, value in values.items():
             if key not in self.settings:
                 raise PpxError(
@@ -56,7 +56,7 @@ class Entry:
                     f"not {value!r}."
                 )
         for key, setting in self.settings.items():
-            if setting.default is REQUIRED and key not in values:
+            if complete and setting.default is REQUIRED and key not in values:
                 raise PpxError(f"The {self.kind} '{self.name}' needs {self.kind}.{key}=VALUE.")
 
 

@@ -23,7 +23,11 @@ class Record:
 
     @classmethod
     def load(cls, folder: Path) -> "Record":
-        content = json.loads((folder / "result.json").read_text(encoding="utf-8"))
+        return cls.of(json.loads((folder / "result.json").read_text(encoding="utf-8")), folder)
+
+    @classmethod
+    def of(cls, content: Mapping[str, Any], folder: Path) -> "Record":
+        """The one door for stored records, and so the place to migrate an older format."""
         if content["format_version"] > FORMAT_VERSION:
             raise PpxError(f"A newer ppx wrote {folder}. Upgrade ppx to read it.")
         return cls(content, folder)
@@ -52,7 +56,19 @@ class Record:
         """`seed`, and each group's `name` and settings: `config["reducer"]["n_components"]`."""
         return self.content["config"]
 
-    @property
+    @cached_property
+    def flat_config(self) -> dict[str, Any]:
+        """The config by dotted keys, where a group's own key has the chosen option."""
+        flat = {key: self.config[key] for key in ("seed", "signatures")}
+        steps = {f"preprocess.{step['name']}": step for step in self.config["preprocess"]}
+        for group, node in {**self.config, **steps}.items():
+            if group in self.choices:
+                flat[group] = self.choices[group]
+            if isinstance(node, dict):
+                flat |= {f"{group}.{key}": value for key, value in node.items() if key != "name"}
+        return flat
+
+    @cached_property
     def metrics(self) -> dict[str, float]:
         """NaN stands where JSON has null."""
         return {key: np.nan if x is None else x for key, x in self.content["metrics"].items()}

@@ -1,0 +1,1 @@
+name: local # worker processes on this machine; -j sets how many

@@ -1,0 +1,3 @@
+name: ray
+address: null # of a running cluster, as HOST:PORT or ray://HOST:PORT; by default RAY_ADDRESS
+cpus_per_task: 1

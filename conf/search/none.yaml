@@ -1,0 +1,1 @@
+name: none # run every combination of the axes

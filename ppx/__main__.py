@@ -1,0 +1,5 @@
+"""`python -m ppx`."""
+
+from ppx.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,99 @@
+"""`ppx list`."""
+
+import textwrap
+from argparse import Namespace
+from collections.abc import Mapping
+
+from ppx.errors import PpxError, suggest
+from ppx.registry import KINDS, Entry, entries, lookup
+from ppx.registry.settings import REQUIRED
+from ppx.report.labels import value_text
+from ppx.runner.config.schema import config_settings
+from ppx.runner.config.study import load_study
+from ppx.runner.locations import packaged, studies
+
+_PLURALS = {"indices": "index", "indexes": "index", "studies": "study", "experiments": "study"}
+_ALL = ("study", *KINDS)
+_WIDTH = 100
+
+
+def main(args: Namespace) -> int:
+    words = [part for word in args.words for part in word.replace("/", "=").split("=")]
+    if len(words) > 2:
+        raise PpxError("ppx list takes a kind, a name, or a kind and a name.")
+    kind = _kind(words[0]) if words else None
+    if not words:
+        parts = [_table(each) for each in _ALL] + ["'ppx list NAME' shows one's settings."]
+    elif len(words) == 2:
+        parts = [_page(kind or words[0], words[1])]
+    elif kind:
+        parts = [_table(kind)]
+    else:
+        parts = [_page(each, words[0]) for each in _ALL if words[0] in _summaries(each)]
+    if not parts:
+        known = dict.fromkeys([*_ALL, *(name for each in _ALL for name in _summaries(each))])
+        raise PpxError(f"Nothing is called '{words[0]}'. {suggest(words[0], known)}")
+    print("\n\n".join(parts))
+    return 0
+
+
+def _kind(word: str) -> str | None:
+    spellings = (word, _PLURALS.get(word), word.removesuffix("s"))
+    return next((spelling for spelling in spellings if spelling in _ALL), None)
+
+
+def _summaries(kind: str) -> dict[str, str]:
+    if kind == "study":
+        return {name: load_study(str(path)).description for name, path in studies().items()}
+    unregistered = {
+        "index": {"auto": "The reducer's own index."},
+        "preprocess": {"none": "No preprocessing. Steps chain as preprocess=[snv,savgol]."},
+    }
+    found = {
+        name: _family(entry) + entry.summary + ("" if entry.built_in else " (plugin)")
+        for name, entry in entries(kind).items()
+    }
+    for path in sorted((packaged("conf") / kind).glob("*.yaml")):
+        found[path.stem] = path.read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
+    return unregistered.get(kind, {}) | found
+
+
+def _family(entry: Entry) -> str:
+    if entry.kind != "index":
+        return ""
+    return "[separation] " if entry.traits.get("supervised") else "[shape] "
+
+
+def _table(kind: str) -> str:
+    return f"{kind}\n{_columns(_summaries(kind))}"
+
+
+def _page(kind: str, name: str) -> str:
+    if kind == "study":
+        load_study(name)  # refuses an unknown name
+        return f"study {name}\n\n{studies()[name].read_text(encoding='utf-8').strip()}"
+    variant = packaged("conf") / kind / f"{name}.yaml"
+    if variant.is_file():
+        return f"{kind}={name}\n\n{variant.read_text(encoding='utf-8').strip()}"
+    if kind in KINDS and name not in entries(kind) and name in _summaries(kind):
+        return f"{kind}={name}\n\n  {_summaries(kind)[name]}"
+    entry = lookup(kind, name)
+    settings = {
+        f"{kind}.{key}={'???' if s.default is REQUIRED else value_text(s.default)}": s.expected
+        for key, s in config_settings(entry).items()
+    }
+    if "index" in entry.settings:
+        settings["index=auto"] = f"which here means {entry.settings['index'].default}"
+    for group, default in entry.traits.get("uses", {}).items():
+        settings[f"{group}={default}"] = f"see 'ppx list {group}'"
+    origin = "" if entry.built_in else f"  (from {entry.origin})"
+    parts = [f"{kind}={name}{origin}", textwrap.indent(entry.doc, "  "), _columns(settings)]
+    return "\n\n".join(filter(None, parts))
+
+
+def _columns(rows: Mapping[str, str]) -> str:
+    width = max((len(key) for key in rows), default=0) + 2
+    return "\n".join(
+        textwrap.fill(f"  {key:<{width}}{text}", _WIDTH, subsequent_indent=" " * (width + 2))
+        for key, text in rows.items()
+    )

@@ -1,0 +1,95 @@
+"""Run views and keep their panels as files: `figures/NAME.png`, `figures/NAME.csv`."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ppx.data.writers.atomic import whole_file, write_text
+from ppx.data.writers.table import write_table
+from ppx.notes import note
+from ppx.report.panel import Panel, job_views, sweep_views
+from ppx.report.ranking import best_first
+from ppx.report.record import Record
+from ppx.report.style import styled
+
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A panel ready for a page: a figure's `png`, or a table's `columns` and `rows` as text."""
+
+    name: str
+    title: str
+    caption: str = ""
+    png: bytes | None = None
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+
+
+def draw_job(record: Record) -> list[Drawn]:
+    """The job's panels, drawn into its folder unless they are there already."""
+    index, figures = record.folder / "panels.json", record.folder / "figures"
+    if index.exists():
+        return [
+            Drawn(**each | {"png": each["png"] and (figures / each["png"]).read_bytes()})
+            for each in json.loads(index.read_text(encoding="utf-8"))
+        ]
+    views = job_views(record.config["task"]["name"])
+    drawn = draw((partial(view, record) for view in views), figures)
+    listed = [asdict(each) | {"png": each.png and f"{each.name}.png"} for each in drawn]
+    write_text(index, json.dumps(listed))
+    return drawn
+
+
+def draw_sweep(records: Sequence[Record], folder: Path) -> list[Drawn]:
+    by_task: dict[str, list[Record]] = {}
+    for record in best_first(records):
+        by_task.setdefault(record.config["task"]["name"], []).append(record)
+    views = (partial(view, own) for task, own in by_task.items() for view in sweep_views(task))
+    return draw(views, folder / "figures")
+
+
+def draw(views: Iterable[Callable[[], Iterator[Panel]]], folder: Path | None = None) -> list[Drawn]:
+    """A view that fails is named in a note: a picture is not worth a sweep's results."""
+    drawn = []
+    with styled():
+        for view in views:
+            try:
+                drawn += [_render(panel, folder) for panel in view()]
+            except Exception as error:
+                name = getattr(view, "func", view).__name__
+                note(f"The figure '{name}' could not be drawn: {type(error).__name__}: {error}")
+    return drawn
+
+
+def table_panel(name: str, title: str, table: pd.DataFrame, caption: str = "") -> Drawn:
+    if len(table) > _MOST_ROWS:
+        caption = f"{caption} The first {_MOST_ROWS} of {len(table)} rows.".strip()
+    rows = [[_cell(value) for value in row] for row in table[:_MOST_ROWS].itertuples(index=False)]
+    return Drawn(name, title, caption, columns=[str(c) for c in table.columns], rows=rows)
+
+
+def _render(panel: Panel, folder: Path | None) -> Drawn:
+    if isinstance(panel.content, pd.DataFrame):
+        if folder is not None:
+            write_table(folder / f"{panel.name}.csv", panel.content)
+        return table_panel(panel.name, panel.title, panel.content, panel.caption)
+    png = BytesIO()
+    panel.content.savefig(png, format="png", metadata={"Software": None})
+    if folder is not None:
+        with whole_file(folder / f"{panel.name}.png") as file:
+            file.write_bytes(png.getvalue())
+    return Drawn(panel.name, panel.title, panel.caption, png.getvalue())
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.5g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,30 @@
+"""Short names for jobs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ppx.registry import KINDS
+
+_NONE = {"reducer": "all bands", "spatial": "no spatial", "preprocess": "no preprocessing"}
+
+
+def label_of(values: Mapping[str, Any]) -> str:
+    """ "sppp lda group_size=60" from `{"reducer": "sppp", ..., "reducer.group_size": 60}`."""
+    return " ".join(word for key, value in values.items() if (word := _word(key, value)))
+
+
+def value_text(value: Any) -> str:
+    """A value as the command line would spell it."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(value_text(item) for item in value)}]"
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _word(key: str, value: Any) -> str:
+    if key not in KINDS:
+        return f"{key.rsplit('.', 1)[-1]}={value_text(value)}"
+    if value == "none":
+        return _NONE.get(key, "")
+    return "" if value == "auto" else str(value)

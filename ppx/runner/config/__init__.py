@@ -1,0 +1,1 @@
+"""From a study and overrides to the resolved config of each job."""

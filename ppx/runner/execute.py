@@ -1,0 +1,136 @@
+"""Run planned jobs in this process, keeping the data and fitted reducers between them."""
+
+import time
+import traceback
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ppx.data.dataset import Dataset
+from ppx.errors import IncompatibleError, PpxError
+from ppx.notes import collect_notes, note
+from ppx.registry import lookup, make
+from ppx.runner import job_folder
+from ppx.runner.spec import JobSpec, digest
+from ppx.tasks.job import Job, Option
+
+
+class Executor:
+    """Holds the latest data set and the latest group of fitted reducers, and no others."""
+
+    def __init__(self) -> None:
+        self._data_key = self._reducer_key = ""
+        self._inputs: tuple[Dataset, Dataset | None, list[str]] | PpxError
+        self._fitted: dict[str, Any] = {}
+
+    def run(self, spec: JobSpec) -> None:
+        """Run a job and write its folder, whether it succeeds or not."""
+        job_folder.begin(spec)
+        status, outcome = "ok", {"started": time.time()}
+        with collect_notes() as notes, warnings.catch_warnings(record=True) as warned:
+            try:
+                self._attempt(spec, outcome)
+            except IncompatibleError as error:
+                status, outcome = "skipped", outcome | {"error": str(error)}
+            except (Exception, SystemExit) as error:
+                status, outcome = "failed", outcome | {"error": _cause(error, Path(spec.folder))}
+        notes += dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in warned)
+        job_folder.finish(spec, status, notes=notes, **outcome)
+
+    def job(self, spec: JobSpec) -> Job:
+        data, signatures = self._load(spec.config)
+        if spec.reducer_key != self._reducer_key:
+            self._reducer_key, self._fitted = spec.reducer_key, {}
+        nodes = {group: node for group, node in spec.config.items() if isinstance(node, dict)}
+        return Job(
+            data,
+            options={group: _option(node) for group, node in nodes.items()},
+            preprocess=tuple(_option(step) for step in spec.config["preprocess"]),
+            signatures=signatures,
+            seed=spec.config["seed"],
+            fitted=self._fitted,
+        )
+
+    def _attempt(self, spec: JobSpec, outcome: dict[str, Any]) -> None:
+        try:
+            job = self.job(spec)
+            outcome["data"] = describe_data(job)
+        except PpxError:
+            outcome["unreadable_input"] = True
+            raise
+        start = time.perf_counter()
+        if spec.is_trial:
+            from ppx.tasks.tuning import on_training_part
+
+            job = on_training_part(job)
+        result = job.run()
+        outcome["metrics"] = {**result.metrics, "total_seconds": time.perf_counter() - start}
+        job_folder.write_outputs(Path(spec.folder), result)
+        traits = lookup("task", job.options["task"].name).traits
+        outcome["ranking"] = {"by": traits.get("rank_by"), "columns": traits.get("columns", ())}
+        outcome["details"] = result.details
+        outcome["curves"] = {
+            name: {"steps": list(curve), "values": list(curve.values())}
+            for name, curve in result.curves.items()
+        }
+
+    def _load(self, config: Mapping[str, Any]) -> tuple[Dataset, Dataset | None]:
+        chosen = _option(config["dataset"])
+        settings = dict(chosen.settings)
+        if "random_state" in lookup("dataset", chosen.name).settings:
+            settings["random_state"] = config["seed"]
+        key = digest([chosen.name, settings, config["signatures"]])
+        if key != self._data_key:
+            try:
+                self._inputs = _read(chosen.name, settings, config["signatures"])
+            except PpxError as error:
+                self._inputs = error
+            self._data_key = key
+        if isinstance(self._inputs, PpxError):
+            raise self._inputs
+        data, signatures, notes = self._inputs
+        for text in notes:
+            note(text)
+        return data, signatures
+
+
+def describe_data(job: Job) -> dict[str, Any]:
+    return {
+        "name": job.data.name,
+        "hash": job.data.fingerprint,
+        "samples": job.data.n_samples,
+        "bands": job.data.n_bands,
+        "signatures": job.signatures
+        and digest([job.signatures.fingerprint, _names(job.signatures)]),
+    }
+
+
+def _names(signatures: Dataset) -> list[str]:
+    return [] if signatures.sample_names is None else [str(n) for n in signatures.sample_names]
+
+
+def _read(
+    name: str, settings: Mapping[str, Any], signatures: str | None
+) -> tuple[Dataset, Dataset | None, list[str]]:
+    with collect_notes() as notes:
+        data, known = make("dataset", name, **settings), None
+        if not isinstance(data, Dataset):
+            raise PpxError(f"The dataset '{name}' must return a ppx.Dataset.")
+        if signatures:
+            from ppx.data.reading import read_signatures
+
+            known = read_signatures(signatures)
+    return data, known, list(dict.fromkeys([*data.notes, *notes]))
+
+
+def _option(node: Mapping[str, Any]) -> Option:
+    return Option(node["name"], {key: value for key, value in node.items() if key != "name"})
+
+
+def _cause(error: BaseException, folder: Path) -> str:
+    """One line on what went wrong. A fault that ppx did not foresee also leaves its traceback."""
+    if isinstance(error, PpxError):
+        return str(error)
+    (folder / "error.log").write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+    return f"{type(error).__name__}: {next(iter(str(error).strip().splitlines()), '')}"

@@ -1,0 +1,97 @@
+"""Write a job's folder. `result.json` comes last, so its presence means that the job ended."""
+
+import json
+import math
+import shutil
+import time
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import yaml
+
+from ppx.data.writers.atomic import write_text
+from ppx.errors import PpxError
+from ppx.notes import note
+from ppx.report.record import FORMAT_VERSION
+from ppx.runner.config.text import escaped
+from ppx.runner.provenance import versions
+from ppx.runner.spec import JobSpec
+
+if TYPE_CHECKING:
+    from ppx.tasks.result import Result
+
+
+def begin(spec: JobSpec) -> None:
+    """Empty the folder of what an unfinished or failed attempt left, and write the config."""
+    folder = Path(spec.folder)
+    shutil.rmtree(folder, ignore_errors=True)
+    plugins = "".join(f" --plugin {name!a}" for name in spec.origin.get("plugins", ()))
+    config = {"format_version": FORMAT_VERSION, **escaped(spec.config)}
+    body = yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+    write_text(
+        folder / "config.yaml", f"# To repeat this job: ppx run config.yaml{plugins}\n{body}"
+    )
+
+
+def write_outputs(folder: Path, result: "Result") -> None:
+    from ppx.data.writers.layer import write_layer
+    from ppx.data.writers.library import write_library
+    from ppx.data.writers.table import write_table
+    from ppx.models.archive import save_model
+
+    if result.arrays:
+        np.savez(folder / "arrays.npz", allow_pickle=False, **result.arrays)
+    for name, table in result.tables.items():
+        write_table(folder / f"{name}.csv", table)
+    for name, layer in result.layers.items():
+        write_layer(folder / f"{name}.{'csv' if layer.data.scene_shape is None else 'tif'}", layer)
+    for name, library in result.libraries.items():
+        write_library(folder / f"{name}.sli", library)
+    if result.model is not None:
+        try:
+            save_model(result.model, folder / "model.ppx")
+        except PpxError as error:  # a plugin's state that is not plain data; the scores stand
+            note(f"No model was saved. {error}")
+
+
+def finish(spec: JobSpec, status: str, **outcome: Any) -> None:
+    content = {
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        "label": spec.label,
+        "choices": spec.choices,
+        "metrics": {},
+        "dir": spec.folder,
+        "error": None,
+        "notes": [],
+        "id": uuid.uuid4().hex,
+        **spec.origin,
+        "is_trial": spec.is_trial,
+        "axes": spec.axes,
+        "overrides": spec.overrides,
+        "config": spec.config,
+        "data": None,
+        "versions": versions(),
+        "started": time.time(),
+        "finished": time.time(),
+        "ranking": {},
+        "curves": {},
+        "details": {},
+        **outcome,
+    }
+    text = json.dumps(_plain(content), indent=1, allow_nan=False)
+    write_text(Path(spec.folder, "result.json"), text + "\n")
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's own types, with null for NaN and infinities."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

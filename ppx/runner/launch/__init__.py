@@ -1,0 +1,1 @@
+"""Where jobs run: in local worker processes, on Ray, or through submitit."""

@@ -1,0 +1,48 @@
+"""A local worker process: `python -m ppx.runner.launch.worker`."""
+
+import os
+import threading
+from collections.abc import Iterator
+from queue import SimpleQueue
+from typing import Any
+
+from ppx.notes import collect_notes
+from ppx.progress import listen
+from ppx.registry import entries
+from ppx.registry.plugins import load_plugin_file
+from ppx.runner.child import connect
+from ppx.runner.spec import JobSpec
+
+
+def serve() -> None:
+    messages, reply = connect()
+    setup = next(messages, None)
+    if setup is None:
+        return
+    if setup["cores"] and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, setup["cores"])  # nothing else caps JAX's threads
+    inbox: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_relay, args=(messages, inbox), daemon=True).start()
+
+    from ppx.runner.execute import Executor
+
+    with collect_notes():  # the parent has said them
+        for path in setup["plugins"]:
+            load_plugin_file(path)
+        entries("task")
+    executor = Executor()
+    with listen(lambda what, done, total: reply(f"{what} {done}/{total}")):
+        while True:
+            executor.run(JobSpec(**inbox.get()))
+            reply(None)
+
+
+def _relay(messages: Iterator[Any], inbox: SimpleQueue[Any]) -> None:
+    """Pass jobs on; end the process, even within a job, once the parent is gone."""
+    for message in messages:
+        inbox.put(message)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()

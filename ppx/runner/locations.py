@@ -1,0 +1,31 @@
+"""Where ppx finds its configs and studies, and keeps its caches."""
+
+import os
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def packaged(folder: str) -> Path:
+    """`conf` or `experiments`: inside the package when installed, beside it in a checkout."""
+    inside = PACKAGE / folder
+    return inside if inside.is_dir() else PACKAGE.parent / folder
+
+
+def studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(packaged("experiments").glob("*.yaml"))}
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "ppx"
+
+
+def cache_compilations() -> None:
+    """Let JAX, if it is not yet imported, reuse the kernels that earlier commands compiled."""
+    folder = cache_folder() / "jax"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:  # a read-only home costs only time
+        return
+    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(folder))
+    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")

@@ -1,0 +1,1 @@
+"""Sending job records to MLflow, and reading them back."""

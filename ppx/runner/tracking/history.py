@@ -1,0 +1,65 @@
+"""Read the records of finished jobs back from an MLflow store."""
+
+import sqlite3
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+
+from ppx.errors import PpxError, suggest
+from ppx.report.record import Record
+from ppx.runner.tracking.address import check_reachable, prepare_environment, shown, sqlite_file
+from ppx.runner.tracking.summary import PREFIX, from_tags
+
+_QUERY = """
+    SELECT experiments.name, runs.run_uuid, tags.key, tags.value
+    FROM runs JOIN experiments USING (experiment_id) JOIN tags USING (run_uuid)
+    WHERE runs.status = 'FINISHED' AND runs.lifecycle_stage = 'active'
+        AND experiments.lifecycle_stage = 'active' AND tags.key LIKE ?
+"""
+
+
+def read_records(uri: str, study: str | None = None) -> list[Record]:
+    """The jobs that ended well, oldest first: those of one study or experiment, or all."""
+    file = sqlite_file(uri)
+    if file and not file.exists():
+        raise PpxError(f"There is no MLflow store at {file}. Run a study first, or give --out.")
+    found = from_sqlite(file) if file else from_client(uri)
+    known = sorted({name for experiment, r in found for name in (experiment, r.content["study"])})
+    if not known:
+        raise PpxError(f"The MLflow store {shown(uri)} has no finished ppx runs.")
+    if study is not None and study not in known:
+        raise PpxError(f"The store has no runs of a study '{study}'. {suggest(study, known)}")
+    chosen = [r for experiment, r in found if study in (None, experiment, r.content["study"])]
+    return sorted(chosen, key=lambda record: record.content["started"])
+
+
+def from_sqlite(file: Path) -> list[tuple[str, Record]]:
+    """What `from_client` gives, by one query: the client loads every metric and parameter too."""
+    tags: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    try:
+        with closing(sqlite3.connect(f"{file.as_uri()}?mode=ro", uri=True, timeout=30)) as store:
+            for experiment, run_id, key, value in store.execute(_QUERY, [f"{PREFIX}%"]):
+                tags[experiment, run_id][key] = value
+    except sqlite3.Error as error:
+        raise PpxError(f"{file} cannot be read as an MLflow store: {error}.") from None
+    return [(experiment, from_tags(own, run_id)) for (experiment, run_id), own in tags.items()]
+
+
+def from_client(uri: str) -> list[tuple[str, Record]]:
+    """Each finished job's experiment and record."""
+    check_reachable(uri, seconds=5)
+    prepare_environment()
+
+    from ppx.runner.tracking.store import connected
+
+    with connected(uri) as store:
+        names, token = {}, None
+        while token != "":
+            page = store.client.search_experiments(page_token=token)
+            names |= {each.experiment_id: each.name for each in page}
+            token = page.token or ""
+        condition = "attributes.status = 'FINISHED' and tags.`ppx.job` LIKE '%'"
+        return [
+            (names[run.info.experiment_id], from_tags(run.data.tags, run.info.run_id))
+            for run in store.search(list(names), condition)
+        ]

@@ -1,0 +1,111 @@
+"""A sweep folder's runs in MLflow: one parent, and one child a job, each sent once."""
+
+import time
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any, Self
+
+from filelock import FileLock
+from mlflow.entities import ViewType
+
+from ppx.report.record import FORMAT_VERSION, Record
+from ppx.runner.sweep_folder import SweepFolder
+from ppx.runner.tracking.job_run import log_files, log_job
+from ppx.runner.tracking.store import Store
+
+_STATUS = {"finished": "FINISHED", "failed": "FAILED"}
+
+
+class SweepRuns(AbstractContextManager["SweepRuns"]):
+    """The store itself says what it has, by the ids of the sweep and its jobs in the runs' tags.
+
+    So sending can stop at any point and start again, to this store or to another.
+    """
+
+    def __init__(self, store: Store, path: Path) -> None:
+        self._store, self._path = store, path
+        self._lock = FileLock(path / ".tracking.lock")
+        self._parent: Any = None
+        self._children: dict[str, str] = {}
+        self._is_deleted = False
+        self.sent = 0
+
+    def __enter__(self) -> Self:
+        self._lock.acquire()
+        self._info = SweepFolder(self._path).info
+        self._experiment = self._store.experiment_id(self._info["experiment"])
+        ours = f"tags.`ppx.sweep` = '{self._info['id']}'"
+        for run in list(self._store.search([self._experiment], ours, run_view_type=ViewType.ALL)):
+            self._take_stock(run)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._lock.release()
+
+    def send(self, record: Record) -> None:
+        if record.status == "skipped" or record.content["id"] in self._children or self._is_deleted:
+            return
+        if self._parent is None:
+            self._parent = self._create_parent()
+        self._children[record.content["id"]] = log_job(self._store, record, self._parent)
+        self.sent += 1
+
+    def send_figures(self, record: Record) -> None:
+        if run_id := self._children.get(record.content["id"]):
+            log_files(self._store, run_id, record.folder, record.folder.glob("figures/*"))
+
+    def close(self) -> None:
+        """Send what is left, and end the parent as its folder says: killed, if it says nothing."""
+        if not (self._path / "sweep.json").exists():
+            return
+        folder = SweepFolder(self._path)
+        for record in folder.records():
+            if not record.content.get("unreadable_input"):
+                self.send(record)
+        status = _STATUS.get(folder.info["status"], "KILLED")
+        if self._parent and not self._is_deleted and (self.sent or self._parent.status != status):
+            files = [*self._path.glob("*.*"), *self._path.glob("figures/*")]
+            log_files(self._store, self._parent.run_id, self._path, files)
+            self._store.client.set_terminated(self._parent.run_id, status)
+
+    def _take_stock(self, run: Any) -> None:
+        job, is_deleted = run.data.tags.get("ppx.job"), run.info.lifecycle_stage == "deleted"
+        if job is None:
+            self._parent, self._is_deleted = run.info, is_deleted
+        elif run.info.status in ("FINISHED", "FAILED"):
+            self._children[job] = run.info.run_id
+        elif not is_deleted:  # half sent
+            self._store.client.set_terminated(run.info.run_id, "KILLED")
+            self._store.client.delete_run(run.info.run_id)
+
+    def _create_parent(self) -> Any:
+        info = self._info
+        tags = {
+            "ppx.sweep": info["id"],
+            "ppx.format_version": str(FORMAT_VERSION),
+            "ppx.dir": str(self._path),
+        }
+        name = f"{info['study']} {time.strftime('%Y-%m-%d %H:%M', time.localtime(info['started']))}"
+        start = int(info["started"] * 1000)
+        return self._store.client.create_run(self._experiment, start, tags, name).info
+
+
+def send_folder(store: Store, folder: SweepFolder) -> int:
+    """Send a sweep that no command is working on, and return the number of jobs newly sent."""
+    if not folder.claim():
+        return 0
+    try:
+        with SweepRuns(store, folder.path) as runs:
+            runs.close()
+        if SweepFolder(folder.path).info["status"] == "running":
+            folder.set_status("interrupted")
+        return runs.sent
+    finally:
+        folder.release()
+
+
+def close_abandoned(store: Store, own: Path) -> None:
+    """Close the runs of sweeps in the same `--out` that were killed along with their tracker."""
+    for folder in SweepFolder.all_in(own.parents[1]):
+        if folder.path != own and folder.info["status"] == "running":
+            send_folder(store, folder)
