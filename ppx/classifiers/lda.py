@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from ppx.data.intake import labelled_set, new_samples
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
-from ppx.stats.discriminant import Discriminant
+from ppx.stats.discriminant import Discriminant, calibrated
 
 
 @register("classifier", "lda")
@@ -27,8 +27,12 @@ class LinearDiscriminant(ClassifierMixin, BaseEstimator):
         data, self.classes_ = labelled_set(self, X, y)
         stats = ClassStats.of(data.X, data.labels)
         discriminant = Discriminant.of(stats.standardised())
-        self.ridge_ = discriminant.best_ridge() if self.ridge == "auto" else float(self.ridge)
-        self.coef_ = discriminant.coefficients(self.ridge_) / stats.spread
+        self.ridge_, temperature = self.ridge, 1.0
+        if self.ridge == "auto":
+            self.ridge_ = discriminant.best_ridge()
+            margins = discriminant.products(self.ridge_).margins(stats, held_out=True)
+            temperature = calibrated(margins, stats)[1]
+        self.coef_ = discriminant.coefficients(self.ridge_) / stats.spread / temperature
         midpoints = (stats.means + stats.mean) / 2
         self.intercept_ = np.log(stats.counts) - (self.coef_ * midpoints).sum(axis=1)
         return self
