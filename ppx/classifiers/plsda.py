@@ -1,0 +1,96 @@
+"""Partial least squares discriminant analysis."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from ppx.classifiers.linear import LinearClassifier
+from ppx.classifiers.tuning import inner_folds, scalings, soft_errors, standardisation
+from ppx.data.intake import labelled_set
+from ppx.errors import PpxError
+from ppx.registry import register
+from ppx.stats.classes import ClassStats
+
+
+@register("classifier", "plsda")
+class PLSDA(LinearClassifier):
+    """Partial least squares on class indicators, then a linear discriminant on the scores.
+
+    The discriminant keeps a class that lies between two others from being masked by them. `auto`
+    chooses `n_components`, and whether to standardise the bands, by cross-validation.
+    """
+
+    def __init__(self, n_components: int | Literal["auto"] = "auto") -> None:
+        self.n_components = n_components
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data, self.classes_ = labelled_set(self, X, y)
+        labels = np.asarray(data.labels)
+        mean, scale = standardisation(data.X)
+        if self.n_components == "auto":
+            count, scale = _tuned(data.X - mean, labels, scalings(scale))
+        elif (count := self.n_components) < 1:
+            raise PpxError(f"classifier.n_components must be 1 or more, not {count}.")
+        Z = (data.X - mean) / scale
+        rotations = pls_rotations(Z, labels, count)
+        whitening, means, priors = _discriminant(Z @ rotations, labels)
+        self.n_components_ = rotations.shape[1]
+        self.coef_ = means @ whitening @ rotations.T / scale
+        self.intercept_ = priors - (means**2).sum(axis=1) / 2 - self.coef_ @ mean
+        return self
+
+
+def pls_rotations(X: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:
+    """Features x components `R`, so that `X R` are the PLS2 scores of centred `X`, of length 1.
+
+    Each weight vector is the leading singular vector of the deflated `X'Y`. Deflating that alone
+    gives the scores that NIPALS gets by deflating `X`. It stops early when nothing is left.
+    """
+    cross = X.T @ np.eye(labels.max() + 1)[labels]
+    rotations, loadings = np.zeros((2, min(count, len(X) - 1, X.shape[1]), X.shape[1]))
+    floor = 1e-22 * np.sum(cross**2)
+    for k in range(len(rotations)):
+        strengths, mixes = np.linalg.eigh(cross.T @ cross)
+        if strengths[-1] <= floor:
+            return rotations[:k].T
+        weights = cross @ mixes[:, -1]
+        rotation = weights - loadings[:k] @ weights @ rotations[:k]
+        scores = X @ rotation
+        length = np.linalg.norm(scores)
+        rotations[k], loadings[k] = rotation / length, scores @ X / length
+        cross -= np.outer(loadings[k], rotations[k] @ cross)
+    return rotations.T
+
+
+def _discriminant(scores: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The whitening of `scores` within classes, the whitened class means, and the log priors.
+
+    The whitening is lower triangular, so its first `k` rows serve the first `k` components alone.
+    """
+    stats = ClassStats.of(scores, labels)
+    floor = 1e-8 / len(labels) * np.eye(stats.n_features)  # the scores have unit length
+    whitening = np.linalg.inv(np.linalg.cholesky(stats.pooled + floor))
+    return whitening, stats.means @ whitening.T, np.log(stats.counts)
+
+
+def _tuned(X: np.ndarray, labels: np.ndarray, scales: list[np.ndarray]) -> tuple[int, np.ndarray]:
+    most = min(30 + 4 * (labels.max() + 1), X.shape[1], len(X))
+    folds = inner_folds(labels, 10 if len(X) <= 200 else 5)
+    truth = np.concatenate([labels[held] for _, held in folds])
+    errors = []
+    for Z in (X / scale for scale in scales):
+        parts = [_nested_scores(Z[train], labels[train], Z[held], most) for train, held in folds]
+        errors.append(soft_errors(np.concatenate(parts, axis=1), truth))
+    count, scaling = divmod(int(np.round(errors, 9).T.argmin()), len(scales))
+    return count + 1, scales[scaling]
+
+
+def _nested_scores(X: np.ndarray, labels: np.ndarray, new: np.ndarray, most: int) -> np.ndarray:
+    """The discriminant scores of `new` by 1, 2, ... `most` components: most x samples x classes."""
+    mean = X.mean(axis=0)
+    rotations = pls_rotations(X - mean, labels, most)
+    whitening, means, priors = _discriminant((X - mean) @ rotations, labels)
+    whitened = (new - mean) @ rotations @ whitening.T
+    terms = np.zeros((most, len(new), len(means)))
+    terms[: means.shape[1]] = (whitened.T[:, :, None] - means.T[:, None] / 2) * means.T[:, None]
+    return priors + terms.cumsum(axis=0)

@@ -1,0 +1,48 @@
+"""What the classifiers that tune themselves on their training samples share."""
+
+import numpy as np
+
+
+def inner_folds(labels: np.ndarray, folds: int = 5) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Stratified (training, validation) rows, the same on every call.
+
+    A class's only sample is never held out, so every fold trains on every class. With nothing
+    else to hold out, the one fold validates on its own training samples.
+    """
+    order = np.lexsort((np.random.default_rng(0).permutation(len(labels)), labels))
+    order = order[np.bincount(labels)[labels[order]] > 1]
+    rows = np.arange(len(labels))
+    held = [np.sort(order[fold::folds]) for fold in range(min(folds, len(order)))]
+    return [(np.setdiff1d(rows, each), each) for each in held] or [(rows, rows)]
+
+
+def standardisation(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each feature's mean and deviation. A constant feature's is infinite, which gives zeros."""
+    mean, deviation = X.mean(axis=0), X.std(axis=0)
+    return mean, np.where(deviation > 1e-13 * np.abs(mean), deviation, np.inf)
+
+
+def scalings(deviation: np.ndarray) -> list[np.ndarray]:
+    """The two usual divisors of centred spectra: each band's own deviation, and one for all.
+
+    The first lifts weak bands that hold signal; the second does not lift those that hold noise.
+    """
+    varies = np.isfinite(deviation)
+    common = np.sqrt(np.mean(deviation[varies] ** 2)) if varies.any() else 1.0
+    return [deviation, np.where(varies, common, np.inf)]
+
+
+def soft_errors(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The Brier score of `scores` (... x samples x classes) as logits, at their best temperature.
+
+    It ranks settings as their error rate does, but without the ties and jumps that a count of
+    errors has on few samples.
+    """
+    behind = scores - scores.max(axis=-1, keepdims=True)
+    unit = np.maximum(-np.sort(behind)[..., -2].mean(axis=-1), 1e-300)[..., None, None]
+    truth, errors = np.eye(scores.shape[-1])[labels], []
+    for sharpness in 2.0 ** np.arange(-1, 5):
+        posteriors = np.exp(np.maximum(behind, -100 * unit) / unit * sharpness)
+        posteriors /= posteriors.sum(axis=-1, keepdims=True)
+        errors.append(((posteriors - truth) ** 2).sum(axis=-1).mean(axis=-1))
+    return np.min(errors, axis=0)

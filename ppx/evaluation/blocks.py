@@ -1,0 +1,76 @@
+"""Spatial blocks of a scene, with a buffer between training and test pixels."""
+
+import math
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.errors import IncompatibleError, PpxError
+from ppx.evaluation.split import (
+    Split,
+    check_settings,
+    draw_samples,
+    draw_units,
+    labels_of,
+    usable_rows,
+)
+from ppx.registry import register
+
+DEFAULT_SHARE = 0.4
+"""More than a split by pixels takes, as a block's pixels say much the same."""
+
+
+@register("protocol", spatial=True)
+def blocks(
+    data: Dataset,
+    *,
+    train: float | None = None,
+    size: int | None = None,
+    buffer: int | None = None,
+    repeats: int = 3,
+    random_state: int = 0,
+) -> list[Split]:
+    """Train on square blocks of a scene, and test on pixels well away from them.
+
+    Blocks are `size` pixels wide (a tenth of the scene's side by default) and are drawn until they
+    hold the share `train` of each class (0.4); a count takes that many pixels a class from them.
+    No pixel within `buffer` of a training block is tested (a third of `size`).
+    """
+    from scipy.ndimage import maximum_filter
+
+    if data.scene_shape is None:
+        raise IncompatibleError(
+            f"protocol=blocks needs a scene, and {data.name} is a table of spectra. "
+            "Use protocol=grouped with --groups."
+        )
+    check_settings(train, repeats)
+    size = math.ceil(math.sqrt(math.prod(data.scene_shape)) / 10) if size is None else size
+    buffer = size // 3 if buffer is None else buffer
+    if size < 1 or buffer < 0:
+        raise PpxError("protocol.size must be 1 or more, and protocol.buffer 0 or more.")
+    rows, rng = usable_rows(data, train), np.random.default_rng(random_state)
+    labels, grid = labels_of(data), _grid(data.scene_shape, size)
+    units, places = grid.ravel()[data.positions], data.positions[rows]
+    share = train if train is not None and train < 1 else DEFAULT_SHARE
+    splits = []
+    for _ in range(repeats):
+        inside = np.isin(grid, draw_units(units[rows], labels[rows], share, rng))
+        near = maximum_filter(inside, size=2 * buffer + 1, mode="constant").ravel()
+        drawn, tested = rows[inside.ravel()[places]], rows[~near[places]]
+        if data.groups is not None:
+            tested = tested[~np.isin(data.groups[tested], data.groups[drawn])]
+        if len(drawn) and len(tested):
+            drawn = draw_samples(drawn, labels, train, rng) if train and train >= 1 else drawn
+            splits.append(Split(drawn, tested, units, sides=(near, ~inside.ravel())))
+    if not splits:
+        raise PpxError(
+            f"Blocks {size} pixels wide with a buffer of {buffer} leave no labelled pixel to test. "
+            "Lower protocol.size, protocol.buffer or protocol.train."
+        )
+    return splits
+
+
+def _grid(shape: tuple[int, int], size: int) -> np.ndarray:
+    """Each pixel's block, as rows x columns."""
+    down, across = (np.arange(length, dtype=np.int32) // size for length in shape)
+    return down[:, None] * (across[-1] + 1) + across

@@ -1,0 +1,23 @@
+"""The jackknife of West (2006)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.evaluation.split import Split, check_settings, draw_split, usable_rows
+from ppx.registry import register
+
+
+@register("protocol", refit=True)
+def jackknife(
+    data: Dataset, *, train: float | None = None, repeats: int = 1, random_state: int = 0
+) -> list[Split]:
+    """Fit the reducer on one half, and test the classifier by leave-one-out on the other.
+
+    `train` replaces the half: a share below 1, else a count a class.
+    """
+    check_settings(train, repeats)
+    rows, rng = usable_rows(data, train), np.random.default_rng(random_state)
+    drawn = (draw_split(data, rows, train or 0.5, rng) for _ in range(repeats))
+    return [replace(split, jackknife=True) for split in drawn]

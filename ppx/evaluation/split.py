@@ -1,0 +1,178 @@
+"""A split of the samples, and the ways of drawing one that the protocols share.
+
+A protocol is a function of a labelled `Dataset` that returns a list of `Split`s. Where the data
+has groups, every protocol moves whole groups.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.notes import note
+
+SMALLEST_CLASS = 3
+"""Two samples to train on, so that the class has a spread, and one to test."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """`train` and `test` are ascending rows of the data."""
+
+    train: np.ndarray
+    test: np.ndarray
+    units: np.ndarray | None = None
+    """For each row of the data, its group or block, where samples within one are not independent."""
+    sides: tuple[np.ndarray, np.ndarray] | None = None
+    """The pixels of the scene, as flat masks, on which training and test features may draw."""
+    jackknife: bool = False
+    """Only the reducer learns from `train`; the classifier learns from the rest of `test`."""
+    group: str | None = None
+    """The group that all of `train` comes from."""
+
+
+def fingerprint(splits: Sequence[Split]) -> str:
+    digest = hashlib.sha256()
+    for split in splits:
+        for rows in (split.train, split.test):
+            digest.update(np.r_[split.jackknife, len(rows), rows].astype("<i8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def labels_of(data: Dataset) -> np.ndarray:
+    if data.labels is None:
+        raise PpxError(f"Classifying {data.name} needs labels: name them with --labels.")
+    return data.labels
+
+
+def group_codes(data: Dataset) -> np.ndarray | None:
+    return None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
+
+
+def usable_rows(data: Dataset, train: float | None = None) -> np.ndarray:
+    """The labelled rows. A class too small for `train` is an error, or without it is left out."""
+    labels = labels_of(data)
+    counts = np.bincount(labels[labels >= 0], minlength=len(data.class_names))
+    needed = SMALLEST_CLASS if train is None or train < 1 else int(train) + 1
+    small = np.flatnonzero((counts > 0) & (counts < needed))
+    named = ", ".join(f"'{data.class_names[code]}' has {counts[code]}" for code in small[:8])
+    named += f" (and {len(small) - 8} more classes)" if len(small) > 8 else ""
+    if len(small) and train is not None:
+        raise PpxError(
+            f"protocol.train={train:g} needs {needed} samples a class, and {named}. "
+            "Lower or omit protocol.train, or choose classes with dataset.classes=[...]."
+        )
+    if (counts >= needed).sum() < 2:
+        raise PpxError(
+            f"Classifying needs two classes of {needed} samples or more, and {data.name} has "
+            f"{(counts >= needed).sum()}{f' ({named})' if named else ''}. Check --labels."
+        )
+    if len(small):
+        note(
+            f"Classes of fewer than {needed} samples are too small to split and left out: {named}."
+        )
+    return np.flatnonzero((labels >= 0) & (counts[labels] >= needed))
+
+
+def check_settings(train: float | None = None, repeats: int = 1) -> None:
+    if train is not None and not (0 < train < 1 or (train >= 2 and float(train).is_integer())):
+        raise PpxError(
+            f"protocol.train must be a share between 0 and 1, or a whole number of samples a class "
+            f"from 2 up, not {train:g}."
+        )
+    if repeats < 1:
+        raise PpxError(f"protocol.repeats must be 1 or more, not {repeats}.")
+
+
+def default_train(data: Dataset, rows: np.ndarray) -> float:
+    """The data set's own split where its classes can afford it, else a share that suits them.
+
+    That is two thirds, or less where the average class would then have over 100 training samples:
+    accuracy gains little beyond that, and fitting time goes on growing.
+    """
+    counts = np.unique(labels_of(data)[rows], return_counts=True)[1]
+    if data.default_train is not None and data.default_train < counts.min():
+        return data.default_train
+    return min(2 / 3, float(f"{100 / counts.mean():.2g}"))
+
+
+def draw_samples(
+    rows: np.ndarray, labels: np.ndarray, train: float, rng: np.random.Generator
+) -> np.ndarray:
+    """A share or a count of each class among `rows`. A share gives at least 2, and leaves 1."""
+    drawn = []
+    for code in np.unique(labels[rows]):
+        members = rows[labels[rows] == code]
+        count = train if train >= 1 else min(max(train * len(members) + 0.5, 2), len(members) - 1)
+        drawn.append(rng.permutation(members)[: int(count)])
+    return np.sort(np.concatenate(drawn))
+
+
+def draw_units(
+    units: np.ndarray, labels: np.ndarray, share: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Whole units (groups or blocks) that hold about `share` of each class, and some of every one.
+
+    `units` and `labels` have one entry a sample. In random order, a unit is taken if that brings
+    the classes' shares nearer to `share`. At least one unit is left.
+    """
+    names, unit = np.unique(units, return_inverse=True)
+    code = np.unique(labels, return_inverse=True)[1]
+    parts = np.zeros((len(names), code.max() + 1))
+    np.add.at(parts, (unit, code), 1 / np.bincount(code)[code])
+    order, taken, held = rng.permutation(len(names)), [], np.zeros(parts.shape[1])
+    for each in order:
+        if parts[each] @ (2 * (held - share) + parts[each]) < 0:
+            taken.append(each)
+            held += parts[each]
+    for column in range(len(held)):
+        if held[column] == 0:
+            taken.append(order[parts[order, column].nonzero()[0][0]])
+            held += parts[taken[-1]]
+    return names[taken[: len(names) - 1]]
+
+
+def draw_split(data: Dataset, rows: np.ndarray, train: float, rng: np.random.Generator) -> Split:
+    """One stratified split of `rows`, by samples or, where the data has them, by whole groups."""
+    labels, groups = labels_of(data), group_codes(data)
+    if groups is None:
+        drawn = draw_samples(rows, labels, train, rng)
+        return Split(drawn, np.setdiff1d(rows, drawn))
+    check_groups(data, rows)
+    share = train if train < 1 else min(2 / 3, train * len(np.unique(labels[rows])) / len(rows))
+    inside = np.isin(groups[rows], draw_units(groups[rows], labels[rows], share, rng))
+    drawn = rows[inside] if train < 1 else draw_samples(rows[inside], labels, train, rng)
+    return Split(drawn, rows[~inside], groups)
+
+
+def check_groups(data: Dataset, rows: np.ndarray) -> None:
+    if data.groups is not None and len(names := np.unique(data.groups[rows])) < 2:
+        raise PpxError(
+            f"Every labelled sample is in the group '{names[0]}', so none can be held out. "
+            "Name another column with --groups."
+        )
+
+
+def deal_folds(
+    data: Dataset, rows: np.ndarray, folds: int | None, rng: np.random.Generator
+) -> list[Split]:
+    """Deal samples, or whole groups, into `folds` as cards are dealt, class by class.
+
+    With None, or more folds than there is to deal, each makes a fold of its own.
+    """
+    check_groups(data, rows)
+    groups = group_codes(data)
+    _, first, unit = np.unique(
+        rows if groups is None else groups[rows], return_index=True, return_inverse=True
+    )
+    fold = np.arange(len(first))
+    if folds is not None and folds < len(first):
+        order = np.lexsort((rng.permutation(len(first)), labels_of(data)[rows[first]]))
+        fold[order] = np.arange(len(first)) % folds
+    return [
+        Split(rows[fold[unit] != each], rows[fold[unit] == each], groups)
+        for each in range(fold.max() + 1)
+    ]
