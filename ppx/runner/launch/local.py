@@ -3,17 +3,15 @@
 import os
 import signal
 import threading
-from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import asdict
-from queue import SimpleQueue
 from typing import Self
 
 from ppx.notes import note
 from ppx.progress import listen
 from ppx.runner.child import Child
-from ppx.runner.launch.launcher import Launcher, batches, record_loss
+from ppx.runner.launch.launcher import Launcher
+from ppx.runner.launch.pool import Pool
 from ppx.runner.spec import JobSpec
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -33,7 +31,7 @@ class InProcess(Launcher):
             yield spec
 
 
-class Workers(Launcher):
+class Workers(Pool):
     """For a sweep, even with `-j 1`: a job that crashes its process then harms no other."""
 
     def __enter__(self) -> Self:
@@ -43,58 +41,38 @@ class Workers(Launcher):
         if count < (self.workers or 1):
             note(f"-j {self.workers} is more than the {count} cores here; running {count} at once.")
         self._cores = [cores[number::count] if count > 1 else [] for number in range(count)]
-        self._closed, self._lock = False, threading.Lock()
+        self._lock = threading.Lock()
         self._children = {0: self._start(0)}  # it imports while the parent plans
         return self
 
     def __exit__(self, *exception: object) -> None:
         with self._lock:
-            self._closed = True
+            self.closed = True
             for child in self._children.values():
                 child.kill()
 
-    def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
-        waiting = deque(batches(specs, at_least=len(self._cores)))
-        ended: SimpleQueue[tuple[JobSpec, str | None]] = SimpleQueue()
-        for number in range(min(len(self._cores), len(waiting))):
-            threading.Thread(target=self._feed, args=(number, waiting, ended), daemon=True).start()
-        for _ in specs:
-            spec, loss = ended.get()
-            if loss:
-                record_loss(spec, loss)
-            yield spec
+    def size(self) -> int:
+        return len(self._cores)
 
-    def _feed(self, number: int, waiting: deque[list[JobSpec]], ended: SimpleQueue) -> None:
-        with suppress(IndexError):  # from the empty queue
-            while not self._closed:
-                for spec in waiting.popleft():
-                    try:
-                        ended.put((spec, self._run_one(number, spec)))
-                    except OSError as error:
-                        ended.put((spec, f"No worker could be started: {error}."))
-        self.activity(number, "")
-
-    def _run_one(self, number: int, spec: JobSpec) -> str | None:
-        """Run a job on a worker. If the worker dies, say how."""
+    def run_on(self, worker: int, spec: JobSpec) -> str | None:
         with self._lock:
-            if self._closed:
+            if self.closed:
                 return None
-            if number not in self._children or self._children[number].process.poll() is not None:
-                self._children[number] = self._start(number)
-        child = self._children[number]
-        self.activity(number, spec.label)
+            if worker not in self._children or self._children[worker].process.poll() is not None:
+                self._children[worker] = self._start(worker)
+        child = self._children[worker]
         child.send(asdict(spec))
         for progress in child.replies():
             if progress is None:
                 return None
-            self.activity(number, f"{spec.label}: {progress}")
+            self.activity(worker, f"{spec.label}: {progress}")
         status = child.process.wait()
         if status >= 0:
             return f"The worker ended with status {status}."
         return f"The worker was killed by {signal.Signals(-status).name}, as when memory runs out."
 
-    def _start(self, number: int) -> Child:
-        cores = self._cores[number]
+    def _start(self, worker: int) -> Child:
+        cores = self._cores[worker]
         limits = dict.fromkeys(_THREAD_LIMITS, str(len(cores))) if cores else {}
         child = Child("ppx.runner.launch.worker", limits)
         child.send({"cores": cores, "plugins": [str(path) for path in self.plugins]})
