@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from ppx.classifiers.linear import LinearClassifier
-from ppx.classifiers.tuning import scalings, soft_errors, standardisation
+from ppx.classifiers.tuning import principal_axes, scalings, soft_errors, standardisation
 from ppx.data.intake import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -53,11 +53,8 @@ class RidgePath:
     """
 
     def __init__(self, X: np.ndarray, targets: np.ndarray) -> None:
-        is_wide = X.shape[1] > len(X)
-        values, vectors = np.linalg.eigh(X @ X.T if is_wide else X.T @ X)
-        kept = values > 1e-13 * max(values[-1], 0)
-        self.X, self.targets, self.values = X, targets, values[kept]
-        self.U = vectors[:, kept] if is_wide else X @ vectors[:, kept] / np.sqrt(self.values)
+        self.values, axes = principal_axes(X)
+        self.X, self.targets, self.U = X, targets, X @ axes.T / np.sqrt(self.values)
         self.rotated = self.U.T @ (targets - targets.mean(axis=0))
 
     def held_out(self, penalty: float) -> np.ndarray:

@@ -1,141 +1,149 @@
 """A support vector machine with a Gaussian kernel."""
 
-from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from sklearn import config_context
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ppx.classifiers.tuning import inner_folds, standardisation
+from ppx.classifiers.svm_machines import Machines, solve, squared_distances
+from ppx.classifiers.tuning import inner_folds, principal_axes, standardisation
 from ppx.data.intake import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
 
-GAMMAS = 4.0 ** np.arange(-4, 2)
-COSTS = 10.0 ** np.arange(-1, 5)
-"""Tried as `C * gamma`, which is all that matters once the kernel is wide enough to be linear."""
+WHITENINGS = (0.0, 10.0, 1000.0)
+FIRST_GAMMA, GAMMA_RANGE = 1 / 4, (1 / 256, 16)
+COSTS = 10.0 ** np.arange(-0.5, 4)
+"""Tried as `cost * gamma`, which is all that matters once the kernel is wide enough to be linear."""
 MOST_TUNED = 1500
 KERNEL_VALUES = 2**21
 
 
-class Machines(NamedTuple):
-    """The one-against-one machines, in libsvm's layout.
-
-    `counts` are the support vectors of each class, which come in class order. Row `j - 1` of `dual`
-    holds class `i`'s coefficients against a later class `j`, and row `i` those of `j` against `i`.
-    """
-
-    counts: np.ndarray
-    dual: np.ndarray
-    intercept: np.ndarray
-
-    def margins(self, kernel: np.ndarray) -> np.ndarray:
-        """From samples x support vectors, the margin of class `i` over `j`: samples x i x j."""
-        edges, n = np.r_[0, np.cumsum(self.counts)], len(self.counts)
-        parts = [slice(edges[code], edges[code + 1]) for code in range(n)]
-        sums = np.stack([kernel[:, part] @ self.dual[:, part].T for part in parts], axis=1)
-        i, j = np.triu_indices(n, 1)
-        margins = np.zeros((len(kernel), n, n))
-        margins[:, i, j] = sums[:, i, j - 1] + sums[:, j, i] + self.intercept
-        return margins - margins.swapaxes(1, 2)
-
-
 @register("classifier", "svm")
 class SVM(ClassifierMixin, BaseEstimator):
-    """A support vector machine with a Gaussian kernel on standardised features.
+    """A support vector machine with a Gaussian kernel, tuned by cross-validation.
 
-    The kernel is `exp(-gamma * mean((x - x')^2))`, and `cost` is libsvm's C. `auto` chooses them by
-    cross-validation, from kernels so wide that they are linear to narrow ones.
+    Features are standardised, and each principal axis of variance `v` is then divided by
+    `sqrt(1 + whitening * v)`, lest a spectrum's brightness drown its shape. The kernel is
+    `exp(-gamma * |x - x'|^2)` at a total variance of 1, and `cost` is libsvm's C.
     """
 
     def __init__(
-        self, cost: float | Literal["auto"] = "auto", gamma: float | Literal["auto"] = "auto"
+        self,
+        cost: float | Literal["auto"] = "auto",
+        gamma: float | Literal["auto"] = "auto",
+        whitening: float | Literal["auto"] = "auto",
     ) -> None:
         self.cost = cost
         self.gamma = gamma
+        self.whitening = whitening
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
-        if any(value != "auto" and value <= 0 for value in (self.cost, self.gamma)):
-            raise PpxError("classifier.cost and classifier.gamma must be above 0.")
+        self._check_settings()
         self.mean_, deviation = standardisation(data.X)
-        self.scale_ = deviation * np.sqrt(data.n_bands)
-        Z, labels = (data.X - self.mean_) / self.scale_, np.asarray(data.labels)
-        self.cost_, self.gamma_ = self._tuned(Z, labels)
-        if len(Z) <= 4 * MOST_TUNED:
-            kernel = np.exp(-self.gamma_ * _squared_distances(Z, Z))
-            support, machines = _solve(kernel, labels, self.cost_)
+        Z, labels = (data.X - self.mean_) / deviation, np.asarray(data.labels)
+        _, self.whitening_, self.gamma_, self.cost_ = self._tuned(Z, labels)
+        projection = _projection(*principal_axes(Z), len(Z), self.whitening_)
+        self.projection_, Z = projection / deviation, Z @ projection.T
+        if len(Z) <= 2 * MOST_TUNED:
+            kernel = np.exp(-self.gamma_ * squared_distances(Z, Z))
+            support, machines = solve(kernel, labels, C=self.cost_, kernel="precomputed")
         else:  # too large to hold: libsvm computes what it needs
-            support, machines = _solve(Z, labels, self.cost_, kernel="rbf", gamma=self.gamma_)
+            support, machines = solve(Z, labels, C=self.cost_, gamma=self.gamma_)
         self.support_vectors_ = Z[support]
         self.n_support_, self.dual_coef_, self.intercept_ = machines
         return self
 
     def predict(self, X: Any) -> np.ndarray:
-        Z = (new_samples(self, X) - self.mean_) / self.scale_
+        Z = (new_samples(self, X) - self.mean_) @ self.projection_.T
         machines = Machines(self.n_support_, self.dual_coef_, self.intercept_)
         width = max(len(self.support_vectors_), len(self.classes_) ** 2)
-        winners = []
-        for part in np.array_split(Z, -(-len(Z) * width // KERNEL_VALUES)):
-            kernel = np.exp(-self.gamma_ * _squared_distances(part, self.support_vectors_))
-            winners.append(_winners(machines.margins(kernel)))
+        winners = [
+            machines.winners(np.exp(-self.gamma_ * squared_distances(part, self.support_vectors_)))
+            for part in np.array_split(Z, -(-len(Z) * width // KERNEL_VALUES))
+        ]
         return self.classes_[np.concatenate(winners)]
 
-    def _tuned(self, Z: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
-        if self.cost != "auto" and self.gamma != "auto":
-            return self.cost, self.gamma
+    def _check_settings(self) -> None:
+        if any(value != "auto" and value <= 0 for value in (self.cost, self.gamma)):
+            raise PpxError("classifier.cost and classifier.gamma must be above 0.")
+        if self.whitening != "auto" and self.whitening < 0:
+            raise PpxError(f"classifier.whitening must be 0 or more, not {self.whitening}.")
+
+    def _tuned(self, Z: np.ndarray, labels: np.ndarray) -> "_Setting":
+        """The best whitening at a middling gamma; then gamma moves for as long as that helps."""
+        if self.cost != "auto" and self.gamma != "auto" and self.whitening != "auto":
+            return _Setting(np.nan, self.whitening, self.gamma, self.cost)
         rows = _at_most(labels, MOST_TUNED)
-        distances, labels = _squared_distances(Z[rows], Z[rows]), labels[rows]
-        tried = []
-        for gamma in GAMMAS if self.gamma == "auto" else [self.gamma]:
-            costs = COSTS / gamma if self.cost == "auto" else np.array([self.cost])
-            errors = _errors(np.exp(-gamma * distances), labels, costs)
-            tried += [(error, gamma, cost) for error, cost in zip(errors, costs, strict=False)]
-        _, gamma, cost = min(tried)
-        return float(cost), float(gamma)
+        search = _Search(Z[rows], labels[rows], self.cost)
+        gamma = FIRST_GAMMA if self.gamma == "auto" else self.gamma
+        whitenings = WHITENINGS if self.whitening == "auto" else (self.whitening,)
+        best = min(search.best_cost(whitening, gamma) for whitening in whitenings)
+        for step in (4, 1 / 4) if self.gamma == "auto" else ():
+            while best.error > 1e-3 and GAMMA_RANGE[0] <= best.gamma * step <= GAMMA_RANGE[1]:
+                if (tried := search.best_cost(best.whitening, best.gamma * step)) >= best:
+                    break
+                best = tried
+            if best.gamma != gamma:
+                break
+        return best
 
 
-def _errors(kernel: np.ndarray, labels: np.ndarray, costs: np.ndarray) -> Iterator[float]:
-    """The cross-validated error at each of the rising `costs`, until more could not help."""
-    folds = inner_folds(labels, 5 if len(labels) <= 500 else 3)
-    least = np.inf
-    for cost in costs:
+class _Setting(NamedTuple):
+    error: float
+    whitening: float
+    gamma: float
+    cost: float
+
+
+class _Search:
+    """Cross-validation in which each fold is whitened by its own training samples."""
+
+    def __init__(self, Z: np.ndarray, labels: np.ndarray, cost: float | Literal["auto"]) -> None:
+        self.labels, self.cost = labels, cost
+        self.folds = inner_folds(labels, 5 if len(labels) <= 500 else 3)
+        self.Z = Z @ principal_axes(Z)[1].T  # a rotation, to no more features than samples
+        self.axes = [principal_axes(self.Z[t] - self.Z[t].mean(axis=0)) for t, _ in self.folds]
+
+    def best_cost(self, whitening: float, gamma: float) -> _Setting:
+        """Raise the cost until the error rises, or no margin is violated and so nothing changes."""
+        kernels = []
+        for (train, _), axes in zip(self.folds, self.axes, strict=True):
+            Z = self.Z @ _projection(*axes, len(train), whitening).T
+            kernels.append(np.exp(-gamma * squared_distances(Z, Z[train])))
+        best = _Setting(np.inf, whitening, gamma, np.nan)
+        for cost in (COSTS / gamma).tolist() if self.cost == "auto" else [self.cost]:
+            error, is_hard = self._error(kernels, cost)
+            if error >= best.error:
+                break
+            best = _Setting(error, whitening, gamma, cost)
+            if is_hard or error < 1e-3:
+                break
+        return best
+
+    def _error(self, kernels: list[np.ndarray], cost: float) -> tuple[float, bool]:
+        """A smoothed share of the held-out samples that lose a contest of their own class."""
         losses, is_hard = [], True
-        for train, held in folds:
-            support, machines = _solve(kernel[np.ix_(train, train)], labels[train], cost)
-            margins = machines.margins(kernel[np.ix_(held, train[support])])
-            own = margins[np.arange(len(held)), labels[held]]
-            own[np.arange(len(held)), labels[held]] = np.inf
-            losses.append((1 - np.tanh(4 * own.min(axis=1))) / 2)
+        for (train, held), kernel in zip(self.folds, kernels, strict=True):
+            support, machines = solve(
+                kernel[train], self.labels[train], C=cost, kernel="precomputed"
+            )
+            own = np.arange(len(held)), self.labels[held]
+            margins = machines.margins(kernel[np.ix_(held, support)])[own]
+            margins[own] = np.inf
+            losses.append((1 - np.tanh(4 * margins.min(axis=1))) / 2)
             is_hard &= bool(np.abs(machines.dual).max() < cost)
-        error = float(np.concatenate(losses).mean().round(6))
-        yield error
-        if is_hard or error > least:
-            return
-        least = error
+        return round(float(np.concatenate(losses).mean()), 6), is_hard
 
 
-def _solve(
-    inputs: np.ndarray, labels: np.ndarray, cost: float, kernel: str = "precomputed", **more: float
-) -> tuple[np.ndarray, Machines]:
-    """The rows of the support vectors, and their machines."""
-    from sklearn.svm import SVC
-
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        fitted = SVC(C=cost, kernel=kernel, random_state=0, **more).fit(inputs, labels)
-    sign = -1 if len(fitted.classes_) == 2 else 1  # scikit-learn turns a lone machine round
-    machines = Machines(fitted.n_support_, sign * fitted.dual_coef_, sign * fitted.intercept_)
-    return fitted.support_, machines
-
-
-def _winners(margins: np.ndarray) -> np.ndarray:
-    """The class that wins most of its contests, the first among equals."""
-    return (margins > 0).sum(axis=2).argmax(axis=1)
-
-
-def _squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.maximum((a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * a @ b.T, 0)
+def _projection(scatters: np.ndarray, axes: np.ndarray, count: int, whitening: float) -> np.ndarray:
+    """Axes x features: onto the partly whitened principal axes, with a total variance of 1."""
+    if len(axes) == 0:  # every feature is constant
+        return np.zeros((1, axes.shape[1]))
+    variances = scatters / count
+    gains = 1 / (1 + whitening * variances)
+    return axes * np.sqrt(gains / (gains @ variances))[:, None]
 
 
 def _at_most(labels: np.ndarray, most: int) -> np.ndarray:

@@ -32,6 +32,18 @@ def scalings(deviation: np.ndarray) -> list[np.ndarray]:
     return [deviation, np.where(varies, common, np.inf)]
 
 
+def principal_axes(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues of `X'X` that are not zero, and their eigenvectors as axes x features.
+
+    They come from `X X'` where that is the smaller matrix, as both have the same eigenvalues.
+    """
+    is_wide = X.shape[1] > len(X)
+    values, vectors = np.linalg.eigh(X @ X.T if is_wide else X.T @ X)
+    kept = values > 1e-13 * values.max(initial=0)
+    values, vectors = values[kept], vectors[:, kept]
+    return values, (vectors / np.sqrt(values)).T @ X if is_wide else vectors.T
+
+
 def soft_errors(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """The Brier score of `scores` (... x samples x classes) as logits, at their best temperature.
 

@@ -1,0 +1,29 @@
+"""The spectral angle mapper."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ppx.classifiers.linear import LinearClassifier
+from ppx.data.intake import labelled_set
+from ppx.registry import register
+from ppx.stats.classes import ClassStats
+
+
+@register("classifier", "sam")
+class SpectralAngle(LinearClassifier):
+    """The class whose mean direction makes the least angle with the sample; blind to brightness.
+
+    It is meant for bands (`reducer=none`): a reducer moves the origin that angles are seen from.
+    """
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data, self.classes_ = labelled_set(self, X, y)
+        self.coef_ = _directions(ClassStats.of(_directions(data.X), data.labels).means)
+        self.intercept_ = np.zeros(len(self.classes_))
+        return self
+
+
+def _directions(vectors: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return vectors / np.where(lengths > 0, lengths, 1)
