@@ -1,0 +1,19 @@
+"""Indices that are formulas of moments. Such a formula is attached as the trait `of_moments`."""
+
+from collections.abc import Callable
+
+import jax.numpy as jnp
+from jax import Array
+
+Moment = Callable[[int], Array]
+"""Gives `mean(z^r)` for an order `r`."""
+
+
+def moments_of(z: Array, weights: Array | None = None) -> Moment:
+    """The moments of a score vector, or of each column of rows x candidates with `weights`."""
+
+    def moment(order: int) -> Array:
+        powers = (z if order <= 4 else z.astype(float)) ** order  # high powers overflow float32
+        return jnp.mean(powers) if weights is None else weights / weights.sum() @ powers
+
+    return moment

@@ -1,0 +1,44 @@
+"""Optimised pursuit that starts from the ATGP targets (Safavi, Chang and Plaza)."""
+
+import numpy as np
+
+from ppx.reducers.landscape import MAX_ITER, TOLERANCE
+from ppx.reducers.optimised import OptimisedPursuit
+from ppx.reducers.pursuit import Sphere
+from ppx.registry import Bound, register
+from ppx.stats.atgp import largest_residuals
+from ppx.stats.dimensionality import Count
+
+
+@register("reducer", "atgp_pipp")
+class ATGPPIPP(OptimisedPursuit):
+    """Optimised pursuit from the most distinct pixels: it finds small targets, and needs no seed.
+
+    Component `k` starts from the `k`-th ATGP target of the sphered pixels. The settings are those
+    of `pipp`.
+    """
+
+    def __init__(
+        self,
+        n_components: Count = None,
+        index: str | Bound = "kurtosis",
+        n_sphered: Count = None,
+        sphere: Sphere = "auto",
+        min_index: float | None = None,
+        min_change: float | None = None,
+        max_iter: int = MAX_ITER,
+        tol: float = TOLERANCE,
+    ) -> None:
+        self.n_components = n_components
+        self.index = index
+        self.n_sphered = n_sphered
+        self.sphere = sphere
+        self.min_index = min_index
+        self.min_change = min_change
+        self.max_iter = max_iter
+        self.tol = tol
+
+    def _starts(self, Z: np.ndarray, count: int) -> np.ndarray:
+        nothing_known = np.empty((0, Z.shape[1]))
+        rows = largest_residuals(lambda: [Z], lambda row: Z[row], count, nothing_known)
+        return Z[rows].astype(np.float64)

@@ -1,0 +1,54 @@
+"""Prioritised projection pursuit (Safavi, Chang and Plaza)."""
+
+from ppx.indices.index import shape_index
+from ppx.reducers.counts import require_count
+from ppx.reducers.landscape import MAX_ITER, TOLERANCE, IndexLandscape
+from ppx.reducers.optimised import OptimisedPursuit
+from ppx.reducers.pursuit import Sphere
+from ppx.registry import Bound, register
+from ppx.stats.ascent import Summit
+from ppx.stats.dimensionality import Count
+from ppx.stats.sphering import Sphering
+
+
+@register("reducer", "prpp")
+class PRPP(OptimisedPursuit):
+    """Ranked pursuit: extract more components than are wanted, and keep the best.
+
+    It finds `n_extracted` components (three times `n_components` by default) as `pipp` does, whose
+    settings it shares, and ranks them by the index of shape `rank_by`.
+    """
+
+    def __init__(
+        self,
+        n_components: Count = None,
+        index: str | Bound = "negentropy",
+        rank_by: str | Bound = "negentropy",
+        n_extracted: int | None = None,
+        n_sphered: Count = None,
+        sphere: Sphere = "auto",
+        min_index: float | None = None,
+        min_change: float | None = None,
+        max_iter: int = MAX_ITER,
+        tol: float = TOLERANCE,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_components = n_components
+        self.index = index
+        self.rank_by = rank_by
+        self.n_extracted = n_extracted
+        self.n_sphered = n_sphered
+        self.sphere = sphere
+        self.min_index = min_index
+        self.min_change = min_change
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+
+    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
+        rank_by = shape_index(self.rank_by)
+        n_extracted = 3 * count if self.n_extracted is None else self.n_extracted
+        require_count("n_extracted", n_extracted, least=count)
+        summits = super()._summits(landscape, sphering, min(n_extracted, sphering.rank))
+        ranks = [rank_by(landscape.scores(landscape.skewed_right(s.direction))) for s in summits]
+        return [summits[i] for i in sorted(range(len(ranks)), key=lambda i: -ranks[i])[:count]]

@@ -1,0 +1,54 @@
+"""What the unsupervised pursuits share: sphere, find directions, carry them back to the bands."""
+
+from typing import Literal
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.indices.shape import ShapeIndex
+from ppx.notes import note
+from ppx.reducers.counts import DEFAULT_COMPONENTS, wanted_components
+from ppx.reducers.linear import LinearReducer
+from ppx.stats.dimensionality import Count, resolve_count
+from ppx.stats.moments import moments
+from ppx.stats.sphering import Sphering
+
+Sphere = bool | Literal["auto"]
+
+SAMPLES_A_DIMENSION = 10
+"""With fewer, every sample is an outlier along its own direction, and a pursuit finds just that."""
+
+
+class Pursuit(LinearReducer):
+    """A reducer that looks for directions among the leading principal components."""
+
+    n_components: Count
+    n_sphered: Count
+    sphere: Sphere
+
+    def _sphering(self, data: Dataset, index: ShapeIndex) -> tuple[Sphering, int]:
+        """The space to search, and the number of components to find in it."""
+        if self.sphere not in (True, False, "auto"):
+            raise PpxError(f"sphere must be true, false or 'auto', not {self.sphere!r}.")
+        statistics = moments(data.blocks(progress="Covariance"))
+        principal = Sphering.of(statistics)
+        count = wanted_components(self.n_components, statistics, principal.variances)
+        if self.n_sphered is None:
+            kept = max(count, DEFAULT_COMPONENTS, data.n_samples // SAMPLES_A_DIMENSION)
+            if kept < principal.rank:
+                note(
+                    f"With {data.n_samples} samples, the pursuit searches the first {kept} of "
+                    f"{principal.rank} principal components; reducer.n_sphered changes that."
+                )
+        else:
+            kept = resolve_count(self.n_sphered, "n_sphered", statistics, principal.variances)
+            if kept < count and self.n_components not in (None, "all"):
+                note(f"{count} components were asked for, but n_sphered keeps only {kept}.")
+        scaled = index.standardises if self.sphere == "auto" else bool(self.sphere)
+        return principal.leading(kept, scaled), min(count, kept)
+
+    def _keep(self, sphering: Sphering, directions: np.ndarray, values: list[float]) -> None:
+        self.mean_, self.components_ = sphering.mean, directions @ sphering.matrix
+        self.n_sphered_ = sphering.rank
+        self.index_values_ = np.array(values, dtype=float)

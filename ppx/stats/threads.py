@@ -1,0 +1,32 @@
+"""Independent pieces of array work, side by side on the cores that this process may use."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MOST_THREADS = 8
+
+
+def in_threads(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
+    """`map`, in order, with only a few pieces drawn ahead. One piece alone starts no thread."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    n_threads = min(cores or 1, _MOST_THREADS)
+    rest = iter(pieces)
+    first = list(islice(rest, 2))
+    if n_threads == 1 or len(first) < 2:
+        yield from map(function, chain(first, rest))
+        return
+    pending: deque[Future[R]] = deque()
+    with ThreadPoolExecutor(n_threads) as pool:
+        for piece in chain(first, rest):
+            pending.append(pool.submit(function, piece))
+            if len(pending) > n_threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
