@@ -1,0 +1,37 @@
+"""Constrained energy minimisation."""
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.detection.background import loaded_whitening
+from ppx.detection.detector import Detector, Signatures
+from ppx.errors import PpxError
+from ppx.registry import register
+from ppx.stats.moments import moments
+from ppx.stats.sphering import principal_axes
+
+
+@register("detector", "cem")
+class CEM(Detector):
+    """The filter that passes a known target whole and as little as possible of the scene.
+
+    The score is `d' R^-1 x / d' R^-1 d`, where `R = E[x x']` is taken about zero reflectance.
+    """
+
+    needs_target = True
+    scale_free = True
+
+    def learn(self, data: Dataset, known: Signatures) -> None:
+        blocks = data.blocks(progress="Background statistics")
+        energy = moments(block - known.origin for block in blocks).second_moment
+        values, axes = principal_axes(energy)
+        whitening = axes / np.sqrt(values)[:, None]
+        if len(values) >= data.n_samples:
+            whitening = loaded_whitening(energy, values, data)
+        target = whitening @ (known.target - known.origin)
+        if np.linalg.norm(target) < 1e-9:
+            raise PpxError("The target is zero wherever the data is not. Check its signature.")
+        self.origin_, self.filter_ = known.origin, target @ whitening / (target @ target)
+
+    def score_block(self, X: np.ndarray) -> np.ndarray:
+        return X @ self.filter_ - self.origin_ @ self.filter_

@@ -1,0 +1,99 @@
+"""Orthogonal subspace projection (Harsanyi and Chang 1994)."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.detection.detector import Detector, Signatures
+from ppx.errors import PpxError
+from ppx.notes import note
+from ppx.registry import register
+from ppx.stats.atgp import atgp
+from ppx.stats.dimensionality import FALSE_ALARM_RATE, hfc
+from ppx.stats.moments import Moments, moments
+from ppx.stats.projector import complement, in_span, projector
+
+_WHITE_WITHIN = 2.0
+"""How far the residual's strongest direction may exceed that of white noise, in variance."""
+
+
+@register("detector", "osp")
+class OSP(Detector):
+    """A known target's abundance, with the undesired signatures projected out.
+
+    The score is `d' P x / d' P d`, with `P = I - U U^+`. ATGP adds `n_undesired` signatures to
+    those that are named: by default none if some are, else one less than the noise-whitened
+    virtual dimensionality. `noise` is the deviation of each band's white noise; by default it is
+    taken from what the signatures leave unexplained.
+    """
+
+    needs_target = True
+    scale_free = True
+
+    def __init__(self, n_undesired: int | None = None, noise: float | None = None) -> None:
+        self.n_undesired = n_undesired
+        self.noise = noise
+
+    def learn(self, data: Dataset, known: Signatures) -> None:
+        if (self.n_undesired or 0) < 0 or (self.noise is not None and not self.noise > 0):
+            raise PpxError("detector.n_undesired must be 0 or more, and detector.noise above 0.")
+        self.origin_ = known.origin
+        data = data.mapped(lambda block: block - known.origin) if known.origin.any() else data
+        target, named = known.target - known.origin, known.undesired - known.origin
+        if in_span(target, named):
+            raise PpxError(_spanned(len(named), data.n_bands))
+        statistics = moments(data.blocks(progress="Background statistics"))
+        self.undesired_ = np.vstack([named, self._found(data, statistics, target, named)])
+        if in_span(target, self.undesired_):
+            raise PpxError("The undesired signatures span the target: lower detector.n_undesired.")
+        passed = projector(self.undesired_) @ target
+        self.filter_ = passed / (passed @ target)
+        self._measure_noise(statistics, np.vstack([target, self.undesired_]))
+
+    def score_block(self, X: np.ndarray) -> np.ndarray:
+        return X @ self.filter_ - self.origin_ @ self.filter_
+
+    def model_threshold(self, false_alarm_rate: float) -> float | None:
+        """The abundance's noise has the deviation `sigma / sqrt(d' P d) = sigma |filter|`."""
+        if self.noise_ is None:
+            return None
+        deviation = self.noise_ * float(np.linalg.norm(self.filter_))
+        return -NormalDist().inv_cdf(false_alarm_rate) * deviation
+
+    def _found(
+        self, data: Dataset, statistics: Moments, target: np.ndarray, named: np.ndarray
+    ) -> np.ndarray:
+        """ATGP's targets, sought with the target projected out so that it is not one of them."""
+        count = self.n_undesired
+        if count is None:
+            count = 0 if len(named) else max(hfc(statistics, FALSE_ALARM_RATE, True) - 1, 1)
+        if count == 0 or data.n_bands == 1:
+            return np.empty((0, data.n_bands))
+        rows = atgp(data, count, known=np.vstack([target, named]))
+        note(f"ATGP found {len(rows)} undesired signatures; task.undesired names them instead.")
+        return data.take(rows)
+
+    def _measure_noise(self, statistics: Moments, signatures: np.ndarray) -> None:
+        """Outside the signatures' span the model leaves only white noise, with or without target.
+
+        White noise's largest sample eigenvalue is about `sigma^2 (1 + sqrt(bands / samples))^2`.
+        """
+        self.noise_, self.model_fits_ = self.noise, True
+        basis = complement(signatures)
+        if self.noise is None and len(basis):
+            variances = np.linalg.eigvalsh(basis @ statistics.second_moment @ basis.T)
+            rounding = 1e-14 * np.trace(statistics.second_moment)
+            self.noise_ = float(np.sqrt(max(variances.mean(), rounding)))
+            edge = self.noise_**2 * (1 + np.sqrt(len(basis) / statistics.count)) ** 2
+            self.model_fits_ = bool(len(basis) > 2 and variances[-1] < _WHITE_WITHIN * edge)
+
+
+def _spanned(n_undesired: int, n_features: int) -> str:
+    remedy = "Leave it, and what it is a mixture of, out of task.undesired."
+    if n_undesired >= n_features:
+        remedy = f"{n_features} features leave room for {n_features - 1} of them: name fewer."
+    return (
+        "The target lies in the span of the undesired signatures, so projecting them out leaves "
+        f"nothing of it. {remedy}"
+    )

@@ -1,0 +1,76 @@
+"""The RX anomaly detector (Reed and Yu 1990)."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.detection.background import Background, distance_threshold, squared_lengths
+from ppx.detection.detector import Detector, Signatures
+from ppx.detection.ring import Ring, ring_distances
+from ppx.errors import IncompatibleError, PpxError
+from ppx.notes import note
+from ppx.registry import register
+
+
+@register("detector", "rx")
+class RX(Detector):
+    """Anomalies: the squared Mahalanobis distance from the scene, or from a ring around the pixel.
+
+    `window=[inner,outer]` gives the ring's odd widths in pixels; the inner should hold a whole
+    target. The ring gives the mean. `covariance` is the ring's (`local`) or the `scene`'s; `auto`
+    takes the ring's if it has two pixels for each dimension.
+    """
+
+    def __init__(
+        self,
+        window: Sequence[int] | None = None,
+        covariance: Literal["auto", "local", "scene"] = "auto",
+    ) -> None:
+        self.window = window
+        self.covariance = covariance
+
+    def learn(self, data: Dataset, known: Signatures) -> None:
+        ring = None if self.window is None else Ring.of(self.window, data)
+        background = Background.of(data)
+        self.mean_, self.whitening_ = background.mean, background.whitening
+        self.n_samples_ = None if background.loaded else background.count
+        self.covariance_source_ = self._covariance_source(ring)
+        self.model_fits_ = ring is None and background.is_gaussian(data)
+
+    def score_block(self, X: np.ndarray) -> np.ndarray:
+        return squared_lengths(self._whitened(X))
+
+    def score_scene(self, data: Dataset) -> np.ndarray:
+        if self.window is None:
+            return super().score_scene(data)
+        ring = Ring.of(self.window, data)
+        return ring_distances(data, self._whitened, ring, self.covariance_source_ == "local")
+
+    def model_threshold(self, false_alarm_rate: float) -> float | None:
+        if self.window is not None or self.n_samples_ is None:
+            return None
+        return float(distance_threshold(false_alarm_rate, self.n_samples_, len(self.whitening_)))
+
+    def _whitened(self, X: np.ndarray) -> np.ndarray:
+        return (X - self.mean_) @ self.whitening_.T
+
+    def _covariance_source(self, ring: Ring | None) -> str:
+        rank = len(self.whitening_)
+        if ring is None and self.covariance == "local":
+            raise PpxError("A local covariance needs a window, such as detector.window=[7,21].")
+        if ring is None or self.covariance == "scene":
+            return "scene"
+        if self.covariance == "auto" and ring.size < 2 * rank:
+            note(
+                f"A ring of {ring.size} pixels gives only the mean of {rank} dimensions: RX uses "
+                "the scene's covariance."
+            )
+            return "scene"
+        if ring.size <= rank:
+            raise IncompatibleError(
+                f"A ring of {ring.size} pixels cannot give a covariance of {rank} dimensions. "
+                "Widen detector.window, use reducer=pca, or set detector.covariance=scene."
+            )
+        return "local"

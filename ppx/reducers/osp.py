@@ -1,0 +1,115 @@
+"""Orthogonal subspace projection as a reducer (Harsanyi and Chang 1994)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ppx.data.dataset import Dataset
+from ppx.data.intake import training_set
+from ppx.data.scales import signature_factor
+from ppx.data.signatures import mean_spectrum, names_of, on_bands, row_named
+from ppx.errors import PpxError
+from ppx.notes import note
+from ppx.reducers.counts import DEFAULT_COMPONENTS, require_count
+from ppx.reducers.linear import LinearReducer
+from ppx.registry import register
+from ppx.stats.atgp import atgp
+from ppx.stats.projector import abundance_filters, in_span
+
+Named = tuple[list[str], np.ndarray]
+
+
+@register("reducer", "osp")
+class OSP(LinearReducer):
+    """One image for each signature: its abundance, with all other signatures projected out.
+
+    `source` is where the signatures come from: a `library` (`--signatures`, or `fit`'s own
+    `signatures`), the means of the `classes`, or the first `n_components` targets of `atgp` (10 by
+    default). `auto` takes ATGP if `n_components` is given, else the first that the data has.
+    `targets` names the library's signatures to use, where not all of them.
+    """
+
+    takes_signatures = True
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        source: Literal["auto", "library", "classes", "atgp"] = "auto",
+        targets: Sequence[str] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.source = source
+        self.targets = targets
+
+    def fit(self, X: Any, y: Any = None, signatures: Dataset | ArrayLike | None = None) -> Self:
+        data = training_set(self, X, min_samples=1)
+        library = data.signatures if signatures is None else signatures
+        if library is not None and not isinstance(library, Dataset):
+            library = Dataset.from_array(np.atleast_2d(library), name="the array")
+        if y is not None and self.source in ("auto", "classes"):
+            data = _with_labels(data, y)
+        self.source_ = self._source(data, library)
+        if self.source_ == "library":
+            self.signature_names_, self.signatures_ = self._from_library(data, library)
+        elif self.source_ == "classes":
+            self.signature_names_, self.signatures_ = _class_means(data)
+        else:
+            self.signature_names_, self.signatures_ = self._from_atgp(data)
+        self.components_ = abundance_filters(self.signatures_)
+        self.mean_ = np.zeros(data.n_bands)
+        return self
+
+    def _source(self, data: Dataset, library: Dataset | None) -> str:
+        if self.source != "auto":
+            return self.source
+        if self.targets is not None or (self.n_components is None and library is not None):
+            return "library"
+        return "classes" if self.n_components is None and len(data.class_names) > 1 else "atgp"
+
+    def _from_library(self, data: Dataset, library: Dataset | None) -> Named:
+        """A band that the library lacks is zero in every signature, and so gets no weight."""
+        if library is None:
+            raise PpxError("The reducer osp has no library to use: give one with --signatures.")
+        wanted = self.targets or ()
+        rows = [row_named(library, name) for name in wanted] or list(range(library.n_samples))
+        spectra, covered = on_bands(library, data)
+        if len(rows) > covered.sum():
+            raise PpxError(
+                f"{covered.sum()} bands cannot tell {len(rows)} signatures apart. "
+                "Choose some with reducer.targets=[NAME,NAME]."
+            )
+        spectra = spectra[rows] * covered * signature_factor(spectra, data, scale_free=True)
+        names = [names_of(library)[row] for row in rows]
+        for row, name in enumerate(names):
+            if in_span(spectra[row], spectra[:row]):
+                raise PpxError(
+                    f"The signature '{name}' is a mixture of the others, so no projection can "
+                    "single it out. Leave it out with reducer.targets=[NAME,NAME]."
+                )
+        return names, spectra
+
+    def _from_atgp(self, data: Dataset) -> Named:
+        if self.n_components is not None:
+            require_count("n_components", self.n_components)
+        rows = atgp(data, self.n_components or min(DEFAULT_COMPONENTS, data.n_bands))
+        if len(rows) == 0:
+            raise PpxError(f"Every value of {data.name} is zero, so it has no signature.")
+        return [f"ATGP target {k + 1}" for k in range(len(rows))], data.take(rows)
+
+
+def _with_labels(data: Dataset, y: ArrayLike) -> Dataset:
+    coded = Dataset.from_array(np.empty((data.n_samples, 1)), np.asarray(y))
+    return replace(data, labels=coded.labels, class_names=coded.class_names)
+
+
+def _class_means(data: Dataset) -> Named:
+    if data.labels is None or data.labels.max() < 0:
+        raise PpxError("reducer.source=classes needs labels: name them with --labels.")
+    codes = np.unique(data.labels[data.labels >= 0])
+    if len(codes) > data.n_bands:
+        note(f"{data.n_bands} bands cannot annul {len(codes) - 1} classes: OSP's images overlap.")
+    means = [mean_spectrum(data, data.labels == code) for code in codes]
+    return [data.class_names[code] for code in codes], np.array(means)

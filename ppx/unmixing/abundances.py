@@ -1,0 +1,85 @@
+"""What all abundance estimators share, and the three built-in ones."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+
+from ppx.data.dataset import Dataset
+from ppx.data.layer import Layer
+from ppx.errors import PpxError
+from ppx.registry import register
+from ppx.stats.projector import abundance_filters
+from ppx.stats.spectra import as_dataset, require_finite
+from ppx.unmixing.active_set import constrained_least_squares
+
+
+class Abundances(BaseEstimator):
+    """Each sample's share of each endmember. A subclass writes `solve`."""
+
+    def solve(self, X: np.ndarray) -> np.ndarray:
+        """Samples x bands to samples x endmembers, given `endmembers_` (endmembers x bands)."""
+        raise NotImplementedError(f"{type(self).__name__} must define solve.")
+
+    def fit(self, endmembers: ArrayLike, y: Any = None, *, names: Sequence[str] = ()) -> Self:
+        """`endmembers` is endmembers x bands."""
+        self.endmembers_ = np.array(as_dataset(endmembers).X)
+        require_finite(self.endmembers_)
+        numbered = (f"endmember {k + 1}" for k in range(len(self.endmembers_)))
+        self.names_ = tuple(names or numbered)
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """The abundances of a `Dataset`, samples x bands or a cube, as samples x endmembers."""
+        return self._samples(X).apply(self._solved, progress="Unmixing")
+
+    def layers(self, data: Dataset) -> dict[str, Layer]:
+        """The abundances, and the root mean square over bands of what they leave unexplained."""
+
+        def unmixed(block: np.ndarray) -> np.ndarray:
+            abundances = self._solved(block)
+            misfit = abundances @ self.endmembers_ - block
+            squares = np.einsum("ij,ij->i", misfit, misfit)
+            return np.column_stack([abundances, np.sqrt(squares / block.shape[1])])
+
+        values = self._samples(data).apply(unmixed, np.float32, progress="Unmixing")
+        return {
+            "abundances": Layer(data, values[:, :-1], self.names_),
+            "residual": Layer(data, values[:, -1:], ("rms residual",)),
+        }
+
+    def _samples(self, X: Any) -> Dataset:
+        data, n_bands = as_dataset(X), self.endmembers_.shape[1]
+        if data.n_bands != n_bands:
+            raise PpxError(f"The endmembers have {n_bands} bands and the data has {data.n_bands}.")
+        return data
+
+    def _solved(self, block: np.ndarray) -> np.ndarray:
+        require_finite(block.sum())
+        return self.solve(block)
+
+
+@register("abundances", "unconstrained")
+class Unconstrained(Abundances):
+    """Least squares, which is OSP for each endmember in turn. Abundances may be negative."""
+
+    def solve(self, X: np.ndarray) -> np.ndarray:
+        return X @ abundance_filters(self.endmembers_).T
+
+
+@register("abundances", "non_negative")
+class NonNegative(Abundances):
+    """Least squares with no abundance below 0. Their sum is free, so it follows the lighting."""
+
+    def solve(self, X: np.ndarray) -> np.ndarray:
+        return constrained_least_squares(X, self.endmembers_, sum_to_one=False)
+
+
+@register("abundances", "fully_constrained")
+class FullyConstrained(Abundances):
+    """Least squares with abundances that are never below 0 and sum to 1."""
+
+    def solve(self, X: np.ndarray) -> np.ndarray:
+        return constrained_least_squares(X, self.endmembers_, sum_to_one=True)

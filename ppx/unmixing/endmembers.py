@@ -1,0 +1,59 @@
+"""What all endmember extractors share."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from ppx.data.dataset import Dataset
+from ppx.data.intake import training_set
+from ppx.data.signatures import mean_spectrum
+from ppx.errors import IncompatibleError, PpxError
+from ppx.stats.spectra import as_dataset
+
+
+class Endmembers(BaseEstimator):
+    """Finds the pure materials among the samples. A subclass writes `find`.
+
+    Once fitted, `endmembers_` is endmembers x bands, `pixels_` has the purest sample of each, and
+    `n_averaged_` says how many samples each is the mean of.
+    """
+
+    affine: ClassVar[bool] = False
+    """Whether `p` endmembers need only `p - 1` features, as the corners of a simplex do."""
+
+    def find(self, features: Dataset, spectra: Dataset, count: int) -> list[np.ndarray]:
+        """For each endmember, the numbers of the samples whose mean it is, the purest first.
+
+        `features` and `spectra` are the same samples after and before the reducer.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define find.")
+
+    def fit(self, X: Any, y: Any = None, *, n_endmembers: int, features: Any = None) -> Self:
+        """`X` is a `Dataset`, samples x bands or a cube; it is searched in `features` if given."""
+        spectra = training_set(self, as_dataset(X))
+        searched = spectra if features is None else as_dataset(features)
+        check_count(n_endmembers, spectra)
+        if n_endmembers > searched.n_bands + self.affine:
+            raise IncompatibleError(
+                f"{n_endmembers} endmembers need {n_endmembers - self.affine} features, and there "
+                f"are {searched.n_bands}. Keep more components, or lower task.n_endmembers."
+            )
+        groups = [np.atleast_1d(rows) for rows in self.find(searched, spectra, n_endmembers)]
+        self.pixels_ = np.array([rows[0] for rows in groups])
+        self.n_averaged_ = np.array([len(rows) for rows in groups])
+        self.endmembers_ = np.array([mean_spectrum(spectra, rows) for rows in groups])
+        return self
+
+
+def check_count(n_endmembers: int, data: Dataset) -> None:
+    most = min(data.n_samples, data.n_bands + 1)
+    if not isinstance(n_endmembers, int | np.integer) or not 2 <= n_endmembers <= most:
+        raise PpxError(f"n_endmembers must be from 2 to {most} here, not {n_endmembers!r}.")
+
+
+def too_flat(count: int, found: int) -> PpxError:
+    return PpxError(
+        f"The data is a mixture of only {found} independent spectra, so it has no {count} "
+        "endmembers. Lower task.n_endmembers."
+    )

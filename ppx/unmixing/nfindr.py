@@ -1,0 +1,68 @@
+"""N-FINDR (Winter 1999)."""
+
+from typing import Literal
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.progress import track
+from ppx.registry import register
+from ppx.stats.atgp import atgp
+from ppx.stats.moments import moments
+from ppx.stats.sphering import Sphering
+from ppx.unmixing.endmembers import Endmembers, too_flat
+
+_MOST_SWEEPS = 100  # each one grows the volume, and a handful is usual
+
+
+@register("endmembers", "nfindr")
+class NFINDR(Endmembers):
+    """Classic N-FINDR: the pixels that span the simplex of largest volume.
+
+    It works in one dimension fewer than there are endmembers; further features are cut to that by
+    PCA. `start` is the first simplex: ATGP's targets, or random pixels as published.
+    """
+
+    affine = True
+
+    def __init__(self, start: Literal["atgp", "random"] = "atgp", random_state: int = 0) -> None:
+        self.start = start
+        self.random_state = random_state
+
+    def find(self, features: Dataset, spectra: Dataset, count: int) -> list[np.ndarray]:
+        points = homogeneous_points(features, count)
+        corners = atgp(points, count)
+        if self.start == "random":
+            drawn = np.random.default_rng(self.random_state).choice(len(points), count, False)
+            corners = drawn if np.linalg.matrix_rank(points[drawn]) == count else corners
+        return list(largest_simplex(points, corners)[:, None])
+
+
+def homogeneous_points(features: Dataset, count: int) -> np.ndarray:
+    """Samples x `count`: the leading `count - 1` principal components, and a 1.
+
+    Sphering them scales all volumes alike, and keeps the simplex's matrix well conditioned.
+    """
+    sphering = Sphering.of(moments(features.blocks(progress="Covariance")))
+    if sphering.rank < count - 1:
+        raise too_flat(count, sphering.rank + 1)
+    leading = sphering.leading(count - 1)
+    return features.apply(lambda block: np.column_stack([leading(block), np.ones(len(block))]))
+
+
+def largest_simplex(points: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """From the corners `start`, swap each for the point that most grows the volume, until none does.
+
+    By Cramer's rule, putting a point in place of corner `j` multiplies the volume by the point's
+    barycentric coordinate `j`. So one matrix-vector product tries every point.
+    """
+    corners = start.copy()
+    for _ in track(range(_MOST_SWEEPS), "Growing the simplex"):
+        before = corners.copy()
+        for j in range(len(corners)):
+            growth = np.abs(points @ np.linalg.inv(points[corners])[:, j])
+            if growth.max() > 1 + 1e-9:
+                corners[j] = growth.argmax()
+        if np.array_equal(corners, before):
+            break
+    return corners

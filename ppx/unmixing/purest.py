@@ -1,0 +1,57 @@
+"""N-FINDR, then the mean of each corner's purest pixels."""
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.registry import register
+from ppx.stats.atgp import atgp
+from ppx.stats.moments import moments
+from ppx.unmixing.endmembers import Endmembers
+from ppx.unmixing.nfindr import homogeneous_points, largest_simplex
+
+_DEVIATIONS = 8.0
+"""A corner is the farthest of many pure pixels, which scatter 4 deviations to either side."""
+
+_SHARE = 0.25
+"""At most this share of the pixels that a material dominates count as pure."""
+
+
+@register("endmembers", "purest")
+class Purest(Endmembers):
+    """N-FINDR, with each corner then replaced by the mean of its purest pixels.
+
+    A corner is an extreme pixel, so the noisiest of its kind. Pixels are averaged with it if the
+    scene's own scatter could explain how much less pure they seem, up to a quarter of those that
+    are more than half that material. So a rare material, or one in clean data, keeps one pixel.
+    """
+
+    affine = True
+
+    def find(self, features: Dataset, spectra: Dataset, count: int) -> list[np.ndarray]:
+        points = homogeneous_points(features, count)
+        corners = largest_simplex(points, atgp(points, count))
+        shortfalls = _DEVIATIONS * _scatter(spectra, count) / _heights(spectra.take(corners))
+        to_barycentric = np.linalg.inv(points[corners])
+        return [
+            _purest(points @ to_barycentric[:, j], corner, shortfalls[j])
+            for j, corner in enumerate(corners)
+        ]
+
+
+def _scatter(spectra: Dataset, count: int) -> float:
+    """The deviation along the strongest direction that a simplex of `count` corners leaves out."""
+    variances = np.linalg.eigvalsh(moments(spectra.blocks(progress="Covariance")).covariance)
+    return float(np.sqrt(max(variances[-count], 0))) if count <= len(variances) else 0.0
+
+
+def _heights(corners: np.ndarray) -> np.ndarray:
+    """Each corner's distance from the opposite face: one over its coordinate's gradient."""
+    gradients = np.linalg.pinv(corners[1:] - corners[0])
+    return 1 / np.linalg.norm(np.column_stack([gradients.sum(axis=1), gradients]), axis=0)
+
+
+def _purest(purity: np.ndarray, corner: int, shortfall: float) -> np.ndarray:
+    purity[corner] = np.inf  # first among equals
+    dominated = np.flatnonzero(purity > 0.5)
+    count = min(np.count_nonzero(purity > 1 - shortfall), int(_SHARE * len(dominated)))
+    return dominated[np.argsort(-purity[dominated], kind="stable")[: max(count, 1)]]
