@@ -1,10 +1,21 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import ppx
+from ppx.registry import catalogue
+from ppx.runner.locations import cache_compilations
+
+pytest_plugins = ["tests.commands"]
+
+cache_compilations()
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers already fill the cores
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 settings.register_profile("ppx", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("ppx")
@@ -26,3 +37,17 @@ def indian_pines():
 @pytest.fixture(scope="session")
 def corn_soybean():
     return ppx.make("dataset", "corn_soybean")
+
+
+@pytest.fixture
+def own_registry(monkeypatch):
+    """Whatever a test registers is forgotten after it."""
+    for kind in catalogue.KINDS:
+        catalogue.entries(kind)
+    monkeypatch.setattr(catalogue, "_entries", {k: dict(v) for k, v in catalogue._entries.items()})
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    before = set(sys.modules)
+    yield
+    for name in set(sys.modules) - before:
+        if name.startswith("ppx_plugin_"):
+            del sys.modules[name]
