@@ -36,8 +36,7 @@ def save_model(model: Model, path: str | Path) -> None:
 
 def load_model(path: str | Path) -> Model:
     """Open a saved model: its file, or the job's folder that holds `model.ppx`."""
-    file = Path(path).expanduser()
-    file = file / "model.ppx" if file.is_dir() else file
+    file = model_file(path)
     if not file.is_file():
         raise PpxError(f"There is no model at {file}. Each job's folder has a model.ppx.")
     try:
@@ -51,6 +50,11 @@ def load_model(path: str | Path) -> Model:
         ) from error
 
 
+def model_file(path: str | Path) -> Path:
+    file = Path(path).expanduser()
+    return file / "model.ppx" if file.is_dir() else file
+
+
 class RefusedModelError(PpxError):
     """A model is too large or too new."""
 
@@ -58,7 +62,7 @@ class RefusedModelError(PpxError):
 def _members(model: Model) -> dict[str, bytes]:
     parts = {
         "task": model.task,
-        **vars(model.axis),
+        "axis": vars(model.axis),
         "preprocess": model.features.steps,
         "reducer": model.features.reducer,
         "spatial": model.spatial,
@@ -90,7 +94,7 @@ def _model(archive: zipfile.ZipFile, file: Path) -> Model:
         )
     array = cache(partial(_array, archive))  # an array named many times takes memory once
     parts: dict[str, Any] = {key: decode(part, array) for key, part in manifest["model"].items()}
-    axis = BandAxis(parts.pop("bands"), parts.pop("wavelengths"), parts.pop("has_wavelengths"))
+    axis = BandAxis(**parts.pop("axis"))
     features = Features(parts.pop("preprocess"), parts.pop("reducer"))
     return Model(axis=axis, features=features, **parts)
 

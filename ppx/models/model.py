@@ -1,5 +1,6 @@
 """A fitted pipeline, and its use on new spectra and scenes."""
 
+import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,9 @@ from ppx.data.layer import Layer
 from ppx.errors import PpxError
 from ppx.models.bands import BandAxis
 from ppx.models.features import Features
+
+MOST_IN_MEMORY = 2**25
+"""Values of a result that is kept in memory. A larger one goes through a temporary file."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +61,7 @@ class Model:
 
     def transform(self, X: Any) -> np.ndarray:
         """Samples x features: the reducer's output."""
-        return self.features.reduced(self.axis.matched(X)).X
+        return self.features.reduced(self._matched(X)).X
 
     def predict(self, X: Any) -> np.ndarray:
         """The main output, a row a sample: class names, scores, abundances or components."""
@@ -68,7 +72,7 @@ class Model:
 
     def layers(self, X: Any) -> dict[str, Layer]:
         """Every output by name, the main one first, computed in blocks."""
-        data = self.axis.matched(X)
+        data = self._matched(X)
         reduced = self.features.reduced(data)
         if self.spatial is not None:
             reduced = self._with_context(reduced)
@@ -77,9 +81,12 @@ class Model:
         if self.head is not None:
             codes = predicted_codes(self.head, reduced, self.class_names, "Classifying")
             return {"classes": Layer(data, codes, ("class",), self.class_names)}
-        values = reduced.apply(lambda block: block, np.float32, progress="Projecting")
         numbered = tuple(f"component {k + 1}" for k in range(reduced.n_bands))
-        return {"components": Layer(data, values, self.output_names or numbered)}
+        return {"components": Layer(data, _gathered(reduced), self.output_names or numbered)}
+
+    def _matched(self, X: Any) -> Dataset:
+        kept = [step.wavelengths_ for step in self.features.steps if hasattr(step, "wavelengths_")]
+        return self.axis.matched(X, kept[-1] if kept else self.wavelengths)
 
     def _with_context(self, reduced: Dataset) -> Dataset:
         if reduced.scene_shape is None:
@@ -109,3 +116,16 @@ def predicted_codes(
         return order[np.searchsorted(names[order], np.asarray(classifier.predict(block), str))]
 
     return features.apply(codes, np.int32, progress)
+
+
+def _gathered(features: Dataset) -> np.ndarray:
+    shape, done = (features.n_samples, features.n_bands), 0
+    if shape[0] * shape[1] <= MOST_IN_MEMORY:
+        values = np.empty(shape)
+    else:
+        with tempfile.TemporaryFile() as file:  # the mapping outlives it
+            values = np.memmap(file, np.float32, "w+", shape=shape)
+    for block in features.blocks(progress="Projecting"):
+        values[done : done + len(block)] = block
+        done += len(block)
+    return values

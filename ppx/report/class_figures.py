@@ -1,0 +1,77 @@
+"""Parts of figures about classes: their colours, maps, confusion and accuracy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ppx.data.palette import class_colours
+from ppx.report.images import NO_DATA, draw_scene
+from ppx.report.style import colour
+
+GRID = "#e8ebef"
+MOST_IN_LEGEND = 48
+
+
+def shortened(name: str, most: int = 24) -> str:
+    """Cut in the middle, since names that are alike often differ at their ends."""
+    name = " ".join(str(name).split())
+    return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
+
+
+def draw_class_map(axes: Axes, codes: np.ndarray, n_classes: int, title: str = "") -> None:
+    """Draw rows x columns of indices into the classes, -1 standing for none."""
+    palette = np.vstack([class_colours(n_classes) / 255, to_rgb(NO_DATA)])
+    draw_scene(axes, palette[codes], title)
+
+
+def add_class_legend(figure: Figure, names: Sequence[str]) -> None:
+    """Put the classes' colours to the right of `figure`, which grows to make room."""
+    if len(names) > MOST_IN_LEGEND:
+        return
+    labels, columns = [shortened(name) for name in names], -(-len(names) // 24)
+    width, height = figure.get_size_inches()
+    extra = columns * (0.55 + 0.07 * max(map(len, labels)))
+    figure.set_size_inches(width + extra, max(height, 0.175 * len(names) / columns + 0.3))
+    patches = [Patch(color=shade / 255) for shade in class_colours(len(names))]
+    figure.legend(patches, labels, loc="outside right center", ncols=columns)
+
+
+def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], width: float) -> None:
+    """Each row as percentages of its true class, in axes about `width` inches wide."""
+    n = len(names)
+    shares = confusion / np.maximum(confusion.sum(axis=1, keepdims=True), 1)
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    size = float(np.clip(30 * width / n, 4, 9))
+    for row, column in np.argwhere(shares >= (0 if n <= 4 else 0.005)) if n <= 30 else ():
+        share = shares[row, column]
+        text = f"{share:.0%}" if n <= 4 else f"{100 * share:.0f}"
+        ink = "white" if share > 0.55 else "#1c2430"
+        axes.text(column, row, text, ha="center", va="center", size=size, c=ink, in_layout=False)
+    labels = [shortened(name) for name in names]
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    is_crowded = n * max(map(len, labels)) > 14 * width
+    axes.set_xticks(range(n), labels, size=min(size + 1, 8), **(slant if is_crowded else {}))
+    axes.set_yticks(range(n), labels, size=min(size + 1, 8))
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    axes.set(xlabel="predicted class", ylabel="true class")
+
+
+def draw_class_accuracy(axes: Axes, producers: np.ndarray, users: np.ndarray) -> None:
+    """A row a class. Each array is classes x (share, low, high)."""
+    rows = np.arange(len(producers))
+    for shares, shift, label, style in (
+        (producers, -0.16, "producer's (recall)", {"color": colour(0), "marker": "o"}),
+        (users, 0.16, "user's (precision)", {"color": colour(1), "marker": "s"}),
+    ):
+        value, low, high = 100 * shares.T
+        axes.hlines(rows + shift, low, high, color=style["color"], linewidth=1.2)
+        axes.plot(value, rows + shift, linestyle="", markersize=4, label=label, **style)
+    axes.hlines(rows[1:] - 0.5, 0, 1, GRID, linewidth=0.8, transform=axes.get_yaxis_transform())
+    axes.set(xlabel="accuracy (%)", ylim=(len(rows) - 0.5, -0.5))
+    axes.spines["left"].set_visible(False)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)

@@ -1,0 +1,43 @@
+"""A picture of a layer of a scene, to look at without a GIS."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ppx.data.layer import Layer
+from ppx.data.writers.atomic import whole_file
+from ppx.report.class_figures import add_class_legend, draw_class_map, shortened
+from ppx.report.images import draw_scene, scene_figure
+from ppx.report.style import styled
+from ppx.stats.thumbnail import thumbnail
+
+MOST_PIXELS = 500_000
+MOST_IMAGES = 10
+
+
+def write_preview(path: Path, layer: Layer, title: str) -> None:
+    with styled(), whole_file(path) as partial:
+        figure = _class_map(layer) if layer.class_names else _images(layer)
+        figure.suptitle(shortened(title, 60), fontsize=10)
+        figure.savefig(partial, format="png", dpi=150)
+
+
+def _class_map(layer: Layer) -> Figure:
+    codes = layer.data.image(np.ravel(layer.values), fill=-1)
+    stride = int(np.ceil(np.sqrt(codes.size / MOST_PIXELS)))
+    figure, (axes,) = scene_figure(codes.shape)
+    draw_class_map(axes, codes[::stride, ::stride], len(layer.class_names))
+    add_class_legend(figure, layer.class_names)
+    return figure
+
+
+def _images(layer: Layer) -> Figure:
+    names, values = layer.names[:MOST_IMAGES], layer.values.reshape(layer.data.n_samples, -1)
+    most = MOST_PIXELS // len(names)
+    images = [thumbnail(layer.data.image(values[:, k]), most) for k in range(len(names))]
+    figure, all_axes = scene_figure(images[0].shape, len(names), width=11)
+    for axes, image, name in zip(all_axes, images, names, strict=True):
+        drawn = draw_scene(axes, image, shortened(name), cmap="viridis")
+        figure.colorbar(drawn, ax=axes, shrink=0.7).ax.tick_params(labelsize=7)
+    return figure

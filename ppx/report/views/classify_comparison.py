@@ -1,0 +1,167 @@
+"""The figures that compare `classify` jobs."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ppx.report.band_figures import (
+    draw_band_bars,
+    draw_class_means,
+    label_spectrum,
+    name_class_means,
+)
+from ppx.report.class_figures import GRID, draw_confusion, shortened
+from ppx.report.labels import label_of
+from ppx.report.panel import Panel, sweep_view
+from ppx.report.record import Record
+from ppx.report.style import COLOURS, colour, new_figure
+
+MOST_JOBS = 24
+_MARKERS = "os^DvPX<>"
+_BEFORE_CLASSIFIER = ("dataset", "preprocess", "reducer", "index")
+
+
+@sweep_view("classify")
+def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
+    if len(records) < 2:
+        return
+    shown, colours = records[:MOST_JOBS], _colours(records)
+    classifiers = list(dict.fromkeys(record.choices["classifier"] for record in records))
+    size = (8.6, max(2.8, 0.8 + 0.24 * len(shown)))
+    figure, (left, right) = new_figure(1, 2, size, width_ratios=(1.25, 1))
+    for row, record in enumerate(shown):
+        value, low, high = (
+            100 * record.metrics[k] for k in ("overall_accuracy", "ci_low", "ci_high")
+        )
+        marker = _MARKERS[classifiers.index(record.choices["classifier"]) % len(_MARKERS)]
+        style: dict[str, Any] = {"color": colours.get(reducer_label(record), "#999999")}
+        left.plot([low, high], [row, row], linewidth=2, solid_capstyle="round", **style)
+        left.plot(value, row, marker, markeredgecolor="white", markersize=7, **style)
+        left.annotate(
+            f"{value:.1f}", (high, row), (5, 0), textcoords="offset points", va="center", size=8
+        )
+        seconds = max(record.metrics["fit_seconds"], 1e-3)
+        right.plot(seconds, value, marker, markeredgecolor="white", markersize=8, **style)
+    left.set_yticks(range(len(shown)), [shortened(record.label, 40) for record in shown])
+    left.set(xlabel="overall accuracy (%), with 95% interval", ylim=(len(shown) - 0.4, -0.6))
+    left.margins(x=0.1)
+    left.tick_params(left=False)
+    left.spines["left"].set_visible(False)
+    left.grid(axis="x", color=GRID)
+    right.set(xscale="log", xlabel="time of one fit (s)", ylabel="overall accuracy (%)")
+    right.margins(0.1)
+    is_narrow = right.get_xlim()[1] < 100 * right.get_xlim()[0]
+    right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,)))
+    right.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    right.xaxis.set_minor_formatter(NullFormatter())
+    right.grid(color=GRID)
+    best = f"The best {len(shown)} of {len(records)} jobs. " * (len(shown) < len(records))
+    caption = f"{best}Colour stands for the reducer and shape for the classifier, on both sides."
+    yield Panel("accuracy", "Accuracy, and what it costs", figure, caption)
+
+
+@sweep_view("classify")
+def wavelengths_used(records: Sequence[Record]) -> Iterator[Panel]:
+    shown = {name: r for name, r in _best_of_each(records).items() if "band_use" in r.arrays}
+    if len(shown) < 2:
+        return
+    colours, first = _colours(records), next(iter(shown.values()))
+    legend = 0.17 * (len(first.arrays["class_names"]) // 7)
+    size, ratios = (8.6, 2.3 + legend + 0.68 * len(shown)), (2.4, *[1] * len(shown))
+    figure, (top, *rows) = new_figure(len(shown) + 1, 1, size, sharex=True, height_ratios=ratios)
+    draw_class_means(top, first)
+    name_class_means(top, first)
+    top.set_ylabel("class mean")
+    for axes, (name, record) in zip(rows, shown.items(), strict=True):
+        arrays, metrics = record.arrays, record.metrics
+        draw_band_bars(axes, arrays["wavelengths"], arrays["band_use"], _paler(colours[name]))
+        draw_class_means(axes, record, color="#1c2430", linewidth=0.5, alpha=0.6)
+        count = round(metrics["n_features"])
+        facts = f"{count} feature{'s' * (count != 1)}, {metrics['overall_accuracy']:.1%}"
+        place = {"transform": axes.transAxes, "ha": "right"}
+        axes.text(
+            -0.015, 0.5, shortened(name, 30), va="bottom", weight="bold", c=colours[name], **place
+        )
+        axes.text(-0.015, 0.42, facts, va="top", size=8, c="#566070", **place)
+        axes.set_yticks([])
+        axes.spines["left"].set_visible(False)
+    for axes in (top, *rows[:-1]):
+        axes.tick_params(bottom=False)
+        axes.margins(x=0.01)
+    label_spectrum(rows[-1], first)
+    yield Panel(
+        "wavelengths_used",
+        "The wavelengths that each reducer used",
+        figure,
+        "Bars show each band's weight in the reducer's features, as a mean over the splits, under "
+        "the class means. The accuracy is that of the reducer's best job.",
+    )
+
+
+@sweep_view("classify")
+def bhattacharyya_curves(records: Sequence[Record]) -> Iterator[Panel]:
+    shown, colours = _best_of_each(records), _colours(records)
+    if len(shown) < 2:
+        return
+    figure, (axes,) = new_figure(size=(8.6, 3.2))
+    for name, record in shown.items():
+        style = {"color": colours[name], "marker": "o", "markersize": 3}
+        axes.plot(*record.curve("bhattacharyya"), label=shortened(name, 40), **style)
+    axes.set(xlabel="number of features", ylabel="Bhattacharyya distance", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(color=GRID)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    yield Panel(
+        "bhattacharyya",
+        "Distance between the classes, feature by feature",
+        figure,
+        "Measured on the first split's training samples; with several classes the closest pairs "
+        "dominate. A curve that rises early needs few features. Any feature raises a training "
+        "distance, so a high end is no promise of accuracy.",
+    )
+
+
+@sweep_view("classify")
+def confusion_matrices(records: Sequence[Record]) -> Iterator[Panel]:
+    if len(records) < 2:
+        return
+    names = records[0].arrays["class_names"].tolist()
+    alike = [r for r in records if r.arrays["class_names"].tolist() == names]
+    best = list(_best_of_each(alike).values())
+    shown = (best if len(best) > 1 else alike)[: int(np.clip(22 // len(names), 1, 5))]
+    size = (8.6, float(np.clip(1.75 + 0.22 * len(names), 2.2, 9)))
+    figure, all_axes = new_figure(1, len(shown), size, sharey=True)
+    for axes, record in zip(all_axes, shown, strict=True):
+        draw_confusion(axes, record.arrays["confusion"], names, width=7.4 / len(shown))
+        axes.set_title(shortened(record.label, 110 // len(shown)), size=9)
+        axes.set(xlabel="", ylabel="" if axes is not all_axes[0] else "true class")
+    figure.supxlabel("predicted class", size=9)
+    caption = "Each row is a true class, and shows in percent where its test samples went."
+    yield Panel("confusion", "Confusion in the best jobs", figure, caption)
+
+
+def reducer_label(record: Record) -> str:
+    """What sets a job's features apart in its sweep."""
+    swept = {k: v for k, v in record.axes.items() if k.split(".")[0] in _BEFORE_CLASSIFIER}
+    return label_of({"reducer": record.choices["reducer"], **swept})
+
+
+def _best_of_each(records: Sequence[Record]) -> dict[str, Record]:
+    """The best job of each reducer, best first, for as many as there are colours."""
+    best: dict[str, Record] = {}
+    for record in records:
+        best.setdefault(reducer_label(record), record)
+    return dict(list(best.items())[: len(COLOURS)])
+
+
+def _colours(records: Sequence[Record]) -> dict[str, str]:
+    """By name and not by rank, so that a reducer keeps its colour from one run to the next."""
+    return {name: colour(number) for number, name in enumerate(sorted(_best_of_each(records)))}
+
+
+def _paler(shade: str) -> str:
+    red, green, blue = (0.3 + 0.7 * part for part in to_rgb(shade))
+    return to_hex((red, green, blue))

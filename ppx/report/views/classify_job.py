@@ -1,0 +1,114 @@
+"""The figures of one `classify` job."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from ppx.report.band_figures import (
+    draw_band_bars,
+    draw_class_means,
+    label_spectrum,
+    name_class_means,
+)
+from ppx.report.class_figures import (
+    add_class_legend,
+    draw_class_accuracy,
+    draw_class_map,
+    draw_confusion,
+)
+from ppx.report.images import scene_figure
+from ppx.report.panel import Panel, job_view
+from ppx.report.record import Record
+from ppx.report.style import colour, new_figure
+
+_PALE = "#b9c4d0"
+
+
+@job_view("classify")
+def class_accuracy(record: Record) -> Iterator[Panel]:
+    arrays = record.arrays
+    n = len(arrays["class_names"])
+    size = (8.6, float(np.clip(1.5 + 0.24 * n, 2.2, 9)))
+    figure, (left, right) = new_figure(
+        1, 2, size, sharey=True, width_ratios=(1 if n <= 8 else 1.9, 1)
+    )
+    draw_confusion(
+        left, arrays["confusion"], arrays["class_names"].tolist(), 3.6 if n <= 8 else 4.8
+    )
+    draw_class_accuracy(right, arrays["producers_accuracy"], arrays["users_accuracy"])
+    right.tick_params(left=False)
+    yield Panel(
+        "class_accuracy",
+        "Confusion, and the accuracy of each class",
+        figure,
+        "Left: where the test samples of each true class went, in percent. Right, with 95% "
+        "intervals: producer's accuracy is the share of a class that was found, and user's the "
+        "share of its predictions that were right.",
+    )
+
+
+@job_view("classify")
+def wavelengths_and_distance(record: Record) -> Iterator[Panel]:
+    arrays = record.arrays
+    figure, (left, right) = new_figure(1, 2, (8.6, 3.0), width_ratios=(2.6, 1))
+    draw_class_means(left, record)
+    if len(arrays["class_names"]) <= 4:
+        name_class_means(left, record)
+    caption = "Left: the class means"
+    if "band_use" in arrays:
+        draw_band_bars(left, arrays["wavelengths"], arrays["band_use"], _PALE)
+        caption += ", over each band's weight in the features (grey, mean of the splits)"
+    label_spectrum(left, record)
+    left.set_ylabel("class mean")
+    for number, (name, label) in enumerate(
+        (("", "total"), ("_mean_term", "of means"), ("_covariance_term", "of covariances"))
+    ):
+        steps, values = record.curve(f"bhattacharyya{name}")
+        if len(steps):
+            line = {"linewidth": 1.0, "linestyle": "--"} if name else {"marker": "."}
+            right.plot(steps, values, color=colour(number), label=label, **line)
+    if len(right.lines) > 1:
+        right.legend()
+    right.set(xlabel="number of features", ylabel="Bhattacharyya distance", ylim=(0, None))
+    right.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    caption += ". Right: how far apart the first split's training classes lie."
+    yield Panel("wavelengths_used", "Wavelengths used, and the distance gained", figure, caption)
+
+
+@job_view("classify")
+def band_stability(record: Record) -> Iterator[Panel]:
+    arrays, n_splits = record.arrays, record.details["n_splits"]
+    if n_splits < 2 or "band_share" not in arrays or np.mean(arrays["band_share"]) > 0.95:
+        return
+    figure, (axes,) = new_figure(size=(8.6, 1.9))
+    draw_band_bars(axes, arrays["wavelengths"], arrays["band_share"], colour(0))
+    axes.update_datalim([(arrays["wavelengths"].min(), 0), (arrays["wavelengths"].max(), 1)])
+    label_spectrum(axes, record)
+    axes.set(ylim=(0, 100 / 0.95), ylabel="splits that\nused it (%)", yticks=(0, 50, 100))
+    yield Panel(
+        "band_stability",
+        "How stable the choice of bands is",
+        figure,
+        f"The share of the {n_splits} splits in which the reducer used each band; wavelengths.csv "
+        "lists them. Neighbouring bands stand in for each other, so trust a cluster more than a "
+        "single band, and raise protocol.repeats for a finer answer.",
+    )
+
+
+@job_view("classify")
+def class_map(record: Record) -> Iterator[Panel]:
+    if "class_map" not in record.arrays:
+        return
+    names = record.arrays["class_names"].tolist()
+    figure, (left, right) = scene_figure(record.arrays["class_map"].shape, 2, width=6.6)
+    draw_class_map(left, record.arrays["label_map"], len(names), "labels")
+    draw_class_map(right, record.arrays["class_map"], len(names), "predicted")
+    add_class_legend(figure, names)
+    yield Panel(
+        "class_map",
+        "Class map",
+        figure,
+        "Every pixel as the saved model classifies it, training pixels included. Unlabelled "
+        "ground gets the nearest known class. The full map is classes.tif.",
+    )
