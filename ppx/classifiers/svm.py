@@ -14,7 +14,7 @@ from ppx.registry import register
 WHITENINGS = (0.0, 10.0, 1000.0)
 FIRST_GAMMA, GAMMA_RANGE = 1 / 4, (1 / 256, 16)
 COSTS = 10.0 ** np.arange(-0.5, 4)
-"""Tried as `cost * gamma`, which is all that matters once the kernel is wide enough to be linear."""
+"""Tried as `cost * gamma`, which alone matters once the kernel is wide enough to be linear."""
 MOST_TUNED = 1500
 KERNEL_VALUES = 2**21
 

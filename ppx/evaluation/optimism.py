@@ -45,7 +45,7 @@ def grouping_columns(data: Dataset) -> list[str]:
 
 
 def _are_labels(codes: np.ndarray, data: Dataset) -> bool:
-    """Whether no class has two of these groups, so that holding one out would take whole classes."""
+    """Whether no class has two of these groups, so that a group is just whole classes."""
     if data.labels is None:
         return False
     known = data.labels >= 0

@@ -25,7 +25,7 @@ class Split:
     train: np.ndarray
     test: np.ndarray
     units: np.ndarray | None = None
-    """For each row of the data, its group or block, where samples within one are not independent."""
+    """For each row of the data, its group or block, where those are held out whole."""
     sides: tuple[np.ndarray, np.ndarray] | None = None
     """The pixels of the scene, as flat masks, on which training and test features may draw."""
     jackknife: bool = False

@@ -82,11 +82,9 @@ class BandAxis:
                 f"{lacking} of the model's {len(needed)} bands ({span(needed)}). Fit the model on "
                 "the shared range, with preprocess=band_range."
             )
-        filled = f" It lacks {lacking} of them, which take their neighbours' values." * (
-            lacking > 0
-        )
+        fill = f" It lacks {lacking} of them, which take their neighbours' values." * (lacking > 0)
         note(
-            f"{data.name} was resampled from {len(theirs)} bands to the model's {len(ours)}.{filled}"
+            f"{data.name} was resampled from {len(theirs)} to the model's {len(ours)} bands.{fill}"
         )
         matrix = resampling_matrix(theirs, ours, least_share=0)
         return lambda block: block @ matrix.T
@@ -99,9 +97,7 @@ class BandAxis:
         if is_like and missing == 0:
             columns = np.searchsorted(data.bands, self.bands)
         elif is_like and missing <= (1 - LEAST_COVERED) * len(self.bands):
-            note(
-                f"{data.name} lacks {missing} of the model's bands, which take the nearest's values."
-            )
+            note(f"{data.name} lacks {missing} of the model's bands, filled from the nearest.")
             columns = np.abs(self.bands[:, None] - data.bands).argmin(axis=1)
         elif data.n_bands == len(self.bands):
             columns = np.arange(data.n_bands)

@@ -76,6 +76,8 @@ class Model:
         reduced = self.features.reduced(data)
         if self.spatial is not None:
             reduced = self._with_context(reduced)
+        if getattr(self.head, "takes_spectra", False):
+            return self.head.layers(reduced, self.features.preprocessed(data))
         if hasattr(self.head, "layers"):
             return self.head.layers(reduced)
         if self.head is not None:
