@@ -38,7 +38,7 @@ Histogram = Callable[[float, Terms], Array]
 
 
 def log_gaussian_mass(bins: Array, width: float) -> Array:
-    """`ln (Phi((i + 1) width) - Phi(i width))`, from the log of the tail, which cannot underflow."""
+    """`ln (Phi((i + 1) width) - Phi(i width))`, from the tail's log, which cannot underflow."""
     inner = jnp.where(bins < 0, -bins - 1, bins).astype(float)
     near, far = log_ndtr(-width * jnp.stack([inner, inner + 1]))
     return near + jnp.log(-jnp.expm1(far - near))

@@ -34,7 +34,7 @@ class ShapeIndex(Bound):
             return float(_one(self, z) if self.traceable else self.plain(z))
 
     def batch(self, scores: ArrayLike) -> np.ndarray:
-        """The index of each row of raw scores (candidates x samples), as the pixel search has it."""
+        """The index of each row of raw scores (candidates x samples), by the search's own form."""
         z, varies = self._prepared(scores, n_dimensions=2)
         if not self.traceable:
             return np.array([self(row) for row in z])

@@ -2,26 +2,30 @@
 
 import numpy as np
 
-from ppx.reducers.landscape import MAX_ITER, TOLERANCE
+from ppx.reducers.landscape import MAX_ITER, TOLERANCE, IndexLandscape
 from ppx.reducers.optimised import OptimisedPursuit
 from ppx.reducers.pursuit import Sphere
 from ppx.registry import Bound, register
+from ppx.stats.ascent import Summit
 from ppx.stats.atgp import largest_residuals
 from ppx.stats.dimensionality import Count
+from ppx.stats.sphering import Sphering
 
 
 @register("reducer", "atgp_pipp")
 class ATGPPIPP(OptimisedPursuit):
     """Optimised pursuit from the most distinct pixels: it finds small targets, and needs no seed.
 
-    Component `k` starts from the `k`-th ATGP target of the sphered pixels. The settings are those
-    of `pipp`.
+    Component `k` starts from the `k`-th ATGP target of the sphered pixels. The strongest summit is
+    often not the first, so `ranked` extracts as many as `prpp` does and keeps those of highest
+    index. Without it they come in the targets' order, as published. Other settings are `pipp`'s.
     """
 
     def __init__(
         self,
         n_components: Count = None,
         index: str | Bound = "kurtosis",
+        ranked: bool = True,
         n_sphered: Count = None,
         sphere: Sphere = "auto",
         min_index: float | None = None,
@@ -31,12 +35,18 @@ class ATGPPIPP(OptimisedPursuit):
     ) -> None:
         self.n_components = n_components
         self.index = index
+        self.ranked = ranked
         self.n_sphered = n_sphered
         self.sphere = sphere
         self.min_index = min_index
         self.min_change = min_change
         self.max_iter = max_iter
         self.tol = tol
+
+    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
+        if self.ranked:
+            return self._ranked_summits(landscape, sphering, count, landscape.index)
+        return self._found_summits(landscape, sphering, count)
 
     def _starts(self, Z: np.ndarray, count: int) -> np.ndarray:
         nothing_known = np.empty((0, Z.shape[1]))

@@ -24,6 +24,12 @@ def within_rank(wanted: int, rank: int) -> int:
     return min(wanted, rank)
 
 
+def within_sphered(count: int, n_sphered: int, n_components: Count) -> int:
+    if count > n_sphered and n_components not in (None, "all"):
+        note(f"{count} components were asked for, but n_sphered keeps only {n_sphered}.")
+    return min(count, n_sphered)
+
+
 def require_count(setting: str, value: object, least: int = 1) -> None:
     if not isinstance(value, int | np.integer) or value < least:
         raise PpxError(f"{setting} must be a whole number of {least} or more, not {value!r}.")

@@ -8,6 +8,7 @@ from sklearn.utils import check_random_state
 from ppx.data.intake import training_set
 from ppx.errors import PpxError
 from ppx.indices.index import shape_index
+from ppx.indices.shape import ShapeIndex
 from ppx.notes import note
 from ppx.progress import track
 from ppx.reducers.counts import require_count
@@ -17,6 +18,9 @@ from ppx.registry import Bound
 from ppx.stats.ascent import Summit
 from ppx.stats.deflation import Deflation
 from ppx.stats.sphering import Sphering
+
+LEAST_EXTRACTED = 30
+SPARE_COMPONENTS = 10
 
 
 class OptimisedPursuit(Pursuit):
@@ -54,6 +58,12 @@ class OptimisedPursuit(Pursuit):
         return check_random_state(self.random_state).standard_normal((count, Z.shape[1]))
 
     def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
+        """The summits that become the components, in order."""
+        return self._found_summits(landscape, sphering, count)
+
+    def _found_summits(
+        self, landscape: IndexLandscape, sphering: Sphering, count: int
+    ) -> list[Summit]:
         starts, deflation = self._starts(landscape.Z, count), Deflation(sphering.rank)
         summits: list[Summit] = []
         for number in track(range(count), "Climbing the index"):
@@ -68,6 +78,27 @@ class OptimisedPursuit(Pursuit):
             deflation.add(summit.direction)
             summits.append(summit)
         return summits
+
+    def _ranked_summits(
+        self,
+        landscape: IndexLandscape,
+        sphering: Sphering,
+        count: int,
+        rank_by: ShapeIndex,
+        n_extracted: int | None = None,
+    ) -> list[Summit]:
+        """The `count` summits, out of `n_extracted`, that score highest by `rank_by`."""
+        if n_extracted is None:
+            n_extracted = max(count + SPARE_COMPONENTS, LEAST_EXTRACTED)
+        require_count("n_extracted", n_extracted, least=count)
+        summits = self._found_summits(landscape, sphering, min(n_extracted, sphering.rank))
+
+        def rank(summit: Summit) -> float:
+            w = landscape.skewed_right(summit.direction)
+            is_own = rank_by == landscape.index
+            return landscape.value(w) if is_own else rank_by(landscape.scores(w))
+
+        return sorted(summits, key=rank, reverse=True)[:count]
 
     def _reason_to_stop(
         self, landscape: IndexLandscape, sphering: Sphering, last: Summit, new: Summit

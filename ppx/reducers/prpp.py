@@ -1,7 +1,6 @@
 """Prioritised projection pursuit (Safavi, Chang and Plaza)."""
 
 from ppx.indices.index import shape_index
-from ppx.reducers.counts import require_count
 from ppx.reducers.landscape import MAX_ITER, TOLERANCE, IndexLandscape
 from ppx.reducers.optimised import OptimisedPursuit
 from ppx.reducers.pursuit import Sphere
@@ -15,8 +14,8 @@ from ppx.stats.sphering import Sphering
 class PRPP(OptimisedPursuit):
     """Ranked pursuit: extract more components than are wanted, and keep the best.
 
-    It finds `n_extracted` components (three times `n_components` by default) as `pipp` does, whose
-    settings it shares, and ranks them by the index of shape `rank_by`.
+    It finds `n_extracted` components (by default 10 more than `n_components`, and 30 at least) as
+    `pipp` does, whose settings it shares, and ranks them by the index of shape `rank_by`.
     """
 
     def __init__(
@@ -47,8 +46,4 @@ class PRPP(OptimisedPursuit):
 
     def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
         rank_by = shape_index(self.rank_by)
-        n_extracted = 3 * count if self.n_extracted is None else self.n_extracted
-        require_count("n_extracted", n_extracted, least=count)
-        summits = super()._summits(landscape, sphering, min(n_extracted, sphering.rank))
-        ranks = [rank_by(landscape.scores(landscape.skewed_right(s.direction))) for s in summits]
-        return [summits[i] for i in sorted(range(len(ranks)), key=lambda i: -ranks[i])[:count]]
+        return self._ranked_summits(landscape, sphering, count, rank_by, self.n_extracted)

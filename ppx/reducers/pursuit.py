@@ -8,7 +8,7 @@ from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.indices.shape import ShapeIndex
 from ppx.notes import note
-from ppx.reducers.counts import DEFAULT_COMPONENTS, wanted_components
+from ppx.reducers.counts import DEFAULT_COMPONENTS, wanted_components, within_sphered
 from ppx.reducers.linear import LinearReducer
 from ppx.stats.dimensionality import Count, resolve_count
 from ppx.stats.moments import moments
@@ -43,10 +43,8 @@ class Pursuit(LinearReducer):
                 )
         else:
             kept = resolve_count(self.n_sphered, "n_sphered", statistics, principal.variances)
-            if kept < count and self.n_components not in (None, "all"):
-                note(f"{count} components were asked for, but n_sphered keeps only {kept}.")
         scaled = index.standardises if self.sphere == "auto" else bool(self.sphere)
-        return principal.leading(kept, scaled), min(count, kept)
+        return principal.leading(kept, scaled), within_sphered(count, kept, self.n_components)
 
     def _keep(self, sphering: Sphering, directions: np.ndarray, values: list[float]) -> None:
         self.mean_, self.components_ = sphering.mean, directions @ sphering.matrix

@@ -9,6 +9,7 @@ from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.stats.moments import Moments
 
+NO_VARIANCE = "All samples have the same spectrum, so there is nothing to project."
 _EPSILON = np.finfo(np.float64).eps
 
 
@@ -30,7 +31,7 @@ class Sphering:
         rounding = (1e3 * _EPSILON) ** 2 * float(statistics.mean @ statistics.mean)
         variances, axes = principal_axes(statistics.covariance, floor=rounding)
         if len(variances) == 0:
-            raise PpxError("All samples have the same spectrum, so there is nothing to project.")
+            raise PpxError(NO_VARIANCE)
         return cls(statistics.mean, axes, variances)
 
     @property

@@ -1,0 +1,14 @@
+description: Random starts over seeds, against ranked and ATGP starts, for each index.
+task: explore
+dataset: indian_pines
+reducer.n_components: 4
+reducer.n_sphered: 12
+figures: none
+axes:
+  index: [skewness, kurtosis, moment, negentropy, entropy, divergence, friedman]
+jobs:
+  - {label: random, reducer: pipp, seed: 0}
+  - {label: random, reducer: pipp, seed: 1}
+  - {label: random, reducer: pipp, seed: 2}
+  - {label: ranked, reducer: prpp}
+  - {label: ATGP, reducer: atgp_pipp, reducer.ranked: false}

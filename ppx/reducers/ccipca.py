@@ -1,0 +1,128 @@
+"""Candid covariance-free incremental PCA (Weng, Zhang and Hwang 2003)."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ppx.data.dataset import BLOCK_VALUES, Dataset
+from ppx.data.intake import training_set
+from ppx.errors import PpxError
+from ppx.progress import track
+from ppx.reducers.counts import DEFAULT_COMPONENTS, require_count, within_rank
+from ppx.reducers.linear import LinearReducer
+from ppx.registry import register
+from ppx.stats.deflation import Deflation
+from ppx.stats.dimensionality import Count, resolve_count
+from ppx.stats.moments import moments
+from ppx.stats.spectra import require_finite
+from ppx.stats.sphering import NO_VARIANCE, Sphering, oriented
+
+_CHUNK, _LANES = 1024, 16  # arrays are filled up to multiples of these, to compile seldom
+_ENOUGH_UPDATES, _MOST_PASSES = 20_000, 20
+
+
+@register("reducer", "ccipca")
+class CCIPCA(LinearReducer):
+    """Principal components from a stream of samples, without forming a covariance.
+
+    `n_components` is as for `pca`; anything but a count needs the covariance after all. `amnesia`
+    is how much faster than by a plain mean early estimates are forgotten. `n_passes` is by default
+    enough for 20,000 updates, and 20 at most.
+    """
+
+    def __init__(
+        self, n_components: Count = None, amnesia: float = 2.0, n_passes: int | None = None
+    ) -> None:
+        self.n_components = n_components
+        self.amnesia = amnesia
+        self.n_passes = n_passes
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = training_set(self, X)
+        enough = min(math.ceil(_ENOUGH_UPDATES / data.n_samples), _MOST_PASSES)
+        n_passes = enough if self.n_passes is None else self.n_passes
+        require_count("n_passes", n_passes)
+        if self.amnesia < 0:
+            raise PpxError(f"amnesia must be 0 or more, not {self.amnesia}.")
+        wanted = self._wanted(data)
+        self.mean_ = np.sum([block.sum(axis=0) for block in data.blocks()], axis=0) / data.n_samples
+        require_finite(self.mean_)
+        vectors = self._stream(data, min(wanted, data.n_bands, data.n_samples - 1), n_passes)
+        self.components_, self.explained_variance_ = _orthonormal(vectors, self.mean_)
+        if self.n_components is not None:
+            within_rank(wanted, len(self.components_))
+        return self
+
+    def _wanted(self, data: Dataset) -> int:
+        if self.n_components is None:
+            return DEFAULT_COMPONENTS
+        if isinstance(self.n_components, int | np.integer):
+            require_count("n_components", self.n_components)
+            return int(self.n_components)
+        statistics = moments(data.blocks(progress="Covariance"))
+        variances = Sphering.of(statistics).variances
+        return resolve_count(self.n_components, "n_components", statistics, variances)
+
+    def _stream(self, data: Dataset, count: int, n_passes: int) -> np.ndarray:
+        """Each eigenvector times its eigenvalue, as components x bands."""
+        width = data.n_bands + -data.n_bands % _LANES
+        vectors, seen = np.zeros((count + -count % _LANES, width)), 0
+        for samples in _shuffled(data, n_passes):
+            chunk = np.zeros((_CHUNK, width))
+            chunk[: len(samples), : data.n_bands] = samples - self.mean_
+            with jax.enable_x64(True):
+                updated = _update(vectors, chunk, len(samples), count, seen, float(self.amnesia))
+            vectors, seen = np.asarray(updated), seen + len(samples)
+        return vectors[:count, : data.n_bands]
+
+
+def _shuffled(data: Dataset, n_passes: int) -> Iterator[np.ndarray]:
+    """Chunks in one fixed, mixed order: row by row, a scene's last rows would outweigh the rest."""
+    generator = np.random.default_rng(0)
+    n_parts = math.ceil(data.n_samples * data.n_bands / (8 * BLOCK_VALUES))
+    for part in track(list(range(n_parts)) * n_passes, "Streaming samples"):
+        samples = data.take(generator.permutation(np.arange(part, data.n_samples, n_parts)))
+        yield from (samples[start : start + _CHUNK] for start in range(0, len(samples), _CHUNK))
+
+
+@jax.jit
+def _update(
+    vectors: Array, samples: Array, n_samples: int, count: int, seen: int, amnesia: float
+) -> Array:
+    """`v <- (1 - a) v + a u u'v / |v|`, then `u` less its part along `v` goes to the next."""
+
+    def learn_sample(i: Array, vectors: Array) -> Array:
+        rate = (1 + amnesia) / (seen + i + 1 + amnesia)
+
+        def learn_component(k: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+            vectors, u = state
+            v = jnp.where(jnp.any(vectors[k] != 0), vectors[k], 1e-9 * jnp.sqrt(u @ u) * u)
+            v = (1 - rate) * v + rate * (u @ _unit(v)) * u
+            return vectors.at[k].set(v), u - (u @ _unit(v)) * _unit(v)
+
+        return jax.lax.fori_loop(0, count, learn_component, (vectors, samples[i]))[0]
+
+    return jax.lax.fori_loop(0, n_samples, learn_sample, vectors)
+
+
+def _unit(v: Array) -> Array:
+    return v / jnp.maximum(jnp.sqrt(v @ v), 1e-300)
+
+
+def _orthonormal(vectors: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Axes and variances. Estimates past the data's rank lie in the span of the earlier ones."""
+    lengths = np.linalg.norm(vectors, axis=1)
+    floor = max(1e-14 * lengths.max(), 1e-26 * float(mean @ mean))
+    deflation, variances = Deflation(len(mean)), []
+    for vector, length in zip(vectors, lengths, strict=True):
+        if length > floor and not deflation.spans(vector):
+            deflation.add(vector)
+            variances.append(length)
+    if not variances:
+        raise PpxError(NO_VARIANCE)
+    return oriented(deflation.directions), np.array(variances)

@@ -1,0 +1,74 @@
+"""Independent component analysis."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from ppx.data.intake import training_set
+from ppx.indices.index import shape_index
+from ppx.notes import note
+from ppx.reducers.counts import require_count, wanted_components, within_sphered
+from ppx.reducers.landscape import IndexLandscape
+from ppx.reducers.linear import LinearReducer
+from ppx.registry import register
+from ppx.stats.dimensionality import Count, resolve_count
+from ppx.stats.moments import moments
+from ppx.stats.sphering import Sphering
+
+
+@register("reducer", "ica")
+class ICA(LinearReducer):
+    """Independent components by FastICA (symmetric, log cosh), the least Gaussian first.
+
+    It unmixes the first `n_sphered` principal components, by default as many as `n_components`,
+    and keeps the `n_components` of highest negentropy. `max_iter` and `tol` are scikit-learn's.
+    """
+
+    def __init__(
+        self,
+        n_components: Count = None,
+        n_sphered: Count = None,
+        max_iter: int = 200,
+        tol: float = 1e-4,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_components = n_components
+        self.n_sphered = n_sphered
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        data = training_set(self, X)
+        require_count("max_iter", self.max_iter)
+        statistics = moments(data.blocks(progress="Covariance"))
+        principal = Sphering.of(statistics)
+        count = wanted_components(self.n_components, statistics, principal.variances)
+        n_sphered = count if self.n_sphered is None else self.n_sphered
+        kept = resolve_count(n_sphered, "n_sphered", statistics, principal.variances)
+        sphering = principal.leading(kept)
+        count = within_sphered(count, sphering.rank, self.n_components)
+        landscape = IndexLandscape(shape_index("negentropy"), sphering.apply(data))
+        directions = np.array([landscape.skewed_right(w) for w in self._unmixing(landscape.Z)])
+        values = np.array([landscape.value(w) for w in directions])
+        best = np.argsort(-values, kind="stable")[:count]
+        self.mean_, self.components_ = sphering.mean, directions[best] @ sphering.matrix
+        self.n_sphered_, self.index_values_ = sphering.rank, values[best]
+        return self
+
+    def _unmixing(self, Z: np.ndarray) -> np.ndarray:
+        from sklearn.decomposition import FastICA
+
+        settings = {key: getattr(self, key) for key in ("max_iter", "tol", "random_state")}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ConvergenceWarning)  # said below, in ppx's terms
+            fitted = FastICA(whiten=False, **settings).fit(Z)
+        self.n_iter_ = int(fitted.n_iter_)
+        if self.n_iter_ >= self.max_iter:
+            note(
+                f"ica did not converge in {self.max_iter} steps, as happens when some components "
+                "are Gaussian. Ask for fewer, or raise reducer.max_iter."
+            )
+        return fitted.components_.astype(np.float64)

@@ -1,0 +1,184 @@
+"""The figures of one `explore` job."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from ppx.data.palette import class_colours
+from ppx.report.images import draw_scene, false_colour, scene_figure, target_stretch
+from ppx.report.panel import Panel, job_view
+from ppx.report.record import Record
+from ppx.report.style import colour, new_figure, plot_spectrum
+
+_SPECTRA_DRAWN = 4
+_MOST_CLASSES_NAMED = 17
+
+
+@job_view("explore")
+def gallery(record: Record) -> Iterator[Panel]:
+    if "images" not in record.arrays:
+        yield _scores_by_sample(record)
+        return
+    images = record.arrays["images"]
+    figure, axes = scene_figure(images.shape, images.shape[2], width=11)
+    for k, each in enumerate(axes):
+        draw_component(each, record, k, f"{k + 1}: {record.metrics[f'index_{k + 1}']:.3g}")
+    yield Panel(
+        "components",
+        "Component images",
+        figure,
+        f"Each title gives the component and its {record.details['index']}. The stretch is linear "
+        "near the median and logarithmic beyond, and saturates nothing, so small targets show. "
+        f"The ring marks the {_pixel_kind(record)} pixel.",
+    )
+    figure, (only,) = scene_figure(images.shape, 1)
+    draw_scene(only, false_colour(images, keep_targets=True))
+    yield Panel(
+        "false_colour", "False colour", figure, "Components 1, 2 and 3 as red, green and blue."
+    )
+
+
+@job_view("explore")
+def histograms(record: Record) -> Iterator[Panel]:
+    counts, edges = record.arrays["histogram_counts"], record.arrays["histogram_edges"]
+    figure, axes = _grid(len(counts))
+    for k, each in enumerate(axes):
+        z = np.linspace(-6, 6, 121)
+        gaussian = counts[k].sum() * (edges[k, 1] - edges[k, 0]) * np.exp(-(z**2) / 2) / 2.5066
+        each.stairs(counts[k], edges[k], fill=True, color=colour(0))
+        each.plot(z, gaussian, color=colour(1), linewidth=1.2)
+        each.set(yscale="log", ylim=(0.5, 2 * counts.max()), xlim=edges[k, [0, -1]])
+        each.yaxis.set_minor_locator(NullLocator())
+        each.set_title(f"Component {k + 1}", fontsize=9)
+    figure.supxlabel("Score (standard deviations)", fontsize=9)
+    figure.supylabel("Samples", fontsize=9)
+    caption = "The line is the Gaussian. On this scale a single outlier shows as a bar."
+    yield Panel("histograms", "Histograms against the Gaussian", figure, caption)
+
+
+@job_view("explore")
+def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
+    figure, (left, right) = new_figure(1, 2, (9, 3))
+    left.bar(*record.curve("index"))
+    left.set(xlabel="Component", ylabel=record.details["index"])
+    left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    eigenvalues, n_sphered = record.arrays["eigenvalues"], record.details["n_sphered"]
+    right.semilogy(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
+    right.set(xlabel="Principal component", ylabel="Share of the variance")
+    right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if n_sphered and n_sphered < len(eigenvalues):
+        right.axvline(n_sphered + 0.5, color=colour(1), label="searched up to here")
+        right.legend()
+    caption = (
+        "Left: the index of each component, over all samples. Right: the covariance's eigenvalues; "
+        "where they level out is noise, and often where a small target hides."
+    )
+    yield Panel("index", "Index by component, and the eigenvalue spectrum", figure, caption)
+
+
+@job_view("explore")
+def spectra(record: Record) -> Iterator[Panel]:
+    arrays = record.arrays
+    count, columns = min(len(arrays["spectra"]), _SPECTRA_DRAWN), 1 + ("vectors" in arrays)
+    figure, axes = new_figure(count, columns, (10, 1.35 * count + 0.7), sharex=True)
+    for k in range(count):
+        own, wavelengths = axes[k * columns], arrays["wavelengths"]
+        plot_spectrum(own, wavelengths, arrays["mean_spectrum"], color="0.7")
+        plot_spectrum(own, wavelengths, arrays["spectra"][k], color=colour(k))
+        own.set_title(f"Component {k + 1}: {_place(record, k)}", loc="left", fontsize=9)
+        if "vectors" in arrays:
+            beside, vector = axes[k * columns + 1], arrays["vectors"][k]
+            plot_spectrum(beside, wavelengths, vector / np.linalg.norm(vector), color=colour(k))
+            beside.set_title("Projection vector", loc="left", fontsize=9)
+    for each in axes[-columns:]:
+        each.set_xlabel("Wavelength (nm)" if record.details["has_wavelengths"] else "Band")
+    caption = f"The spectrum of each component's {_pixel_kind(record)} sample, over the mean (grey)"
+    caption += ", and the component's weight on each band." if "vectors" in arrays else "."
+    yield Panel("spectra", "Spectra and projection vectors", figure, caption)
+
+
+@job_view("explore")
+def pairs(record: Record) -> Iterator[Panel]:
+    count = record.arrays["scatter"].shape[1]
+    leading = [(a, b) for a, b in ((0, 1), (0, 2), (1, 2)) if b < count]
+    if not leading:
+        return
+    figure, axes = new_figure(1, len(leading), (3.2 * len(leading) + 1, 3.6))
+    for each, (a, b) in zip(axes, leading, strict=True):
+        draw_pair(each, record, a, b)
+    add_class_legend(figure, record)
+    caption = "In standard deviations. Of many samples, 2,000 and the most extreme are drawn."
+    yield Panel("pairs", "Leading components in pairs", figure, caption)
+
+
+def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
+    """Component `k`'s image, with a ring round its pixel."""
+    image = record.arrays["images"][..., k]
+    draw_scene(axes, target_stretch(image), title, vmin=0, vmax=1)
+    shrunk = np.divide(image.shape, record.details["scene_shape"])
+    y, x = (
+        np.array([record.details["pixels"][key][k] for key in ("row", "column")]) + 0.5
+    ) * shrunk
+    ring = {"markersize": 13, "fillstyle": "none", "color": colour(1), "clip_on": False}
+    axes.plot(x - 0.5, y - 0.5, "o", scalex=False, scaley=False, **ring)
+
+
+def draw_pair(axes: Axes, record: Record, a: int, b: int) -> None:
+    points = record.arrays["scatter"]
+    _draw_points(axes, record, points[:, a], points[:, b])
+    axes.set(xlabel=f"Component {a + 1}", ylabel=f"Component {b + 1}")
+
+
+def add_class_legend(figure: Figure, record: Record) -> None:
+    names = record.details["class_names"]
+    if 0 < len(names) <= _MOST_CLASSES_NAMED:
+        dots = [
+            figure.axes[0].plot([], [], "o", markersize=4, color=shade / 255)[0]
+            for shade in class_colours(len(names))
+        ]
+        figure.legend(dots, [name[:28] for name in names], loc="outside right center", fontsize=7)
+
+
+def _scores_by_sample(record: Record) -> Panel:
+    points = record.arrays["scatter"]
+    figure, axes = _grid(points.shape[1])
+    for k, each in enumerate(axes):
+        _draw_points(each, record, record.arrays["scatter_positions"], points[:, k])
+        each.set_title(f"{k + 1}: {record.metrics[f'index_{k + 1}']:.3g}", fontsize=9)
+    figure.supxlabel("Sample", fontsize=9)
+    figure.supylabel("Score (standard deviations)", fontsize=9)
+    add_class_legend(figure, record)
+    caption = f"Each title gives the component and its {record.details['index']}."
+    return Panel("components", "Component scores by sample", figure, caption)
+
+
+def _draw_points(axes: Axes, record: Record, x: np.ndarray, y: np.ndarray) -> None:
+    shades = colour(0)
+    if "scatter_labels" in record.arrays:  # the label -1 takes the last shade, grey
+        palette = np.vstack([class_colours(len(record.details["class_names"])), [170] * 3]) / 255
+        shades = palette[record.arrays["scatter_labels"]]
+    axes.scatter(x, y, s=9, c=shades, linewidths=0, alpha=0.8)
+
+
+def _grid(count: int) -> tuple[Figure, list[Axes]]:
+    columns = min(count, 5)
+    rows = -(-count // columns)
+    figure, axes = new_figure(rows, columns, (2 * columns + 1, 1.7 * rows + 0.6))
+    for unused in axes[count:]:
+        unused.remove()
+    return figure, axes[:count]
+
+
+def _pixel_kind(record: Record) -> str:
+    return "chosen" if record.details["pixels_are_chosen"] else "most extreme"
+
+
+def _place(record: Record, k: int) -> str:
+    """Such as "row 3, column 40 (Oats)"."""
+    known = {key: values[k] for key, values in record.details["pixels"].items()}
+    where = ", ".join(f"{key} {known[key]}" for key in ("row", "column", "sample") if key in known)
+    what = ", ".join(str(known[key])[:24] for key in ("name", "class") if known.get(key))
+    return f"{where} ({what})" if what else where
