@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from ppx.data.intake import labelled_set, new_samples
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
-from ppx.stats.discriminant import Discriminant, calibrated
+from ppx.stats.discriminant import Discriminant
 
 
 @register("classifier", "lda")
@@ -27,14 +27,15 @@ class LinearDiscriminant(ClassifierMixin, BaseEstimator):
         data, self.classes_ = labelled_set(self, X, y)
         stats = ClassStats.of(data.X, data.labels)
         discriminant = Discriminant.of(stats.standardised())
-        self.ridge_, temperature = self.ridge, 1.0
         if self.ridge == "auto":
-            self.ridge_ = discriminant.best_ridge()
-            margins = discriminant.products(self.ridge_).margins(stats, held_out=True)
-            temperature = calibrated(margins, stats)[1]
-        self.coef_ = discriminant.coefficients(self.ridge_) / stats.spread / temperature
-        midpoints = (stats.means + stats.mean) / 2
-        self.intercept_ = np.log(stats.counts) - (self.coef_ * midpoints).sum(axis=1)
+            penalty = discriminant.best_penalty()
+            temperature = discriminant.held_out(penalty).temperature
+        else:
+            penalty, temperature = discriminant.penalty(self.ridge), 1.0
+        weights, offsets = discriminant.rule(penalty, temperature)
+        self.ridge_ = penalty / discriminant.penalty(1.0)
+        self.coef_ = weights / stats.spread
+        self.intercept_ = offsets - self.coef_ @ stats.mean
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:

@@ -1,14 +1,111 @@
-"""An index of separation with its settings: how far two classes lie apart."""
+"""An index of separation with its settings: how far two classes lie apart.
+
+The index itself is a JAX function of two classes' samples. A built-in one also tells the searches
+of a shorter way, by these traits:
+
+- `of_terms(terms, **settings)`: the index from the `PairTerms` of the two classes' Gaussians;
+- `share(**settings)`: the first class's share of the mixed covariance, which without it is pooled;
+- `of_scores(a, b)`: the index from the Fisher projections, as candidates x samples;
+- `softness`: the unit in which pairs of classes enter the soft minimum.
+"""
+
+from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ppx.errors import PpxError
 from ppx.registry import Bound
+from ppx.stats.classes import RIDGE
+from ppx.stats.distances import PairTerms, pooled_share, soft_minimum
+
+BLOCK = 16
+"""Candidates in one call of a kernel, so that their number is no part of the compiled shape."""
 
 
 class SeparationIndex(Bound):
     def __call__(self, a: ArrayLike, b: ArrayLike) -> float:  # type: ignore[override]
         """The index of two classes, each as samples x features."""
-        with jax.enable_x64(True):
-            return float(super().__call__(jnp.asarray(a, float), jnp.asarray(b, float)))
+        first, second = (_as_table(samples) for samples in (a, b))
+        if first.shape[1] != second.shape[1]:
+            raise PpxError(f"The classes have {first.shape[1]} and {second.shape[1]} features.")
+        return float(self._run(first[None], second[None])[0])
+
+    def many(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The index of each candidate, from two arrays of candidates x samples x features."""
+        padded = np.resize(np.arange(len(a)), (-(-len(a) // BLOCK), BLOCK))
+        return np.concatenate([self._run(a[block], b[block]) for block in padded])[: len(a)]
+
+    def trait(self, name: str) -> Any:
+        return self.entry.traits.get(name)
+
+    def share(self, n_first: np.ndarray, n_second: np.ndarray) -> np.ndarray:
+        """The first class's share of each pair's mixed covariance."""
+        if self.trait("share") is None:
+            return pooled_share(n_first, n_second)
+        return np.full(len(n_first), self.trait("share")(**self.settings))
+
+    def of_terms(self, terms: PairTerms) -> np.ndarray:
+        return self.trait("of_terms")(terms, **self.settings)
+
+    def combined(self, by_pair: np.ndarray) -> np.ndarray:
+        """One value from pairs x candidates. A candidate without a finite value comes last."""
+        softness = self.trait("softness") or 1.0
+        with np.errstate(invalid="ignore"):
+            values = soft_minimum(by_pair / softness) * softness
+        return np.where(np.isfinite(values), values, -np.inf)
+
+    def _run(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        try:
+            with jax.enable_x64(True):
+                values = np.asarray(_kernel(self, a, b))
+        except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
+            raise PpxError(
+                f"JAX cannot compile the index '{self.name}' ({type(error).__name__}). Write it "
+                "with jax.numpy, and with jnp.where in place of `if` and of masks."
+            ) from error
+        if values.size != len(a):
+            raise PpxError(f"The index '{self.name}' must return one number for two classes.")
+        return values.ravel()
+
+
+def pair_terms(a: jax.Array, b: jax.Array, share: float | None = None) -> PairTerms:
+    """The terms of two classes' samples x features; `share` None pools their covariances."""
+    first, second, apart, _ = _standard_moments(a, b)
+    s = pooled_share(len(a), len(b)) if share is None else share
+    factors = jnp.linalg.cholesky(jnp.stack([s * first + (1 - s) * second, first, second]))
+    whitened = jax.scipy.linalg.solve_triangular(factors[0], apart, lower=True)
+    logs = 2 * jnp.log(jnp.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+    return PairTerms(whitened @ whitened, *logs)
+
+
+def fisher_direction(a: jax.Array, b: jax.Array) -> jax.Array:
+    """`S_pooled^-1 d`, which points from the first class to the second."""
+    first, second, apart, spread = _standard_moments(a, b)
+    s = pooled_share(len(a), len(b))
+    return jnp.linalg.solve(s * first + (1 - s) * second, apart) / spread
+
+
+def _standard_moments(a: jax.Array, b: jax.Array) -> tuple[jax.Array, ...]:
+    """Both covariances with the ridge, and `d`, in units of each feature's spread; the spread."""
+    apart, residuals = b.mean(axis=0) - a.mean(axis=0), [x - x.mean(axis=0) for x in (a, b)]
+    spread = jnp.sqrt(jnp.concatenate(residuals).var(axis=0) + 1e-12 * apart**2)
+    spread = jnp.where(spread > 1e-13 * jnp.abs(a.mean(axis=0)), spread, jnp.inf)
+    scaled = [r / spread[None] for r in residuals]
+    first, second = (r.T @ r / max(len(r) - 1, 1) + RIDGE * jnp.eye(len(apart)) for r in scaled)
+    return first, second, apart / spread, spread
+
+
+@partial(jax.jit, static_argnums=0)
+def _kernel(index: Bound, a: jax.Array, b: jax.Array) -> jax.Array:
+    return jax.vmap(partial(index.entry.target, **index.settings))(a, b)
+
+
+def _as_table(samples: ArrayLike) -> np.ndarray:
+    table = np.asarray(samples, dtype=float)
+    if table.ndim not in (1, 2) or len(table) < 2:
+        raise PpxError(f"A class must be two or more samples x features, not {table.shape}.")
+    return table.reshape(len(table), -1)

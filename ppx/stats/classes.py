@@ -1,7 +1,8 @@
 """The means and covariances of labelled samples."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -29,6 +30,12 @@ class ClassStats:
         means = np.stack([X[labels == code].mean(axis=0) for code in range(labels.max() + 1)])
         return cls(labels, means, X - means[labels])
 
+    @classmethod
+    def joined(cls, parts: Sequence["ClassStats"]) -> "ClassStats":
+        """The features of `parts`, which are of the same samples, side by side."""
+        means, residuals = zip(*((part.means, part.residuals) for part in parts), strict=True)
+        return cls(parts[0].labels, np.hstack(means), np.hstack(residuals))
+
     @cached_property
     def counts(self) -> np.ndarray:
         return np.bincount(self.labels)
@@ -38,11 +45,20 @@ class ClassStats:
         """The samples of each class."""
         return [np.flatnonzero(self.labels == code) for code in range(len(self.means))]
 
-    @cached_property
+    @property
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """The first and the second class of every pair."""
-        first, second = np.triu_indices(len(self.means), 1)
-        return first, second
+        return _pairs(len(self.means))
+
+    @cached_property
+    def averaging(self) -> np.ndarray:
+        """The matrix of classes x samples that takes class means."""
+        return (self.labels == np.arange(len(self.means))[:, None]) / self.counts[:, None]
+
+    @cached_property
+    def unbiased(self) -> np.ndarray:
+        """Classes x samples: each squared residual's weight in each class's variance."""
+        return self.averaging * (self.counts / np.maximum(self.counts - 1, 1))[:, None]
 
     @property
     def n_features(self) -> int:
@@ -83,10 +99,14 @@ class ClassStats:
         spread = np.sqrt(within + 1e-12 * self.means.var(axis=0))
         return np.where(spread > 1e-13 * np.abs(self.means).max(axis=0), spread, np.inf)
 
-    def standardised(self) -> "ClassStats":
-        """About the overall mean, in units of `spread`."""
-        means = (self.means - self.mean) / self.spread
-        return ClassStats(self.labels, means, self.residuals / self.spread)
+    def variances(self, residuals: np.ndarray) -> np.ndarray:
+        """Each class's unbiased variance of `residuals`, whose second-last axis is the samples."""
+        return self.unbiased @ residuals**2
+
+    def standardised(self, scale: np.ndarray | None = None) -> "ClassStats":
+        """About the overall mean, in units of `scale`, which is `spread` unless given."""
+        scale = self.spread if scale is None else scale
+        return ClassStats(self.labels, (self.means - self.mean) / scale, self.residuals / scale)
 
     def select(self, columns: np.ndarray | slice | list[int]) -> "ClassStats":
         return ClassStats(self.labels, self.means[:, columns], self.residuals[:, columns])
@@ -94,3 +114,9 @@ class ClassStats:
     def project(self, weights: np.ndarray) -> "ClassStats":
         """The statistics of `X @ weights.T`."""
         return ClassStats(self.labels, self.means @ weights.T, self.residuals @ weights.T)
+
+
+@cache
+def _pairs(n_classes: int) -> tuple[np.ndarray, np.ndarray]:
+    first, second = np.triu_indices(n_classes, 1)
+    return first, second

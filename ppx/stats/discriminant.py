@@ -1,10 +1,12 @@
 """Fisher's linear discriminant with a ridge, and its exact leave-one-out distances."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ppx.errors import PpxError
 from ppx.stats.classes import RIDGE, ClassStats
 
 RIDGES = np.logspace(2, -7, 19)
@@ -12,7 +14,7 @@ RIDGES = np.logspace(2, -7, 19)
 
 
 class Products(NamedTuple):
-    """Residuals `R` and class means `M` in the metric `A = (R'R + ridge)^-1`.
+    """Residuals `R` and class means `M` in the metric `A = (R'R + penalty I)^-1`.
 
     `leverage = diag(R A R')` is samples, `cross = R A M'` samples x classes, and
     `between = M A M'` classes x classes. Each may have leading axes of candidates.
@@ -74,54 +76,87 @@ class Discriminant:
         rotated = ClassStats(stats.labels, means @ axes.T, scores)
         return cls(stats, eigenvalues, axes, rotated, means - rotated.means @ axes)
 
-    def products(self, ridge: float) -> Products:
-        added = self._added(ridge)
-        inverse = 1 / (self.eigenvalues + added)
-        scores, means = self.rotated.residuals, self.rotated.means
-        between = (means * inverse) @ means.T + self.outside @ self.outside.T / added
-        return Products(scores**2 @ inverse, scores @ (means * inverse).T, between)
-
-    def coefficients(self, ridge: float) -> np.ndarray:
-        """`(m_c - m)' (S + ridge)^-1` for each class: classes x features."""
-        added = self._added(ridge)
-        inside = self.rotated.means / (self.eigenvalues + added) @ self.axes
-        return (inside + self.outside / added) * self.stats.freedom
-
-    def directions(self, ridge: float) -> np.ndarray:
-        """Fisher's directions, best first and of unit regularised variance: directions x features.
-
-        They solve `B w = l (S + ridge) w`. As `B = M' P M` for the classes' shares `P`, each is a
-        mix of the `coefficients`, found from a matrix of classes x classes.
-        """
-        root = np.sqrt(self.stats.counts / len(self.stats.labels))[:, None]
-        coefficients = root * self.coefficients(ridge)
-        ratios, mixes = np.linalg.eigh(
-            coefficients @ (root * (self.stats.means - self.stats.mean)).T
-        )
-        count = min(len(root) - 1, self.stats.n_features)
-        ratios, mixes = ratios[::-1][:count], mixes[:, ::-1][:, :count]
-        count = max(int(np.sum(ratios > 1e-13 * ratios[0])), 1)
-        directions = (mixes / np.sqrt(np.maximum(ratios, 1e-300)))[:, :count].T @ coefficients
-        largest = directions[np.arange(count), np.abs(directions).argmax(axis=1)]
-        return directions * np.where(largest < 0, -1, 1)[:, None]
-
-    def best_ridge(self) -> float:
-        """The one of `RIDGES` with the least leave-one-out error; the largest among equals."""
-        margins = (self.products(ridge).margins(self.stats, held_out=True) for ridge in RIDGES)
-        return float(RIDGES[np.argmin([calibrated(each, self.stats)[0] for each in margins])])
-
-    def _added(self, ridge: float) -> float:
+    def penalty(self, ridge: float) -> float:
+        """What to add to the scatter for a `ridge` that is a share of the mean variance."""
+        if ridge < 0:
+            raise PpxError(f"ridge must be 0 or more, not {ridge}.")
         unit = self.eigenvalues.sum() / self.stats.n_features
         return max(ridge, RIDGE) * (unit if unit > 0 else 1.0)
 
+    def best_penalty(self) -> float:
+        """That of the `RIDGES` with the least leave-one-out error; the largest among equals."""
+        penalties = [self.penalty(ridge) for ridge in RIDGES]
+        return min(penalties, key=lambda penalty: self.held_out(penalty).error)
 
-def calibrated(margins: np.ndarray, stats: ClassStats) -> tuple[float, float]:
-    """The least Brier score of the posteriors from `margins / temperature`, and that temperature."""
-    unit = max(float(np.abs(margins).mean()), 1e-300)
-    temperatures = unit * np.logspace(0, -2.5, 8)
-    logits = np.log(stats.counts) - margins / (2 * temperatures[:, None, None])
-    posteriors = np.exp(logits - logits.max(axis=-1, keepdims=True))
-    posteriors /= posteriors.sum(axis=-1, keepdims=True)
-    posteriors[:, np.arange(len(margins)), stats.labels] -= 1
-    scores = (posteriors**2).sum(axis=-1).mean(axis=-1)
-    return float(scores.min()), float(temperatures[scores.argmin()])
+    def held_out(self, penalty: float) -> "HeldOut":
+        inverse = 1 / (self.eigenvalues + penalty)
+        scores, means = self.rotated.residuals, self.rotated.means
+        between = (means * inverse) @ means.T + self.outside @ self.outside.T / penalty
+        products = Products(self._squares @ inverse, scores @ (means * inverse).T, between)
+        return HeldOut.of(products.margins(self.stats, held_out=True), self.stats)
+
+    def coefficients(self, penalty: float) -> np.ndarray:
+        """`(m_c - m)' S^-1` for each class, with `S` regularised: classes x features."""
+        inside = self.rotated.means / (self.eigenvalues + penalty) @ self.axes
+        return (inside + self.outside / penalty) * self.stats.freedom
+
+    def rule(self, penalty: float, temperature: float) -> tuple[np.ndarray, np.ndarray]:
+        """The weights (classes x features) and offsets that give each class's log posterior."""
+        weights = self.coefficients(penalty) / temperature
+        midpoints = (self.stats.means + self.stats.mean) / 2
+        return weights, np.log(self.stats.counts) - (weights * midpoints).sum(axis=1)
+
+    def directions(self, penalty: float) -> np.ndarray:
+        """Fisher's directions, best first and of unit regularised variance: directions x features.
+
+        They solve `B w = l S w`. As `B = M' P M` for the classes' shares `P`, each is a mix of the
+        `coefficients`, found from a matrix of classes x classes.
+        """
+        root = np.sqrt(self.stats.counts / len(self.stats.labels))[:, None]
+        coefficients, means = root * self.coefficients(penalty), self.stats.means - self.stats.mean
+        ratios, mixes = np.linalg.eigh(coefficients @ (root * means).T)
+        most = min(len(root) - 1, self.stats.n_features)
+        count = np.clip(np.sum(ratios > 1e-13 * ratios[-1]), 1, most)
+        mixes = mixes / np.sqrt(np.maximum(ratios, 1e-300))
+        return oriented(mixes.T[::-1][:count] @ coefficients)
+
+    @cached_property
+    def _squares(self) -> np.ndarray:
+        return self.rotated.residuals**2
+
+
+class HeldOut(NamedTuple):
+    """Leave-one-out posteriors less the truth (samples x classes), at their best `temperature`.
+
+    A ridge shrinks all distances and overfitting swells them, so they are divided by the
+    temperature that gives the least Brier score.
+    """
+
+    misses: np.ndarray
+    temperature: float
+
+    @classmethod
+    def of(cls, margins: np.ndarray, stats: ClassStats) -> "HeldOut":
+        temperatures = max(np.abs(margins).mean(), 1e-100) * np.logspace(0, -2.5, 8)
+        beyond_nearest = np.ascontiguousarray((margins - margins.min(axis=1, keepdims=True)).T)
+        exponents = np.maximum(beyond_nearest / (-2 * temperatures[:, None, None]), -50)
+        misses = np.exp(exponents) * stats.counts[:, None]
+        misses /= misses.sum(axis=1, keepdims=True)
+        misses[:, stats.labels, np.arange(len(margins))] -= 1
+        best = np.einsum("tcn,tcn->t", misses, misses).argmin()
+        return cls(misses[best].T, float(temperatures[best]))
+
+    @property
+    def errors(self) -> np.ndarray:
+        """Each sample's Brier score."""
+        return (self.misses**2).sum(axis=1)
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.mean())
+
+
+def oriented(directions: np.ndarray) -> np.ndarray:
+    """Each row with the sign that makes its largest weight positive."""
+    largest = np.take_along_axis(directions, np.abs(directions).argmax(axis=1)[:, None], axis=1)
+    return directions * np.where(largest < 0, -1, 1)

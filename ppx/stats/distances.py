@@ -32,6 +32,12 @@ class DistanceCurve(NamedTuple):
     covariance_term: np.ndarray
 
 
+def pooled_share(n_first: Any, n_second: Any) -> Any:
+    """The first class's share of two classes' pooled covariance."""
+    first, second = np.maximum(n_first - 1, 1e-9), np.maximum(n_second - 1, 1e-9)
+    return first / (first + second)
+
+
 def soft_minimum(values: np.ndarray) -> np.ndarray:
     """`-ln mean exp(-values)` over the first axis, which the hardest pairs dominate."""
     if len(values) == 1:

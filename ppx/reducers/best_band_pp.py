@@ -1,0 +1,37 @@
+"""Projection pursuit that takes one band from each group."""
+
+import numpy as np
+
+from ppx.indices.index import separation_index
+from ppx.indices.pairwise import first_best, of_each_feature
+from ppx.reducers.group_search import Group, cut
+from ppx.reducers.grouped import PUBLISHED_SHARE, GroupReducer
+from ppx.reducers.supervised import Training
+from ppx.registry import Bound, register
+
+
+@register("reducer", "best_band_pp")
+class BestBandPP(GroupReducer):
+    """The band that separates best by itself, from each fixed group of bands.
+
+    `group_size` is a count of bands, or a share of them; null is 1/36. The bands are `selected_`.
+    """
+
+    def __init__(
+        self, group_size: float | None = None, index: str | Bound = "bhattacharyya"
+    ) -> None:
+        self.group_size = group_size
+        self.index = index
+
+    def _fit(self, training: Training) -> None:
+        values = of_each_feature(separation_index(self.index), training.stats)
+        cuts = cut(training.runs, PUBLISHED_SHARE if self.group_size is None else self.group_size)
+        self.selected_ = np.array([bands.start + first_best(values[bands]) for bands in cuts])
+        groups = []
+        for bands, best in zip(cuts, self.selected_, strict=True):
+            weights = (np.arange(bands.start, bands.stop) == best).astype(float)
+            groups.append(Group(bands, "best_band", weights, training.stats.select([best])))
+        self._keep(groups, ["best_band"])
+
+    def describe(self) -> dict[str, np.ndarray]:
+        return super().describe() | {"selected": self.selected_}

@@ -1,0 +1,33 @@
+"""Best spectral band selection (West 2006)."""
+
+import numpy as np
+
+from ppx.reducers.selection import SelectionReducer
+from ppx.reducers.supervised import Training
+from ppx.registry import Bound, register
+
+
+@register("reducer", "bsbs")
+class BSBS(SelectionReducer):
+    """Choose single bands stepwise, and project them by LDA.
+
+    Rank the bands by their own separation; start from the best; go down the ranking and keep a
+    band if the set's separation after LDA rises; drop each kept band whose loss raises it; project
+    the rest by LDA. A rise is judged by leave-one-out with a regularised LDA, and the index `auto`
+    is `bhattacharyya`. With `classic`, it is any rise of the training samples' `roc_area`.
+    """
+
+    def __init__(self, classic: bool = False, index: str | Bound = "auto") -> None:
+        self.classic = classic
+        self.index = index
+
+    def describe(self) -> dict[str, np.ndarray]:
+        """What the figures of kept bands are drawn from."""
+        return {"selected": self.selected_}
+
+    def _fit(self, training: Training) -> None:
+        noise = np.ones(training.stats.n_features) if self.classic else training.noise
+        directions = self._select(training.stats.standardised(noise), training)
+        self.components_ = np.zeros((len(directions), len(noise)))
+        self.components_[:, self.selected_] = directions / noise[self.selected_]
+        self.band_use_ = training.use_of(self.components_)

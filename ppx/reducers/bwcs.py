@@ -1,0 +1,93 @@
+"""Best wavelet coefficient selection (West 2006)."""
+
+import warnings
+
+import numpy as np
+import pywt
+
+from ppx.errors import PpxError, suggest
+from ppx.reducers.counts import require_count
+from ppx.reducers.selection import SelectionReducer
+from ppx.reducers.supervised import Training
+from ppx.registry import Bound, register
+from ppx.stats.classes import ClassStats
+
+
+@register("reducer", "bwcs")
+class BWCS(SelectionReducer):
+    """Choose discrete wavelet coefficients stepwise, and project them by LDA.
+
+    The search is that of `bsbs`, and so are `classic` and the index. `wavelet` is any discrete one
+    of PyWavelets; null is `haar`. `level` is the depth of the transform; null is the deepest that
+    the bands allow. Once fitted, `levels_` has each kept coefficient's level (0 for the
+    approximation), and `spans_` the first band that it covers and the one after its last.
+    """
+
+    def __init__(
+        self,
+        wavelet: str | None = None,
+        level: int | None = None,
+        classic: bool = False,
+        index: str | Bound = "auto",
+    ) -> None:
+        self.wavelet = wavelet
+        self.level = level
+        self.classic = classic
+        self.index = index
+
+    def describe(self) -> dict[str, np.ndarray]:
+        """What the figures of kept coefficients are drawn from."""
+        return {"coefficients": self.selected_, "levels": self.levels_, "spans": self.spans_}
+
+    def _fit(self, training: Training) -> None:
+        n_bands = training.stats.n_features
+        noise = np.ones(n_bands) if self.classic else training.noise
+        bands = training.stats.standardised(noise)
+        wavelet = _wavelet(self.wavelet or "haar")
+        level = _level(self.level, wavelet, n_bands)
+        means, residuals = (_transform(x, wavelet, level) for x in (bands.means, bands.residuals))
+        coefficients = ClassStats(bands.labels, np.hstack(means), np.hstack(residuals))
+        directions = self._select(coefficients, training)
+        sizes = [part.shape[1] for part in means]
+        filters = _filters(self.selected_, sizes, wavelet)[:, :n_bands]
+        self.components_ = directions @ filters / noise
+        self.band_use_ = training.use_of(self.components_)
+        self.levels_ = np.repeat([0, *range(level, 0, -1)], sizes)[self.selected_]
+        covers = filters != 0
+        self.spans_ = np.column_stack([covers.argmax(1), n_bands - covers[:, ::-1].argmax(1)])
+
+
+def _wavelet(name: str) -> pywt.Wavelet:
+    known = pywt.wavelist(kind="discrete")
+    if name not in known:
+        raise PpxError(f"There is no discrete wavelet '{name}'. {suggest(name, known)}")
+    return pywt.Wavelet(name)
+
+
+def _level(level: int | None, wavelet: pywt.Wavelet, n_bands: int) -> int:
+    if level is None:
+        return pywt.dwt_max_level(n_bands, wavelet)
+    require_count("level", level)
+    deepest = max(n_bands - 1, 1).bit_length()
+    if level > deepest:
+        raise PpxError(f"level must be at most {deepest} for {n_bands} bands, not {level}.")
+    return level
+
+
+def _transform(spectra: np.ndarray, wavelet: pywt.Wavelet, level: int) -> list[np.ndarray]:
+    """The approximation, then the details from coarse to fine. Beyond the ends lie zeros."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Level value", UserWarning)  # all meet the ends: no harm
+        return pywt.wavedec(spectra, wavelet, mode="zero", level=level)
+
+
+def _filters(selected: np.ndarray, sizes: list[int], wavelet: pywt.Wavelet) -> np.ndarray:
+    """The rows `selected` of the transform's matrix, without forming the rest of it.
+
+    The transpose of filtering and decimating is upsampling and filtering in reverse, which is
+    what the inverse transform does when it is given the reversed analysis filters.
+    """
+    low, high = wavelet.dec_lo, wavelet.dec_hi
+    transposed = pywt.Wavelet(filter_bank=(low, high, low[::-1], high[::-1]))
+    impulses = (selected[:, None] == np.arange(sum(sizes))).astype(float)
+    return pywt.waverec(np.split(impulses, np.cumsum(sizes)[:-1], axis=1), transposed, mode="zero")

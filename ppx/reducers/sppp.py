@@ -1,0 +1,140 @@
+"""Sequential parametric projection pursuit, regularised so that it does not overfit."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from ppx.indices.index import separation_index
+from ppx.progress import track
+from ppx.reducers.bank import PUBLISHED, members, unit_length
+from ppx.reducers.group_search import Group, Step, best_members, cut, splits
+from ppx.reducers.grouped import GroupReducer
+from ppx.reducers.supervised import Training
+from ppx.registry import Bound, register
+from ppx.stats.classes import ClassStats
+from ppx.stats.discriminant import Discriminant, oriented
+
+STARTING_SHARE = 1 / 4
+"""Of the bands in a starting group."""
+
+POOLING = 50
+"""The samples that the pooled covariance is worth in each class's: about the number of terms in
+the covariance of ten features."""
+
+PATIENCE = 5
+"""Splits that are tried after the last one that helped."""
+
+MOST_GROUPS = 64
+ALL = False
+MULT = 1
+
+
+@register("reducer", "sppp")
+class SPPP(GroupReducer):
+    """A few features, each from a group of adjacent bands, found by halving the groups.
+
+    `group_size` is the starting width: a count of bands, or a share of them; null is 1/4. `bank`
+    lists the members that may weigh a group. With `stopping`, groups are split while that lowers
+    the leave-one-out error by more than chance would; without it, until there are 64. `refit`
+    then fits the weights of all Fisher groups together, which gives each up to one feature fewer
+    than there are classes. `lda` projects the features by LDA.
+    """
+
+    def __init__(
+        self,
+        group_size: float | None = None,
+        bank: Sequence[str] = PUBLISHED,
+        stopping: bool = True,
+        refit: bool = True,
+        lda: bool = False,
+        index: str | Bound = "bhattacharyya",
+    ) -> None:
+        self.group_size = group_size
+        self.bank = bank
+        self.stopping = stopping
+        self.refit = refit
+        self.lda = lda
+        self.index = index
+
+    def _fit(self, training: Training) -> None:
+        stats, index = training.stats, separation_index(self.index)
+        bank = members(self.bank, training)
+        if "fisher" in bank:
+            bank["fisher"] = partial(_shrunk_fisher, training)
+        size = STARTING_SHARE if self.group_size is None else self.group_size
+        start = best_members(cut(training.runs, size), bank, stats, index)
+        steps = self._steps(splits(start, bank, stats, index, POOLING), stats)
+        self._keep(steps[-1].groups, list(bank))
+        self._record(steps)
+        if self.refit and ("fisher" in self.members_ or ALL):
+            self._refit(steps[-1].groups, training)
+        if self.lda:
+            self._follow_with_lda(training, regularised=True)
+
+    def _steps(self, search: Iterator[Step], stats: ClassStats) -> list[Step]:
+        """The steps up to the last whose error is a standard error below the best before it."""
+        most = min(MOST_GROUPS, stats.freedom // 2)
+        steps: list[Step] = []
+        kept, least = 0, np.empty(0)
+        for step in track(search, "Splitting groups", MOST_GROUPS):
+            steps.append(step)
+            errors = _held_out_errors(step) if self.stopping else least
+            if not self.stopping or kept == 0 or _is_lower(errors, least):
+                kept, least = len(steps), errors
+            if len(step.groups) >= most or len(steps) - kept >= PATIENCE:
+                break
+        return steps[:kept]
+
+    def _refit(self, groups: Sequence[Group], training: Training) -> None:
+        """Give each Fisher group its best weights given all the others.
+
+        Doing so in turn until nothing changes would reach the one regularised discriminant of the
+        Fisher groups' bands and the other groups' features, so that is solved for at once, and
+        cut along the groups.
+        """
+        noise = np.where(np.isfinite(training.noise), training.noise, 0)
+        bases = [
+            None if g.member == "fisher" or ALL else unit_length(g.weights * noise[g.bands])[None]
+            for g in groups
+        ]
+        parts = [training.in_noise.select(group.bands) for group in groups]
+        parts = [p if b is None else p.project(b) for p, b in zip(parts, bases, strict=True)]
+        if all(basis is None for basis in bases):
+            discriminant, penalty = training.discriminant, training.penalty
+        else:
+            discriminant = Discriminant.of(ClassStats.joined(parts))
+            penalty = discriminant.best_penalty()
+        edges = np.cumsum([part.n_features for part in parts])[:-1]
+        pieces = np.split(discriminant.directions(penalty * MULT), edges, axis=1)
+        blocks = []
+        for group, basis, piece in zip(groups, bases, pieces, strict=True):
+            rows = _independent_rows(piece if basis is None else piece @ basis)
+            blocks.append(np.zeros((len(rows), len(noise))))
+            blocks[-1][:, group.bands] = rows
+        self.band_use_ = np.linalg.norm(np.vstack(blocks), axis=0)
+        self.weights_ = sum(block[0] for block in blocks) / training.noise
+        self.components_ = np.vstack(blocks) / training.noise
+
+
+def _shrunk_fisher(training: Training, bands: slice) -> np.ndarray:
+    directions = Discriminant.of(training.in_noise.select(bands)).directions(training.penalty)
+    return unit_length(directions[0] / training.noise[bands])
+
+
+def _held_out_errors(step: Step) -> np.ndarray:
+    discriminant = Discriminant.of(step.features)
+    return discriminant.held_out(discriminant.penalty(0)).errors
+
+
+def _is_lower(errors: np.ndarray, others: np.ndarray) -> bool:
+    """By more than the standard error of the paired differences, and by a whole sample's worth."""
+    gains = others - errors
+    return bool(gains.sum() > max(gains.std() * np.sqrt(len(gains)), 1))
+
+
+def _independent_rows(directions: np.ndarray) -> np.ndarray:
+    """Orthogonal rows that span the same and keep its scale, the longest first."""
+    _, lengths, axes = np.linalg.svd(directions, full_matrices=False)
+    count = max(np.sum(lengths > 1e-8 * lengths[0]), 1)
+    return oriented((lengths[:, None] * axes)[:count])

@@ -1,0 +1,73 @@
+"""Sequential parametric projection pursuit, as published (West 2006)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ppx.indices.index import separation_index
+from ppx.indices.pairwise import rises
+from ppx.indices.separation import SeparationIndex
+from ppx.progress import track
+from ppx.reducers.bank import PUBLISHED, members
+from ppx.reducers.group_search import Step, best_members, cut, splits
+from ppx.reducers.grouped import PUBLISHED_SHARE, GroupReducer
+from ppx.reducers.supervised import Training
+from ppx.registry import Bound, register
+from ppx.stats.distances import bhattacharyya_curve
+
+
+@register("reducer", "sppp_classic")
+class ClassicSPPP(GroupReducer):
+    """SPPP as published: halve groups of bands while the training distance rises. It overfits.
+
+    `group_size` is a count of bands, or a share of them; null is 1/36. `bank` lists the members
+    that may weigh a group. Without `stopping` the search goes on even if the index falls. Either
+    way it ends with one group fewer than the smallest class has samples, as that class's
+    covariance would be singular with more. `lda` projects the features by LDA.
+    """
+
+    def __init__(
+        self,
+        group_size: float | None = None,
+        bank: Sequence[str] = PUBLISHED,
+        stopping: bool = True,
+        lda: bool = False,
+        index: str | Bound = "bhattacharyya",
+    ) -> None:
+        self.group_size = group_size
+        self.bank = bank
+        self.stopping = stopping
+        self.lda = lda
+        self.index = index
+
+    def _fit(self, training: Training) -> None:
+        stats, index = training.stats, separation_index(self.index)
+        bank = members(self.bank, training)
+        most = int(np.clip(stats.counts.min() - 1, 1, stats.n_features))
+        size = PUBLISHED_SHARE if self.group_size is None else self.group_size
+        start = best_members(cut(training.runs, size, most), bank, stats, index)
+        steps: list[Step] = []
+        search = splits(start, bank, stats, index)
+        for step in track(search, "Splitting groups", max(most - len(start), 0) + 1):
+            if steps and self.stopping and not rises(step.value, steps[-1].value):
+                break
+            steps.append(step)
+            if len(step.groups) >= most:
+                break
+        self._keep(steps[-1].groups, list(bank))
+        self._record(steps)
+        self.bhattacharyya_curve_ = _distances(steps, index)
+        if self.lda:
+            self._follow_with_lda(training, regularised=False)
+
+
+def _distances(steps: Sequence[Step], index: SeparationIndex) -> np.ndarray:
+    """The distance of the first 1, 2, ... starting groups, and then that of each step."""
+
+    def curve(step: Step) -> np.ndarray:
+        features = step.features
+        return bhattacharyya_curve(features.samples, features.labels).total
+
+    later = [s.value if index.name == "bhattacharyya" else curve(s)[-1] for s in steps[1:]]
+    distances = np.r_[curve(steps[0]), later]
+    return np.column_stack([np.arange(1, len(distances) + 1), distances])
