@@ -40,6 +40,7 @@ class Detector(BaseEstimator):
     """
 
     needs_target: ClassVar[bool] = False
+    takes_undesired: ClassVar[bool] = False
     scale_free: ClassVar[bool] = False
     """Whether the order of the scores is the same however the signatures are scaled."""
 

@@ -29,6 +29,7 @@ class OSP(Detector):
     """
 
     needs_target = True
+    takes_undesired = True
     scale_free = True
 
     def __init__(self, n_undesired: int | None = None, noise: float | None = None) -> None:

@@ -1,0 +1,29 @@
+"""Samples as places: rows of a table that say where they are, and a picture to draw them on."""
+
+from typing import Any
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.stats.thumbnail import thumbnail
+
+
+def places(data: Dataset, rows: np.ndarray) -> dict[str, Any]:
+    """Columns for the samples `rows`: row and column from 0, and `x`, `y` of the pixel's centre.
+
+    A table's samples count from 1, as in every table that ppx writes.
+    """
+    if data.scene_shape is None:
+        named = {} if data.sample_names is None else {"name": data.sample_names[rows]}
+        return {"sample": data.positions[rows] + 1, **named}
+    row, column = np.divmod(data.positions[rows], data.scene_shape[1])
+    if data.georeference is None:
+        return {"row": row, "column": column}
+    affine = np.reshape(data.georeference.transform[:6], (2, 3))
+    x, y = affine @ [column + 0.5, row + 0.5, np.ones(len(rows))]
+    return {"row": row, "column": column, "x": x, "y": y}
+
+
+def brightness(data: Dataset) -> np.ndarray:
+    """A small grey picture of the scene: each pixel's mean over the bands."""
+    return thumbnail(data.image(data.apply(lambda block: block.mean(axis=1), np.float32)))
