@@ -1,0 +1,106 @@
+"""What a format makes of a file, before any band or sample is left out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ppx.data.dataset import ArraySource, Dataset, Georeference, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """`source` gives the stored values of every band; a measurement is `stored * gain + offset`."""
+
+    source: Source
+    n_samples: int
+    n_bands: int
+    scene_shape: tuple[int, int] | None = None
+    wavelengths: np.ndarray | None = None
+    """In `unit`, as `fwhm` is."""
+    unit: str | None = None
+    fwhm: np.ndarray | None = None
+    good_bands: np.ndarray | None = None
+    """A mask of the bands that the file does not call bad."""
+    good_samples: np.ndarray | None = None
+    fill: tuple[float, ...] = ()
+    gain: np.ndarray | float = 1.0
+    offset: np.ndarray | float = 0.0
+    georeference: Georeference | None = None
+    legend: Mapping[int, str] = field(default_factory=dict)
+    """The class that each value of a label image stands for."""
+    sample_names: np.ndarray | None = None
+    columns: Mapping[str, np.ndarray] = field(default_factory=dict)
+    default_labels: str | None = None
+    """The column that gives the classes unless the user names another."""
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+    """Those read beside the one that was named."""
+
+    @classmethod
+    def of_spectra(cls, values: np.ndarray, **known: Any) -> "Contents":
+        """From samples x bands."""
+        return cls(ArraySource(values), len(values), values.shape[1], **known)
+
+    @classmethod
+    def of_cube(cls, cube: Any, **known: Any) -> "Contents":
+        """From anything that is sliced like an array of rows x columns x bands."""
+        rows, columns, bands = cube.shape
+        return cls(CubeSource(cube), rows * columns, bands, (rows, columns), **known)
+
+    @classmethod
+    def of_dataset(cls, data: Dataset) -> "Contents":
+        """From what a plugin's format returns."""
+        columns = dict(data.columns) | ({} if data.y is None else {"label": data.y})
+        return cls(
+            data.source,
+            data.n_samples,
+            data.n_bands,
+            data.scene_shape,
+            data.wavelengths if data.has_wavelengths else None,
+            unit="nm",
+            georeference=data.georeference,
+            sample_names=data.sample_names,
+            columns=columns,
+            default_labels=None if data.y is None else "label",
+            metadata=data.metadata,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class CubeSource:
+    """The pixels of a cube, row by row. Only the rows asked for are touched."""
+
+    cube: Any
+
+    def __call__(self, start: int, stop: int) -> np.ndarray:
+        _, columns, bands = self.cube.shape
+        top, bottom = start // columns, -(-stop // columns)
+        pixels = self.cube[top:bottom].reshape(-1, bands)
+        return np.asarray(pixels[start - top * columns : stop - top * columns])
+
+    @property
+    def width(self) -> int:
+        return self.cube.shape[2]
+
+
+@dataclass(frozen=True)
+class RawCube:
+    """A cube stored bare in a file. It is mapped for each read, so it holds no memory between."""
+
+    path: Path
+    dtype: np.dtype
+    offset: int
+    stored_shape: tuple[int, ...]
+    axes: tuple[int, ...]
+    """The stored axes of the rows, the columns and the bands."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.stored_shape[axis] for axis in self.axes)
+
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        stored = np.memmap(self.path, self.dtype, "r", self.offset, self.stored_shape)
+        return np.asarray(stored).transpose(self.axes)[rows]

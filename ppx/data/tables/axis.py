@@ -1,0 +1,171 @@
+"""Find the cells of a row or a column that name bands, and judge how sure that is."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ppx.data.tables.notation import Notation
+from ppx.data.wavelengths import UNIT_WORDS, are_band_numbers, folded, names_wavelengths, unit_in
+
+_NUMBER = r"\d+(?:[.,_]\d+)?(?:e[+-]\d+)?"
+_UNITS = "|".join(UNIT_WORDS[unit] for unit in ("nm", "um", "cm-1"))
+_WITH_UNIT = re.compile(rf"(.*?)(?<![\d.])({_NUMBER})[ _.(\[]*({_UNITS})(?![a-z])(\D*)")
+_NUMBERED = re.compile(rf"(.*?)({_NUMBER})(\D*)")
+_BAND_WORD = re.compile(r"[xvrbawf]|ch|(band|chan|ref|rrs|rad|abs|spc|nir|feat|var|layer)[a-z]*")
+
+
+class Evidence(IntEnum):
+    """How surely a series of headings names bands."""
+
+    NONE = 0
+    NUMBERED = 1
+    """leaf_1, leaf_2"""
+    COUNTED = 2
+    """band_1, band_2; or 0, 1, 2; or 1001, 1002"""
+    LIKELY = 3
+    """350, 351; or X350, X351"""
+    STATED = 4
+    """350 nm; Wave_350; or any numbers under the title Wavelength"""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The cells at `places` that differ only in a number, such as X350, X351, X352."""
+
+    places: np.ndarray
+    values: np.ndarray
+    words: str
+    unit: str | None
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def only(self, chosen: np.ndarray | slice) -> "Series":
+        return replace(self, places=self.places[chosen], values=self.values[chosen])
+
+    @property
+    def is_bare(self) -> bool:
+        return not self.words and not self.unit
+
+    @property
+    def could_be_wavelengths(self) -> bool:
+        low, high = self.values.min(), self.values.max()
+        in_range = (low >= 0.18 and high <= 30) or (low >= 100 and high <= 30_000)
+        return bool(in_range) and not are_band_numbers(self.values)
+
+    @property
+    def evidence(self) -> Evidence:
+        """From the wording and the size of the numbers alone."""
+        if self.unit or (self.could_be_wavelengths and names_wavelengths(self.words)):
+            return Evidence.STATED
+        first = self.values[0]
+        like_ids = np.all(np.diff(self.values) == 1) and (first % 5 or not 180 <= first <= 2500)
+        level = Evidence.LIKELY if self.could_be_wavelengths and not like_ids else Evidence.COUNTED
+        is_known = self.is_bare or _BAND_WORD.fullmatch(self.words) or names_wavelengths(self.words)
+        return level if is_known else Evidence(level - 1)
+
+
+def series_in(cells: Sequence[str], numbers: np.ndarray) -> list[Series]:
+    """Every series of two cells or more, longest first. `numbers` are the cells' own values."""
+    found = defaultdict(list)
+    for place, (cell, number) in enumerate(zip(cells, numbers.tolist(), strict=True)):
+        if abs(number) < np.inf:
+            found["", None].append((place, number))
+        elif heading := _heading(cell):
+            found[heading[1:]].append((place, heading[0]))
+    series = [
+        Series(np.array([p for p, _ in pairs]), np.array([v for _, v in pairs]), words, unit)
+        for (words, unit), pairs in found.items()
+        if len(pairs) > 1
+    ]
+    return sorted((_trimmed(_ungrouped(each, cells)) for each in series), key=len, reverse=True)
+
+
+def stated_wavelengths(names: Sequence[str], n_bands: int) -> tuple[np.ndarray | None, str | None]:
+    """The wavelengths and the unit in an image's band names, if every name has one."""
+    for series in series_in(names, np.array(Notation().numbers(names), dtype=float))[:1]:
+        if len(series) == len(names) == n_bands and series.evidence >= Evidence.LIKELY:
+            return series.values, series.unit
+    return None, None
+
+
+def is_ordered(values: np.ndarray) -> bool:
+    """Whether values run one way, but for the few steps back where detectors overlap."""
+    steps = np.diff(values)
+    against = len(steps) - max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return len(steps) > 0 and against <= (0 if len(steps) < 7 else max(1, len(steps) // 25))
+
+
+def is_axis(values: np.ndarray, others: np.ndarray) -> bool | None:
+    """Whether bare numbers are a band axis, or one more spectrum like the rows of `others`.
+
+    None if that cannot be told.
+    """
+    others = (
+        others[np.isfinite(others).all(axis=1)]
+        if np.isfinite(others).all(axis=1).any()
+        else np.nan_to_num(others, posinf=0, neginf=0)
+    )
+    if not is_ordered(values):
+        return False
+    if len(others) == 0:
+        return _is_even(values)
+    if np.array_equal(values, values[0] + np.arange(len(values))) and values[0] in (0, 1):
+        return not _is_even(others[0]) or np.any(others[0] != np.round(others[0])).item()
+    typical = np.median(np.abs(others), axis=0)
+    if np.mean((np.abs(values) > 5 * np.abs(others).max(axis=0)) | (5 * values < typical)) > 0.8:
+        return True if len(values) > 4 or values.min() >= 100 else None
+    if _is_even(values) and np.mean([_is_even(row) for row in others]) < 0.5:
+        return True
+    if len(values) < 8 or np.mean([is_ordered(row) for row in others]) >= 0.5:
+        return False
+    return None
+
+
+def _is_even(values: np.ndarray) -> bool:
+    steps = np.diff(values)
+    usual = np.median(steps)
+    tolerance = 0.1 if len(steps) > 7 else 1e-6
+    return bool(usual != 0 and np.mean(np.abs(steps - usual) <= tolerance * abs(usual)) >= 0.8)
+
+
+def _heading(cell: str) -> tuple[float, str, str | None] | None:
+    """The number, the other words and the unit of a heading such as `R_350 nm`."""
+    text = folded(cell) if len(cell) < 80 else ""
+    if match := _WITH_UNIT.fullmatch(text):
+        words, unit = re.sub(r"\d", "", match[1] + match[4]), unit_in(match[3])
+    elif match := _NUMBERED.fullmatch(text):
+        words = match[1] + match[3]
+        unit = unit_in(words) if re.search(_UNITS, words) else None
+    else:
+        return None
+    value = float(re.sub("[,_]", ".", match[2]))
+    return (value, words.strip(" _.-#%()[]'"), unit) if value < np.inf else None
+
+
+def _ungrouped(series: Series, cells: Sequence[str]) -> Series:
+    """Headings may follow another convention than the values: 999 then 1,000; 0.999 then 1.000."""
+    if not series.is_bare or not 0 < 500 * series.values.min() < series.values.max():
+        return series
+    readings = [series.values]
+    for notation in (Notation(), Notation(","), Notation(".")):
+        readings.append(np.array(notation.numbers([cells[p] for p in series.places]), dtype=float))
+    best = min(readings, key=lambda values: values.max() / values.min())
+    return replace(series, values=best) if is_ordered(best) else series
+
+
+def _trimmed(series: Series) -> Series:
+    """Without a stray number at either end, such as a year, or the 0 in a matrix's corner."""
+    for end, inner in ((0, slice(1, None)), (-1, slice(None, -1))):
+        rest = series.values[inner]
+        if len(rest) < 4 or not is_ordered(rest) or not _is_even(rest):
+            continue
+        usual = np.median(np.diff(rest))
+        step = (rest[0] - series.values[0]) if end == 0 else (series.values[-1] - rest[-1])
+        if step / usual < -10 or (series.values[end] == 0 and rest.min() >= 100):
+            series = series.only(inner)
+    return series

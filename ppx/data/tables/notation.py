@@ -1,0 +1,97 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ppx.errors import PpxError
+from ppx.notes import note
+
+_MISSING = re.compile(
+    r"|na|n/a|n\.a\.|null|none|nd|n\.d\.|missing|<na>|[-\u2013\u2014?.]+|#[a-z/0 ]+[!?]|#n/?[av]"
+    r"|-?1[.,]#\w+|-?nan\(\w*\)|-?\u221e"
+)
+_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_CHUNK = 32
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Most numbers can be read one way only. `thousands` is the mark that makes 1,234 a thousand."""
+
+    thousands: str = ""
+
+    def number(self, cell: str) -> float | None:
+        """The value of a cell: NaN if it is empty or says so, and None if it is text."""
+        if len(cell) > 400:
+            return None
+        text = unicodedata.normalize("NFKC", cell).strip().lower().replace("\u2212", "-")
+        if text.endswith("%") and text.count("%") == 1 and len(text) > 1:
+            value = self.number(text[:-1])
+            return None if value is None else value / 100
+        grouped = _GROUPED.fullmatch(text)
+        if grouped and (grouped[1] == self.thousands or not _EITHER.fullmatch(text)):
+            text = text.replace(grouped[1], "")
+        if _PLAIN.fullmatch(text) or re.fullmatch(r"[+-]?(nan|inf|infinity)", text):
+            return float(text.replace(",", "."))
+        return math.nan if _MISSING.fullmatch(text) else None
+
+    def numbers(self, cells: Sequence[str]) -> list[float | None]:
+        """`number` of each cell. A run of cells that `float` reads the same way goes at once."""
+        values: list[float | None] = []
+        for first in range(0, len(cells), _CHUNK):
+            chunk = cells[first : first + _CHUNK]
+            try:
+                values += self._plain(chunk)
+            except ValueError:
+                values += map(self._one, chunk)
+        return values
+
+    def _plain(self, cells: Sequence[str]) -> list[float]:
+        joined = "\0".join(cells)
+        if "_" in joined or (self.thousands and self.thousands in joined):
+            raise ValueError  # float would read 2020_01, and knows no thousands
+        return list(map(float, joined.replace(",", ".").split("\0") if "," in joined else cells))
+
+    def _one(self, cell: str) -> float | None:
+        try:
+            return self._plain([cell])[0] if cell else math.nan
+        except ValueError:
+            return self.number(cell)
+
+
+def is_number(cell: str) -> bool:
+    value = Notation().number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def notation_of(path: Path, cells: Iterable[str], separator: str, decimal: str | None) -> Notation:
+    """Learn the decimal mark from the cells that can be read one way only."""
+    if decimal:
+        return Notation("." if decimal == "comma" else ",")
+    sure, doubtful = {".": 0, ",": 0}, {}
+    for cell in map(str.strip, cells):
+        mark = "," if cell.rfind(",") > cell.rfind(".") else "."
+        if _EITHER.fullmatch(cell):
+            doubtful[mark] = cell
+        elif cell.count(mark) == 1 and is_number(cell):
+            sure[mark] += 1
+    if sure[","] > sure["."] / 20:
+        return Notation("" if sure["."] else ".")
+    if sure["."]:
+        return Notation(",")
+    if "," in doubtful and (separator != ";" or "." in doubtful):
+        raise PpxError(
+            f"In {path.name}, the comma of {doubtful[',']} may mark decimals or thousands. Say "
+            "which mark the decimals have: dataset.decimal=comma or dataset.decimal=point."
+        )
+    if doubtful and separator == ";":
+        mark, cell = doubtful.popitem()
+        other = "point" if mark == "," else "comma"
+        note(f"{cell} is read as a decimal. If it has thousands, set dataset.decimal={other}.")
+    return Notation()
