@@ -68,6 +68,27 @@ class Contents:
             metadata=data.metadata,
         )
 
+    def dataset(
+        self, name: str, source: Source, positions: np.ndarray, bands: np.ndarray, **facts: Any
+    ) -> Dataset:
+        """The samples at `positions` in the good `bands`, whose values `source` gives."""
+        facts |= {**self.metadata, "file_samples": self.n_samples, "file_bands": self.n_bands}
+        if self.fwhm is not None and np.all(self.fwhm[bands] > 0):
+            facts["fwhm"] = self.fwhm[bands]
+        return Dataset(
+            name,
+            source,
+            positions,
+            bands,
+            bands.astype(float) if self.wavelengths is None else self.wavelengths[bands],
+            has_wavelengths=self.wavelengths is not None,
+            scene_shape=self.scene_shape,
+            georeference=self.georeference,
+            sample_names=None if self.sample_names is None else self.sample_names[positions],
+            columns={title: cells[positions] for title, cells in self.columns.items()},
+            metadata=facts,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class CubeSource:

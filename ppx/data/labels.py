@@ -31,9 +31,8 @@ def label_advice(data: Dataset) -> str:
     """A sentence on what to give to --labels."""
     if choices := label_choices(data):
         shown = listed((f"{name} ({counted(n, 'class')})" for name, n in choices.items()), 10)
-        return f"Give --labels a file of labels, or one of these columns: {shown}."
-    if variables := data.metadata.get("label_variables"):
-        return f"Give --labels a label image, or one of its variables: {listed(variables)}."
+        kind = "variables" if data.scene_shape else "columns"
+        return f"Give --labels a file of labels, or one of these {kind}: {shown}."
     if data.scene_shape:
         return "Give --labels a label image of the same size."
     others = f" (its columns are {listed(data.columns)})" if data.columns else ""
@@ -41,7 +40,9 @@ def label_advice(data: Dataset) -> str:
 
 
 def label_choices(data: Dataset) -> dict[str, int]:
-    """The columns whose values repeat as classes do, likeliest first, with their class counts."""
+    """The columns or variables that could be labels, likeliest first, with their class counts."""
+    if "label_variables" in data.metadata:
+        return data.metadata["label_variables"]
     choices = []
     for title, cells in data.columns.items():
         keys = [key for cell in set(cells) if (key := label_key(str(cell)))]

@@ -46,7 +46,7 @@ def read(
     options = {key: value for key, value in options.items() if value is not None}
     with collect_notes() as notes, reading_of(location.path):
         contents = _contents(location, options)
-        data = _dataset(location.path.name, contents, keep_constant)
+        data = screened(contents, location.path.name, keep_constant)
         if labels is None and contents.default_labels:
             labels = contents.default_labels
             note(f"The classes are taken from each sample's {labels}; --labels chooses others.")
@@ -151,27 +151,6 @@ def _scaled(contents: Contents, scale: Any) -> Contents:
     elif gain[0] != 1:
         note(f"The stored values were divided by {1 / gain[0]:.6g}.")
     return contents
-
-
-def _dataset(name: str, contents: Contents, keep_constant: bool) -> Dataset:
-    source, positions, bands = screened(contents, name, keep_constant)
-    metadata = {**contents.metadata, "stored_shape": (contents.n_samples, contents.n_bands)}
-    if contents.fwhm is not None and np.all(contents.fwhm[bands] > 0):
-        metadata["fwhm"] = contents.fwhm[bands]
-    wavelengths, names = contents.wavelengths, contents.sample_names
-    return Dataset(
-        name,
-        source,
-        positions,
-        bands,
-        bands.astype(float) if wavelengths is None else wavelengths[bands],
-        has_wavelengths=wavelengths is not None,
-        scene_shape=contents.scene_shape,
-        georeference=contents.georeference,
-        sample_names=None if names is None else names[positions],
-        columns={title: cells[positions] for title, cells in contents.columns.items()},
-        metadata=metadata,
-    )
 
 
 def _marks(

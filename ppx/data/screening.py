@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ppx.data.contents import Contents
-from ppx.data.dataset import BLOCK_VALUES, ArraySource, Source
+from ppx.data.dataset import BLOCK_VALUES, ArraySource, Dataset, Source
 from ppx.data.wording import band_ranges, counted, listed
 from ppx.errors import PpxError
 from ppx.notes import note
@@ -60,13 +60,8 @@ class ScreenedSource:
             return np.add(scaled, self.offset, out=scaled) if self.offset.any() else scaled
 
 
-def screened(
-    contents: Contents, name: str, keep_constant: bool
-) -> tuple[Source, np.ndarray, np.ndarray]:
-    """The source of the measurements, the valid samples' positions and the good bands' numbers.
-
-    The wavelengths of `contents` are in nm.
-    """
+def screened(contents: Contents, name: str, keep_constant: bool) -> Dataset:
+    """The valid samples and good bands of `contents`, whose wavelengths are in nm."""
     bands = np.arange(contents.n_bands)
     if contents.good_bands is not None:
         if not contents.good_bands.any():
@@ -83,7 +78,15 @@ def screened(
     )
     has_gaps = survey.gaps[positions].any()
     inner = _interpolated(contents, survey, positions) if has_gaps else contents.source
-    return ScreenedSource(inner, bands, gain, offset, contents.n_bands), positions, bands
+    extremes = np.array([survey.low, survey.high])[:, np.isin(survey.bands, bands)] * gain + offset
+    source = ScreenedSource(inner, bands, gain, offset, contents.n_bands)
+    return contents.dataset(
+        name,
+        source,
+        positions,
+        bands,
+        file_range=(float(np.min(extremes)), float(np.max(extremes))),
+    )
 
 
 def is_missing(block: np.ndarray, fill: tuple[float, ...]) -> np.ndarray:

@@ -61,7 +61,11 @@ def variable_contents(
         }
         known = {"columns": columns, "sample_names": sample_names(texts)}
         return Contents.of_spectra(spectra, **known, **_wavelengths(axes, spectra.shape[1]))
-    masks = [k for k, v in others.items() if v.shape == cube.shape[:2] and _is_whole(v)]
+    masks = {
+        key: len(np.unique(array[array > 0]))
+        for key, array in others.items()
+        if array.shape == cube.shape[:2] and _is_whole(array)
+    }
     if not isinstance(values, np.memmap):
         cube = np.ascontiguousarray(cube)
     return Contents.of_cube(

@@ -1,0 +1,128 @@
+"""`ppx info`: what ppx makes of a file, and a command to try on it."""
+
+import json
+import re
+import shlex
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ppx.cli.terminal import printable
+from ppx.data.dataset import Dataset
+from ppx.data.labels import label_choices
+from ppx.data.reading import read
+from ppx.data.wording import band_ranges, counted, dimensions, listed
+from ppx.notes import collect_notes
+
+_MOST_CLASSES_SHOWN = 60
+
+
+def main(args: Namespace) -> int:
+    with collect_notes():  # they are part of the answer
+        data = read(args.file, **{"labels": args.labels, "groups": args.groups, **args.settings})
+    facts = _facts(data) | {"next": _next_command(data, args)}
+    if args.json:
+        print(json.dumps(facts, indent=1))
+        return 0
+    print(printable(data.name))
+    for title, lines in _sections(data, facts):
+        for number, line in enumerate(lines):
+            print(printable(f"  {'' if number else title:<13}{' '.join(line.splitlines())}"))
+    print(printable(f"\nTry next:\n  {facts['next']}"))
+    return 0
+
+
+def _facts(data: Dataset) -> dict[str, Any]:
+    labels = np.empty(0, int) if data.labels is None else data.labels
+    counts = np.bincount(labels[labels >= 0], minlength=len(data.class_names))
+    place = data.georeference
+    return {
+        "name": data.name,
+        "format": data.metadata["format"],
+        "scene_shape": data.scene_shape,
+        "n_samples": data.n_samples,
+        "n_samples_left_out": data.metadata["file_samples"] - data.n_samples,
+        "n_bands": data.n_bands,
+        "dropped_bands": np.setdiff1d(np.arange(data.metadata["file_bands"]), data.bands).tolist(),
+        "wavelengths": data.wavelengths.tolist() if data.has_wavelengths else None,
+        "value_range": data.metadata["file_range"],
+        "crs": place and place.crs,
+        "transform": place and place.transform,
+        "columns": list(data.columns),
+        "classes": dict(zip(data.class_names, counts.tolist(), strict=True)),
+        "n_groups": 0 if data.groups is None else len(np.unique(data.groups)),
+        "notes": list(data.notes),
+    }
+
+
+def _sections(data: Dataset, facts: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
+    yield "Format", [facts["format"]]
+    lost = facts["n_samples_left_out"]
+    if data.scene_shape:
+        shape = dimensions((*data.scene_shape, data.metadata["file_bands"]))
+        yield "Shape", [f"{shape} (rows x columns x bands)"]
+        yield "Pixels", [f"{data.n_samples:,} valid, {lost:,} masked"]
+    else:
+        yield "Spectra", [f"{data.n_samples:,}" + (f" ({lost:,} more left out)" if lost else "")]
+    dropped = np.array(facts["dropped_bands"])
+    gone = f" ({len(dropped)} more left out: {band_ranges(dropped, None)})" if len(dropped) else ""
+    yield "Bands", [f"{data.n_bands:,}{gone}"]
+    yield "Wavelengths", [_wavelengths(data)]
+    quantity = f" ({data.metadata['quantity']})" if "quantity" in data.metadata else ""
+    yield "Values", ["{:.6g} to {:.6g}".format(*facts["value_range"]) + quantity]
+    if data.georeference:
+        a, _, x, d, _, y = data.georeference.transform
+        named = re.search(r'"([^"]*)"', data.georeference.crs or "")
+        system = named[1] if named else "no projection"
+        yield "Position", [f"{system}; corner at {x:.10g}, {y:.10g}; pixel size {np.hypot(a, d):g}"]
+    if data.sample_names is not None:
+        yield "Names", [listed(data.sample_names, 3)]
+    if data.columns:
+        yield "Columns", [listed(data.columns, 40)]
+    yield "Classes", _classes(data, facts["classes"])
+    if data.groups is not None:
+        yield "Groups", [f"{facts['n_groups']:,}: {listed(np.unique(data.groups))}"]
+    yield "Notes", facts["notes"]
+
+
+def _wavelengths(data: Dataset) -> str:
+    if not data.has_wavelengths:
+        return "none"
+    nm = data.wavelengths
+    step = f", about {np.median(np.abs(np.diff(nm))):.3g} nm apart" if len(nm) > 1 else ""
+    splices = listed(f"{splice:g}" for splice in data.metadata.get("splices", ()))
+    return f"{nm.min():g} to {nm.max():g} nm{step}" + (f"; splices at {splices}" if splices else "")
+
+
+def _classes(data: Dataset, counts: dict[str, int]) -> list[str]:
+    if data.labels is None:
+        choices = [f"{title} ({counted(n, 'class')})" for title, n in label_choices(data).items()]
+        return ["none" + (f"; --labels could be {listed(choices, 10)}" if choices else "")]
+    unlabelled, width = data.n_samples - sum(counts.values()), len(f"{max(counts.values()):,}")
+    lines = [f"{len(counts):,}" + (f", and {unlabelled:,} unlabelled" if unlabelled else "")]
+    lines += [f"  {count:>{width},}  {name}" for name, count in counts.items()]
+    hidden = len(counts) - _MOST_CLASSES_SHOWN
+    return [*lines[:-hidden], f"  and {hidden:,} more"] if hidden > 0 else lines
+
+
+def _next_command(data: Dataset, args: Namespace) -> str:
+    """Classify where there are classes, detect where there is a mask, and else explore."""
+    labels, n_classes = args.labels, len(data.class_names)
+    if data.labels is None:
+        labels, n_classes = next(iter(label_choices(data).items()), (None, 0))
+    if n_classes > 1:
+        words = ["quickstart", "--data", str(args.file)]
+    elif n_classes == 1 and data.scene_shape:
+        words = ["task=detect", "detector=rx", "--data", str(args.file)]
+    elif data.n_bands == 1 and data.scene_shape:
+        words, labels = ["quickstart", "--data", "SCENE"], args.file
+    elif data.n_samples < 10:
+        words = ["task=detect", "--data", "SCENE", "--signatures", str(args.file)]
+        return shlex.join(["ppx", "run", *words])
+    else:
+        words = ["task=explore", "--data", str(args.file)]
+    for flag, value in (("--labels", labels), ("--groups", args.groups)):
+        words += [flag, str(value)] if value else []
+    return shlex.join(["ppx", "run", *words, *getattr(args, "overrides", ())])
