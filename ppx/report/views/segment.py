@@ -1,0 +1,165 @@
+"""The figures of a segmentation, and the maps of several side by side."""
+
+from collections.abc import Iterator, Sequence
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import MaxNLocator
+
+from ppx.data.palette import class_colours
+from ppx.report.band_figures import label_spectrum
+from ppx.report.class_figures import GRID, add_class_legend, draw_class_map, shortened
+from ppx.report.images import NO_DATA, draw_scene, false_colour, scene_figure
+from ppx.report.panel import Panel, job_view, sweep_view
+from ppx.report.record import Record
+from ppx.report.style import colour, new_figure, plot_spectrum
+
+MOST_MAPS = 8
+MOST_NAMED = 30
+_DRAWN_SIDE = 450
+
+
+@job_view("segment")
+def maps(record: Record) -> Iterator[Panel]:
+    arrays, metrics = record.arrays, record.metrics
+    figure, (left, right) = scene_figure(arrays["classes"].shape, 2)
+    outlined = _outlined(false_colour(arrays["picture"])[..., :3], arrays["regions"])
+    draw_scene(left, outlined, f"{metrics['n_regions']:,.0f} regions", interpolation="antialiased")
+    _draw_classes(right, record, arrays["classes"], f"{metrics['n_classes']:.0f} classes")
+    if record.details["grouping"] != "bins":
+        add_class_legend(figure, list(arrays["class_names"]))
+    caption = (
+        "The regions' borders on the three leading components as red, green and blue; and their "
+        "classes. classes.tif and regions.tif hold both at full size."
+    )
+    yield Panel("maps", "Regions and classes", figure, caption)
+
+
+@job_view("segment")
+def class_spectra(record: Record) -> Iterator[Panel]:
+    arrays, shades = record.arrays, _shades(record)
+    names, pixels = arrays["class_names"], arrays["class_pixels"]
+    figure, (lines, bars) = new_figure(1, 2, (9, 3.6), width_ratios=(2.4, 1))
+    for mean, shade in zip(arrays["class_means"], shades, strict=True):
+        plot_spectrum(lines, arrays["wavelengths"], mean, color=shade, linewidth=1.0)
+    label_spectrum(lines, record)
+    lines.set_ylabel("mean value")
+    bars.barh(np.arange(len(names)) + 1, 100 * pixels / pixels.sum(), color=shades)
+    if len(names) <= MOST_NAMED:
+        bars.set_yticks(np.arange(len(names)) + 1, [shortened(name) for name in names], size=8)
+    bars.set(xlabel="share of the scene (%)", ylim=(len(names) + 0.6, 0.4))
+    caption = "In the colours of the map. class_spectra.sli and class_areas.csv hold the numbers."
+    yield Panel("class_spectra", "Each class's mean spectrum and area", figure, caption)
+
+
+@job_view("segment")
+def energies(record: Record) -> Iterator[Panel]:
+    rounds, values = record.curve("energy_by_round")
+    if len(rounds) == 0:
+        return
+    figure, axes = new_figure(1, 2 + (len(rounds) > 1), (9, 2.7))
+    axes[0].plot(*record.curve("energy_by_step"), marker=".")
+    axes[0].set(xlabel="merge step", ylabel="energy")
+    axes[1].plot(*record.curve("regions_by_step"), marker=".")
+    axes[1].set(xlabel="merge step", ylabel="regions", yscale="log")
+    caption = "Less energy means more uniform regions with less alike neighbours."
+    if len(rounds) > 1:
+        kept = rounds == record.details["best_round"]
+        axes[2].scatter(rounds, values, c=[colour(3 if is_kept else 0) for is_kept in kept])
+        axes[2].set(xlabel="round", ylabel="final energy")
+        caption += " The round in red was kept, and the steps are its own."
+    for each in axes:
+        each.xaxis.set_major_locator(MaxNLocator(integer=True))
+        each.grid(color=GRID)
+        each.set_axisbelow(True)
+    yield Panel("energy", "The energy of the merging", figure, caption)
+
+
+@job_view("segment")
+def extreme_rounds(record: Record) -> Iterator[Panel]:
+    if "worst_classes" not in record.arrays:
+        return
+    values = record.curve("energy_by_round")[1]
+    figure, all_axes = scene_figure(record.arrays["classes"].shape, 2)
+    for axes, key, which in zip(
+        all_axes, ("classes", "worst_classes"), ("best", "worst"), strict=True
+    ):
+        number = record.details[f"{which}_round"]
+        title = f"round {number}: energy {values[number - 1]:.3f}"
+        _draw_classes(axes, record, record.arrays[key], title)
+    caption = "Each round groups its own regions, so a colour means nothing from map to map."
+    yield Panel("extreme_rounds", "The least and the greatest energy", figure, caption)
+
+
+@job_view("segment")
+def against_labels(record: Record) -> Iterator[Panel]:
+    if "classes_by_label" not in record.arrays:
+        return
+    counts, names = record.arrays["classes_by_label"], record.arrays["label_names"]
+    shares = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    order = np.lexsort((-counts.sum(axis=0), shares.argmax(axis=0)))
+    height = float(np.clip(1.2 + 0.2 * len(names), 3.2, 7))
+    figure, (truth, table) = new_figure(1, 2, (9.5, height), width_ratios=(1, 1.4))
+    draw_class_map(truth, record.arrays["labels"], len(names), "labels")
+    table.imshow(shares[:, order], cmap="Blues", vmin=0, vmax=100, aspect="auto")
+    table.set(xlabel="class", xticks=[], yticks=[])
+    if max(counts.shape) <= MOST_NAMED:
+        _annotate(table, shares[:, order], order + 1, names)
+    table.spines[:].set_visible(False)
+    caption = (
+        f"The percentage of each label's pixels in each class: NMI {record.metrics['nmi']:.3f}, "
+        f"ARI {record.metrics['ari']:.3f}. classes_by_label.csv holds the counts."
+    )
+    yield Panel("classes_by_label", "Classes against labels", figure, caption)
+
+
+@sweep_view("segment")
+def side_by_side(records: Sequence[Record]) -> Iterator[Panel]:
+    if len(records) < 2:
+        return
+    shown = records[:MOST_MAPS]
+    figure, all_axes = scene_figure(shown[0].arrays["classes"].shape, len(shown), width=10)
+    for axes, record in zip(all_axes, shown, strict=True):
+        score = f"NMI {record.metrics['nmi']:.3f}, " if "nmi" in record.metrics else ""
+        title = f"{shortened(record.label, 30)}\n{score}{record.metrics['n_regions']:,.0f} regions"
+        _draw_classes(axes, record, record.arrays["classes"], title)
+    caption = "Each job finds its own classes, so a colour means nothing from map to map."
+    yield Panel("class_maps", "The class maps", figure, caption)
+
+
+def _shades(record: Record, count: int = 0) -> np.ndarray:
+    """Classes x RGB. Bins are in order, so they get a pseudocolour scale."""
+    count = max(count, len(record.arrays["class_names"]))
+    if record.details["grouping"] == "bins":
+        return matplotlib.colormaps["turbo"]((np.arange(count) + 0.5) / count)[:, :3]
+    return class_colours(count) / 255
+
+
+def _draw_classes(axes: Axes, record: Record, classes: np.ndarray, title: str) -> None:
+    palette = np.vstack([_shades(record, classes.max() + 1), to_rgb(NO_DATA)])
+    draw_scene(axes, palette[classes], title)
+
+
+def _outlined(picture: np.ndarray, regions: np.ndarray) -> np.ndarray:
+    """The picture enlarged, so that a line between two pixels hides little of either."""
+    zoom = int(np.clip(round(_DRAWN_SIDE / np.sqrt(regions.size)), 2, 16))
+    picture, regions = (each.repeat(zoom, 0).repeat(zoom, 1) for each in (picture, regions))
+    picture[1:][regions[1:] != regions[:-1]] = 0
+    picture[:, 1:][regions[:, 1:] != regions[:, :-1]] = 0
+    return picture
+
+
+def _annotate(axes: Axes, shares: np.ndarray, numbers: np.ndarray, names: np.ndarray) -> None:
+    for row, column in np.argwhere(shares >= 5):
+        share = shares[row, column]
+        ink = "white" if share > 55 else "#1c2430"
+        axes.text(column, row, f"{share:.0f}", ha="center", va="center", size=6.5, color=ink)
+    axes.set_xticks(range(len(numbers)), [str(number) for number in numbers], size=8)
+    axes.set_yticks(range(len(names)), [shortened(name) for name in names], size=8)
+    axes.tick_params(length=0, axis="x")
+    axes.tick_params(length=0, axis="y", pad=14)
+    swatches = {"c": class_colours(len(names)) / 255, "marker": "s", "clip_on": False}
+    across = axes.get_yaxis_transform()
+    axes.scatter(np.full(len(names), -0.025), range(len(names)), transform=across, **swatches)

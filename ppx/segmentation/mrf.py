@@ -1,0 +1,168 @@
+"""Segmentation by a Markov random field on a region adjacency graph (Sarkar et al.)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ppx.data.dataset import Dataset
+from ppx.errors import IncompatibleError, PpxError
+from ppx.registry import register
+from ppx.segmentation import grouping, materials
+from ppx.segmentation.borders import redrawn, settled, sieved
+from ppx.segmentation.components import held, independence, noise_whitening
+from ppx.segmentation.hotelling import HotellingTest
+from ppx.segmentation.merging import Merging, merge
+from ppx.segmentation.pieces import connected, oversegment
+from ppx.segmentation.regions import Regions, sample_means
+from ppx.segmentation.segmenter import (
+    Maps,
+    Segmenter,
+    at_samples,
+    check_class_count,
+    numbered_classes,
+)
+
+Grouping = Literal["clusters", "bins", "labels"]
+
+INFLATION = 3.5
+"""Pieces are cut where pixels differ most, and the most alike merge first, so the means of those
+that remain differ more, and their scatter is less, than those of regions drawn blindly."""
+_LEAST_VARIANCE = 1e-6
+_CLASSIC_BINS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A scene after merging. `image` is its `features` whitened: rows x columns x components."""
+
+    features: Dataset
+    mean: np.ndarray
+    whitening: np.ndarray
+    image: np.ndarray
+    merging: Merging
+
+    @property
+    def energy(self) -> float:
+        return float(self.merging.energies[-1])
+
+
+@register("segmenter", "mrf")
+class MRF(Segmenter):
+    """Over-segment, merge the neighbours that Hotelling's test finds alike, and group the regions.
+
+    The settings are those of the task `segment`. Fitting is `draft`, then `fit_maps`: rounds
+    compare their drafts, and only the best is finished.
+    """
+
+    def __init__(
+        self,
+        n_classes: int | None = None,
+        grouping: Grouping = "clusters",
+        classic: bool = False,
+        alpha: float = 0.01,
+        min_size: int = 4,
+        angle: float | None = 0.05,
+        bin_component: int = 1,
+        random_state: int | None = 0,
+    ) -> None:
+        self.n_classes = n_classes
+        self.grouping = grouping
+        self.classic = classic
+        self.alpha = alpha
+        self.min_size = min_size
+        self.angle = angle
+        self.bin_component = bin_component
+        self.random_state = random_state
+
+    def draft(self, features: Dataset) -> Draft:
+        """Whiten by the scene's own noise, over-segment and merge. Nothing is fitted."""
+        self.check_settings(features)
+        features = held(features)
+        return self._draft(features, *noise_whitening(features))
+
+    def fit_maps(self, draft: Draft, spectra: Dataset) -> Maps:
+        """Learn the classes from the regions of `draft`, and map them."""
+        self.mean_, self.whitening_ = draft.mean, draft.whitening
+        regions = self._regions(draft)
+        members = at_samples(regions, spectra)
+        points = self.region_points(draft.features, members)
+        found = self._prototypes(points, members, spectra)
+        self.prototypes_, self.prototype_classes_ = found.points, found.classes
+        by_labels = self.grouping == "labels"
+        self.class_names_ = (
+            spectra.class_names if by_labels else numbered_classes(len(found.points))
+        )
+        classes, self.class_spectra_ = found(points)[members], None
+        if self.grouping == "clusters" and self.angle is not None and not self.classic:
+            self.class_spectra_ = materials.class_spectra(spectra, classes, self.angle)
+        return self._checked(classes, regions, spectra)
+
+    def maps(self, features: Dataset, spectra: Dataset) -> Maps:
+        draft = self._draft(held(features), self.mean_, self.whitening_)
+        regions = self._regions(draft)
+        members = at_samples(regions, spectra)
+        nearest = grouping.Prototypes(self.prototypes_, self.prototype_classes_)
+        classes = nearest(self.region_points(draft.features, members))[members]
+        return self._checked(classes, regions, spectra)
+
+    def region_points(self, features: Dataset, members: np.ndarray) -> np.ndarray:
+        """Each region's place among the prototypes, from each sample's region."""
+        means = sample_means(features, members, members.max() + 1)
+        if self.grouping == "bins":
+            return means[:, [self.bin_component - 1]]
+        return (means - self.mean_) @ self.whitening_.T
+
+    def _draft(self, features: Dataset, mean: np.ndarray, whitening: np.ndarray) -> Draft:
+        image = features.image(features.apply(lambda x: (x - mean) @ whitening.T, np.float32), 0.0)
+        present = features.image(np.ones(features.n_samples, dtype=bool), fill=False)
+        pieces = oversegment(image, present, self.min_size)
+        regions = Regions.of(image, pieces)
+        prior = (
+            regions.pooled + _LEAST_VARIANCE * np.eye(len(whitening))[np.tri(len(whitening)) > 0]
+        )
+        correction = () if self.classic else (independence(image, present), INFLATION)
+        merging = merge(pieces, regions, HotellingTest(prior, self.alpha, *correction))
+        return Draft(features, mean, whitening, image, merging)
+
+    def _regions(self, draft: Draft) -> np.ndarray:
+        if self.classic:
+            return draft.merging.labels
+        return connected(sieved(settled(draft.image, draft.merging.labels), self.min_size))
+
+    def _prototypes(
+        self, points: np.ndarray, members: np.ndarray, data: Dataset
+    ) -> grouping.Prototypes:
+        if self.grouping == "bins":
+            return grouping.bins(points, self.n_classes or _CLASSIC_BINS)
+        if self.grouping == "labels" and data.labels is not None:
+            known = data.labels >= 0
+            return grouping.by_samples(points, members[known], data.labels[known])
+        return grouping.clusters(points, np.bincount(members), self.n_classes, self.random_state)
+
+    def _checked(self, classes: np.ndarray, regions: np.ndarray, spectra: Dataset) -> Maps:
+        """The maps, once the patches of another class's material have gone over to it."""
+        before = spectra.image(classes.astype(np.int32), fill=-1)
+        if self.class_spectra_ is None or self.angle is None:
+            return Maps(before, regions)
+        moved = materials.by_material(spectra, classes, self.class_spectra_, self.angle)
+        after = sieved(spectra.image(moved.astype(np.int32), fill=-1), self.min_size)
+        return Maps(after, redrawn(regions, after, after != before, self.min_size))
+
+    def check_settings(self, features: Dataset) -> None:
+        check_class_count(self.n_classes)
+        if not 0 < self.alpha < 1:
+            raise PpxError(f"task.alpha must lie between 0 and 1, not {self.alpha}.")
+        if self.min_size < 2:
+            raise PpxError(f"task.min_size must be 2 pixels or more, not {self.min_size}.")
+        if self.angle is not None and not self.angle > 0:
+            raise PpxError("task.angle must be above 0 radians, or null to leave the check out.")
+        if self.grouping == "bins" and not 1 <= self.bin_component <= features.n_bands:
+            raise PpxError(
+                f"task.bin_component must be from 1 to {features.n_bands}, the reducer's "
+                f"components, not {self.bin_component}."
+            )
+        if self.grouping == "labels" and (features.labels is None or features.labels.max() < 0):
+            raise IncompatibleError(
+                "task.grouping=labels needs labelled pixels: give a label image with --labels."
+            )
