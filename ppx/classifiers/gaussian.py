@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ppx.classifiers.tuning import inner_folds, principal_axes, soft_errors, standardisation
+from ppx.classifiers.tuning import inner_folds, soft_errors, spanned_axes, standardisation
 from ppx.data.intake import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -41,7 +41,7 @@ class Gaussian(ClassifierMixin, BaseEstimator):
             )
         self.mean_, deviation = standardisation(data.X)
         Z, labels = (data.X - self.mean_) / deviation, np.asarray(data.labels)
-        span = principal_axes(Z)[1]  # beyond it all classes are alike
+        span = spanned_axes(Z)[1]  # beyond it all classes are alike
         Z = Z @ span.T
         self.ridge_, self.pooling_ = _tuned(Z, labels, ridges, poolings)
         whitening, classes = _whitened_classes(ClassStats.of(Z, labels), (self.ridge_,))[0]
@@ -93,7 +93,7 @@ def _whitened_classes(
     for ridge in ridges:
         gains = (np.maximum(values, 0) + max(ridge, RIDGE)) ** -0.5
         own = [
-            principal_axes(rotated.residuals[rows] * gains / np.sqrt(max(len(rows) - 1, 1)))
+            spanned_axes(rotated.residuals[rows] * gains / np.sqrt(max(len(rows) - 1, 1)))
             for rows in stats.rows
         ]
         axes, variances = [each[1] for each in own], [each[0] for each in own]

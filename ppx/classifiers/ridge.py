@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from ppx.classifiers.linear import LinearClassifier
-from ppx.classifiers.tuning import principal_axes, scalings, soft_errors, standardisation
+from ppx.classifiers.tuning import scalings, soft_errors, spanned_axes, standardisation
 from ppx.data.intake import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -53,7 +53,7 @@ class RidgePath:
     """
 
     def __init__(self, X: np.ndarray, targets: np.ndarray) -> None:
-        self.values, axes = principal_axes(X)
+        self.values, axes = spanned_axes(X)
         self.X, self.targets, self.U = X, targets, X @ axes.T / np.sqrt(self.values)
         self.rotated = self.U.T @ (targets - targets.mean(axis=0))
 

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from ppx.classifiers.svm_machines import Machines, solve, squared_distances
-from ppx.classifiers.tuning import inner_folds, principal_axes, standardisation
+from ppx.classifiers.tuning import inner_folds, spanned_axes, standardisation
 from ppx.data.intake import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -44,7 +44,7 @@ class SVM(ClassifierMixin, BaseEstimator):
         self.mean_, deviation = standardisation(data.X)
         Z, labels = (data.X - self.mean_) / deviation, np.asarray(data.labels)
         _, self.whitening_, self.gamma_, self.cost_ = self._tuned(Z, labels)
-        projection = _projection(*principal_axes(Z), len(Z), self.whitening_)
+        projection = _projection(*spanned_axes(Z), len(Z), self.whitening_)
         self.projection_, Z = projection / deviation, Z @ projection.T
         if len(Z) <= 2 * MOST_TUNED:
             kernel = np.exp(-self.gamma_ * squared_distances(Z, Z))
@@ -103,8 +103,8 @@ class _Search:
     def __init__(self, Z: np.ndarray, labels: np.ndarray, cost: float | Literal["auto"]) -> None:
         self.labels, self.cost = labels, cost
         self.folds = inner_folds(labels, 5 if len(labels) <= 500 else 3)
-        self.Z = Z @ principal_axes(Z)[1].T  # a rotation, to no more features than samples
-        self.axes = [principal_axes(self.Z[t] - self.Z[t].mean(axis=0)) for t, _ in self.folds]
+        self.Z = Z @ spanned_axes(Z)[1].T  # a rotation, to no more features than samples
+        self.axes = [spanned_axes(self.Z[t] - self.Z[t].mean(axis=0)) for t, _ in self.folds]
 
     def best_cost(self, whitening: float, gamma: float) -> _Setting:
         """Raise the cost until the error rises, or no margin is violated and so nothing changes."""

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ppx.stats.sphering import principal_axes
+
 
 def inner_folds(labels: np.ndarray, folds: int = 5) -> list[tuple[np.ndarray, np.ndarray]]:
     """Stratified (training, validation) rows, the same on every call.
@@ -32,16 +34,17 @@ def scalings(deviation: np.ndarray) -> list[np.ndarray]:
     return [deviation, np.where(varies, common, np.inf)]
 
 
-def principal_axes(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def spanned_axes(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues of `X'X` that are not zero, and their eigenvectors as axes x features.
 
     They come from `X X'` where that is the smaller matrix, as both have the same eigenvalues.
     """
-    is_wide = X.shape[1] > len(X)
-    values, vectors = np.linalg.eigh(X @ X.T if is_wide else X.T @ X)
-    kept = values > 1e-13 * values.max(initial=0)
-    values, vectors = values[kept], vectors[:, kept]
-    return values, (vectors / np.sqrt(values)).T @ X if is_wide else vectors.T
+    if X.size == 0:
+        return np.empty(0), np.empty((0, X.shape[1]))
+    if X.shape[1] <= len(X):
+        return principal_axes(X.T @ X)
+    values, vectors = principal_axes(X @ X.T)
+    return values, vectors @ X / np.sqrt(values)[:, None]
 
 
 def soft_errors(scores: np.ndarray, labels: np.ndarray) -> np.ndarray:

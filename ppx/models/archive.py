@@ -96,6 +96,7 @@ def _model(archive: zipfile.ZipFile, file: Path) -> Model:
     parts: dict[str, Any] = {key: decode(part, array) for key, part in manifest["model"].items()}
     axis = BandAxis(**parts.pop("axis"))
     features = Features(parts.pop("preprocess"), parts.pop("reducer"))
+    features.transform(axis.level * np.linspace(1, 2, len(axis.bands))[None])  # the parts must fit
     return Model(axis=axis, features=features, **parts)
 
 

@@ -1,5 +1,6 @@
 """Parts of figures about classes: their colours, maps, confusion and accuracy."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -53,8 +54,11 @@ def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], widt
         axes.text(column, row, text, ha="center", va="center", size=size, c=ink, in_layout=False)
     labels = [shortened(name) for name in names]
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
-    is_crowded = n * max(map(len, labels)) > 14 * width
-    axes.set_xticks(range(n), labels, size=min(size + 1, 8), **(slant if is_crowded else {}))
+    room = max(int(13 * width / n), 1)  # letters under one column
+    wrapped = [textwrap.wrap(label, room, break_long_words=False) or [""] for label in labels]
+    is_crowded = any(len(lines) > 2 or max(map(len, lines)) > room for lines in wrapped)
+    under = labels if is_crowded else ["\n".join(lines) for lines in wrapped]
+    axes.set_xticks(range(n), under, size=min(size + 1, 8), **(slant if is_crowded else {}))
     axes.set_yticks(range(n), labels, size=min(size + 1, 8))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

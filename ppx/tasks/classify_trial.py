@@ -9,7 +9,6 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.data.intake import fit_on
 from ppx.evaluation.split import Split, labels_of
-from ppx.models.features import Features
 from ppx.models.model import Model, in_context, predicted_codes
 from ppx.progress import track
 from ppx.tasks.job import Job
@@ -26,7 +25,8 @@ class Trial:
 
 
 def run_trial(job: Job, split: Split) -> Trial:
-    features = job.fit_features(job.data.subset(split.train))
+    spectra = job.data.subset(split.train)
+    features = job.fit_features(spectra)
     start = time.perf_counter()
     reduced = features.reduced(job.data)
     spatial = _fit_spatial(job, reduced.subset(split.train))
@@ -38,16 +38,13 @@ def run_trial(job: Job, split: Split) -> Trial:
     else:
         predicted = predicted_codes(classifier, test, test.class_names)
         predicted[~np.isin(labels_of(test), labels_of(train))] = -1
-    return Trial(split, _model(job, features, spatial, classifier), predicted, seconds)
+    model = Model.of("classify", spectra, features, classifier, spatial, spectra.class_names)
+    return Trial(split, model, predicted, seconds)
 
 
 def fit_model(job: Job, rows: np.ndarray) -> Model:
     """The pipeline fitted on `rows`, with nothing held out."""
     return run_trial(job, Split(rows, rows[:1])).model
-
-
-def _model(job: Job, features: Features, spatial: Any, classifier: Any) -> Model:
-    return Model.of("classify", job.data, features, classifier, spatial, job.data.class_names)
 
 
 def _fit_spatial(job: Job, train: Dataset) -> Any:

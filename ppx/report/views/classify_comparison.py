@@ -111,7 +111,7 @@ def bhattacharyya_curves(records: Sequence[Record]) -> Iterator[Panel]:
         style = {"color": colours[name], "marker": "o", "markersize": 3}
         axes.plot(*record.curve("bhattacharyya"), label=shortened(name, 40), **style)
     axes.set(xlabel="number of features", ylabel="Bhattacharyya distance", ylim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(color=GRID)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     yield Panel(
@@ -158,8 +158,11 @@ def _best_of_each(records: Sequence[Record]) -> dict[str, Record]:
 
 
 def _colours(records: Sequence[Record]) -> dict[str, str]:
-    """By name and not by rank, so that a reducer keeps its colour from one run to the next."""
-    return {name: colour(number) for number, name in enumerate(sorted(_best_of_each(records)))}
+    """By name and not by rank, so that a reducer keeps its colour from one run to the next.
+
+    They start after the colours of the first two classes, whose means are drawn beside them.
+    """
+    return {name: colour(n) for n, name in enumerate(sorted(_best_of_each(records)), start=2)}
 
 
 def _paler(shade: str) -> str:

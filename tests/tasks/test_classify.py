@@ -1,0 +1,150 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.model_selection import LeaveOneOut, cross_val_predict
+from sklearn.neighbors import NearestCentroid
+from sklearn.pipeline import make_pipeline
+
+import ppx
+from ppx.errors import PpxError
+from ppx.notes import collect_notes
+from ppx.tasks.classify import splits
+from tests.labelled_data import classify_job, scene, spectra
+
+
+def test_metrics_are_those_of_a_plain_pipeline():
+    data = spectra((30, 20, 12), signal=0.3)
+    job = classify_job(data, preprocess=["snv"], reducer=("pca", {"n_components": 3}))
+    truth, predicted = [], []
+    for split in splits(job):
+        steps = ppx.make("preprocess", "snv"), job.make("reducer"), job.make("classifier")
+        pipeline = make_pipeline(*steps).fit(data.X[split.train], data.y[split.train])
+        truth += [*data.y[split.test]]
+        predicted += [*pipeline.predict(data.X[split.test])]
+    truth, right = np.array(truth), np.equal(truth, predicted)
+    recalls = [right[truth == name].mean() for name in data.class_names]
+    metrics = job.run().metrics
+    assert metrics["overall_accuracy"] == pytest.approx(right.mean())
+    assert metrics["ci_low"] < right.mean() < metrics["ci_high"]
+    assert metrics["average_accuracy"] == pytest.approx(np.mean(recalls))
+    assert [metrics[f"producers_accuracy/{name}"] for name in data.class_names] == recalls
+    assert metrics["n_features"] == 3
+
+
+def test_the_jackknife_leaves_one_out_of_the_half_that_the_reducer_did_not_see():
+    data = spectra(signal=0.25)
+    job = classify_job(data, classifier="nearest_mean", protocol="jackknife")
+    (split,) = splits(job)
+    features = job.make("reducer").fit(data.X[split.train]).transform(data.X[split.test])
+    truth = data.y[split.test]
+    predicted = cross_val_predict(NearestCentroid(), features, truth, cv=LeaveOneOut())
+    assert job.run().metrics["overall_accuracy"] == pytest.approx(np.mean(predicted == truth))
+
+
+def test_the_curve_is_the_bhattacharyya_index_of_the_first_features():
+    data = spectra((30, 30))
+    job = classify_job(data, reducer=("pca", {"n_components": 4}))
+    result, train = job.run(), splits(job)[0].train
+    features, labels = result.model.transform(data.X[train]), data.labels[train]
+    index = ppx.make("index", "bhattacharyya")
+    expected = {
+        k: index(features[labels == 0, :k], features[labels == 1, :k]) for k in (1, 2, 3, 4)
+    }
+    assert result.curves["bhattacharyya"] == pytest.approx(expected, rel=1e-5)
+
+
+def test_jobs_with_one_seed_share_their_splits():
+    data = scene()
+    jobs = [
+        classify_job(data, protocol="blocks"),
+        classify_job(data, protocol="blocks", reducer="none", classifier="ridge", spatial="smooth"),
+        classify_job(data, protocol="blocks", seed=1),
+    ]
+    first, other_methods, other_seed = (job.run().details["split"] for job in jobs)
+    assert first == other_methods != other_seed
+
+
+def test_a_class_absent_from_training_is_left_out_and_counted():
+    data = spectra((20, 20, 6), signal=3, n_groups=2, names=("oak", "elm", "yew"))
+    data = replace(data, groups=np.where(data.labels == 2, "day 0", data.groups))
+    with collect_notes() as notes:
+        result = classify_job(data, protocol="grouped").run()
+    assert (result.details["n_unscored"], result.details["n_tested"]) == (6, 40)
+    assert result.metrics["overall_accuracy"] == result.metrics["average_accuracy"] == 1
+    assert any(text.startswith("6 test samples") and "yew" in text for text in notes)
+    assert "yew" in result.model.predict(data.X)
+
+
+def test_groups_that_are_the_classes_are_refused():
+    data = spectra()
+    with pytest.raises(PpxError, match="several groups"):
+        classify_job(replace(data, groups=data.y), protocol="grouped").run()
+
+
+@pytest.mark.parametrize(
+    ("protocol", "refit", "is_all"),
+    [("holdout", None, False), ("holdout", True, True), ("kfold", None, True)],
+)
+def test_what_the_saved_model_was_fitted_on(protocol, refit, is_all):
+    data = spectra()
+    job = classify_job(data, protocol=protocol, task=("classify", {"refit": refit}))
+    rows = np.arange(60) if is_all else splits(job)[0].train
+    np.testing.assert_allclose(job.run().model.features.reducer.mean_, data.X[rows].mean(axis=0))
+
+
+def test_a_classifier_on_all_bands_knows_their_wavelengths(own_registry):
+    @ppx.register("classifier", "listener")
+    class Listener(ClassifierMixin, BaseEstimator):
+        takes_dataset = True
+
+        def fit(self, X):
+            self.wavelengths_, self.first_ = X.wavelengths, X.y[0]
+            return self
+
+        def predict(self, X):
+            return np.full(len(X), self.first_)
+
+    result = classify_job(spectra(), reducer="none", classifier="listener").run()
+    np.testing.assert_array_equal(result.model.head.wavelengths_, spectra().wavelengths)
+
+
+def test_a_scene_is_mapped_whole_and_its_context_helps():
+    data = scene(signal=0.4)
+    alone, smoothed = (classify_job(data, spatial=name).run() for name in ("none", "smooth"))
+    assert smoothed.layers["classes"].values.shape == (24 * 24,)
+    assert smoothed.metrics["overall_accuracy"] > alone.metrics["overall_accuracy"] + 0.1
+
+
+def test_spatial_features_draw_on_pixels_of_other_classes_too():
+    data = scene()
+    chosen = data.with_classes(["water", "corn"])
+    model = classify_job(chosen, spatial="smooth").run().model
+    np.testing.assert_array_equal(model.predict(chosen), model.predict(data)[chosen.positions])
+
+
+def test_the_wavelength_table_has_the_bands_that_were_used():
+    data = spectra((40, 40), n_bands=40)
+    result = classify_job(data, reducer="bsbs", protocol=("holdout", {"repeats": 4})).run()
+    table = result.tables["wavelengths"]
+    assert 0 < len(table) < 40
+    assert set(table["share_of_splits"]) <= {0.25, 0.5, 0.75, 1}
+    np.testing.assert_allclose(table["wavelength_nm"], data.wavelengths[table["band"]], atol=1e-3)
+
+
+@pytest.mark.parametrize("reducer", ["sppp", "bsbs", "bwcs"])
+def test_the_quickstart_reducers_reach_82_percent(reducer, corn_soybean):
+    assert classify_job(corn_soybean, reducer=reducer).run().metrics["overall_accuracy"] >= 0.82
+
+
+def test_the_simulated_seasons_punish_a_model_of_another_month():
+    data = ppx.make("dataset", "seasons")
+    within, pooled, transfer = (
+        classify_job(data, reducer="none", protocol=("grouped", {"scheme": scheme}))
+        .run()
+        .metrics["overall_accuracy"]
+        for scheme in ("within", "pooled", "transfer")
+    )
+    assert within > pooled > transfer
+    assert "simulated" in data.notes[0]
