@@ -50,8 +50,8 @@ class PursuitDetector(Detector):
         self.mean_, self.whitening_ = sphering.mean, sphering.matrix
         leading, remainder = self._sphered(data)
         with collect_notes():  # about the reducer's settings, which are not the user's here
-            pursuit = ATGPPIPP("all", self.index, n_sphered="all").fit(leading)
-        directions = pursuit.components_[np.argsort(-pursuit.index_values_)[: self.n_components]]
+            pursuit = ATGPPIPP("all", self.index, ranked=True, n_sphered="all").fit(leading)
+        directions = pursuit.components_[: self.n_components]
         self.components_ = np.array([each / _unit(leading @ each) for each in directions])
         low, middle, high = np.quantile(remainder, [0.25, 0.5, 0.75])
         self.remainder_median_ = float(middle)

@@ -113,7 +113,7 @@ def _with_detector(job: Job, target: Wanted | None, undesired: Any) -> tuple[Job
     if job.options["detector"].name != "auto":
         return job, {}
     is_known = target is not None or job.signatures is not None
-    name = "osp" if undesired else "ace" if is_known else "pursuit"
+    name = "osp" if undesired else "matched_filter" if is_known else "pursuit"
     options = {**job.options, "detector": Option(name)}
     return replace(job, options=options), {"chosen": {"detector": name}}
 
@@ -161,7 +161,11 @@ def _result(data: Dataset, search: Search, is_target: np.ndarray | None) -> Resu
             "n_flagged": int(search.flagged.sum()),
             "fit_seconds": search.seconds,
         },
-        details={"threshold_rule": detector.threshold_rule_, "scene_shape": data.scene_shape},
+        details={
+            "threshold_rule": detector.threshold_rule_,
+            "scene_shape": data.scene_shape,
+            "strongest": table.head(10).to_dict("list"),
+        },
         arrays=picture_arrays(data, search.scores, search.flagged, is_target),
         tables={"detections": table},
         layers=detector.layers(data, search.scores),

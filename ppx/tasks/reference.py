@@ -31,8 +31,4 @@ def compare(result: Result, found: Dataset, known: Dataset) -> None:
     table["best_match"], table["angle"] = names[nearest], angles.min(axis=1)
     matches = np.full(found.X.shape, np.nan)
     matches[:, shared] = known.X[nearest]
-    result.arrays |= {
-        "matches": matches,
-        "match_names": names[nearest],
-        "angles": angles.min(axis=1),
-    }
+    result.arrays["matches"] = matches

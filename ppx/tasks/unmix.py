@@ -99,6 +99,7 @@ def unmix(
         result.metrics["materials_found"] = len(set(data.labels[extractor.pixels_]) - {-1})
     if known is not None:
         compare(result, found, known)
+    result.details["materials"] = result.tables["materials"].to_dict("list")
     return result
 
 
@@ -120,9 +121,7 @@ def _search_space(job: Job, needed: int) -> tuple[Dataset, float]:
     features = job.fit_features(train, **({"n_components": needed} if is_open else {}))
     reduced = features.reduced(job.data)
     if is_ranked and reduced.n_bands > needed:
-        note(
-            f"The search for endmembers needs only the first {needed} of {reduced.n_bands} components."
-        )
+        note(f"The endmembers are sought in the first {needed} of {reduced.n_bands} components.")
         reduced = only_bands(reduced, reduced.bands < needed)
     return reduced, features.seconds
 

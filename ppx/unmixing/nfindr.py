@@ -51,7 +51,7 @@ def homogeneous_points(features: Dataset, count: int) -> np.ndarray:
 
 
 def largest_simplex(points: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """From the corners `start`, swap each for the point that most grows the volume, until none does.
+    """From `start`, swap each corner for the point that most grows the volume, until none does.
 
     By Cramer's rule, putting a point in place of corner `j` multiplies the volume by the point's
     barycentric coordinate `j`. So one matrix-vector product tries every point.

@@ -18,7 +18,7 @@ TARGETS = {20: 0.20, 40: 0.15, 60: 0.10, 80: 0.05}
 """The pixels of a line that hold the target, with its abundance."""
 
 _GRID = np.r_[400:1350:10, 1460:1800:10, 1960:2501:10].astype(float)
-_DEFAULT_MATERIALS = ("Woods", "Soybean-notill", "Hay-windrowed")
+_DEFAULT_MATERIALS = ("Woods", "Corn-notill", "Soybean-notill")
 _FULL_SCALE = {"fractions": 1.0, "percent": 100.0, "counts": 10_000.0}
 
 
@@ -35,8 +35,8 @@ def mixtures(
     """100 noisy mixtures of two backgrounds; pixels 20, 40, 60, 80 hold 20, 15, 10, 5% of a target.
 
     `target` and `background` name spectra of the library file `signatures`, or else classes of
-    Indian Pines. The noise is white, with a deviation of `0.5 / snr` in reflectance. `repeats` gives
-    that many lines, for rates.
+    Indian Pines. The noise is white, with a deviation of `0.5 / snr` in reflectance. `repeats`
+    gives that many lines, for rates.
     """
     if not snr > 0 or repeats < 1:
         raise PpxError("dataset.snr must be above 0, and dataset.repeats 1 or more.")
@@ -79,10 +79,10 @@ def _read(path: str) -> Dataset:
 
 
 def _class_means() -> Dataset:
-    """Radiance counts, brought to the size of reflectances."""
+    """Radiance counts, scaled to a mean of 0.5: the reflectance at which the SNR is defined."""
     scene = indian_pines()
     means = [mean_spectrum(scene, scene.labels == code) for code in range(len(scene.class_names))]
-    spectra = np.array(means) / _FULL_SCALE["counts"]
+    spectra = 0.5 * np.array(means) / np.mean(means)
     return library_of(spectra, scene.class_names, scene, "Indian Pines")
 
 
@@ -95,7 +95,7 @@ def _materials(
     offered = [row_named(library, name) for name in usual] or range(library.n_samples)
     free = [row for row in offered if row not in first + rest]
     first, free = (first, free) if first else (free[:1], free[1:])
-    rows = first + (rest or free[-2:] if usual else rest or free[:2])
+    rows = first + (rest or (free[-2:] if usual else free[:2]))
     if not first or len(set(rows)) < max(len(rows), 2):
         raise PpxError(
             f"Mixtures need a target and other spectra as background, which {library.name} with "

@@ -1,0 +1,117 @@
+"""The figures of `unmix` jobs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ppx.report.images import draw_scene, scene_figure
+from ppx.report.panel import Panel, job_view, sweep_view
+from ppx.report.record import Record
+from ppx.report.style import COLOURS, colour, new_figure, plot_spectrum
+
+_MOST_SPECTRA = 20
+
+
+@job_view("unmix")
+def endmember_spectra(record: Record) -> Iterator[Panel]:
+    wavelengths, spectra = record.arrays["wavelengths"], record.arrays["endmembers"]
+    rows = -(-min(len(spectra), _MOST_SPECTRA) // len(COLOURS))
+    figure, axes = new_figure(rows, 1, (8.5, 3.2 * rows), sharex=True)
+    for k, spectrum in enumerate(spectra[:_MOST_SPECTRA]):
+        each = axes[k // len(COLOURS)]
+        plot_spectrum(each, wavelengths, spectrum, color=colour(k), label=_name(record, k, 40))
+        if "matches" in record.arrays and len(spectra) <= 6:
+            match = _scaled_to(record.arrays["matches"][k], spectrum)
+            plot_spectrum(each, wavelengths, match, color=colour(k), linestyle=":")
+    for each in axes:
+        each.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        each.set_ylabel("Value, in the data's unit")
+    axes[-1].set_xlabel("Wavelength (nm)" if record.details["has_wavelengths"] else "Band")
+    caption = _first(_MOST_SPECTRA, len(spectra))
+    if "matches" in record.arrays:
+        caption += "Each is named by its nearest signature"
+        caption += ", which is dotted and scaled to fit." if len(spectra) <= 6 else "."
+    yield Panel("endmembers", "Endmembers", figure, caption)
+
+
+@job_view("unmix")
+def abundance_maps(record: Record) -> Iterator[Panel]:
+    if "abundance_images" not in record.arrays:
+        return
+    maps = np.moveaxis(record.arrays["abundance_images"].astype(np.float32), 2, 0)
+    figure, axes = scene_figure(maps.shape[1:], len(maps))
+    for k, (each, image) in enumerate(zip(axes, maps, strict=True)):
+        drawn = draw_scene(each, image, _name(record, k, 18), cmap="viridis", vmin=0, vmax=1)
+    figure.colorbar(drawn, ax=axes, shrink=0.7, label="Abundance")
+    caption = _first(len(maps), len(record.arrays["endmembers"]))
+    yield Panel(
+        "abundances", "Abundances", figure, caption + "Each material's share of each pixel."
+    )
+
+    residual = record.arrays["residual_image"]
+    figure, (each,) = scene_figure(residual.shape)
+    drawn = draw_scene(each, residual, cmap="magma", vmin=0, vmax=np.nanpercentile(residual, 99.9))
+    figure.colorbar(drawn, ax=each, shrink=0.7, label="RMS residual")
+    caption = "What the endmembers do not explain. A bright patch is a material that they lack."
+    yield Panel("residual", "Residual", figure, caption)
+
+
+@job_view("unmix")
+def materials(record: Record) -> Iterator[Panel]:
+    caption = "The place is that of the purest sample."
+    caption += " Angles are in radians." * ("matches" in record.arrays)
+    yield Panel("materials", "Materials", pd.DataFrame(record.details["materials"]), caption)
+
+
+@sweep_view("unmix")
+def materials_found(records: Sequence[Record]) -> Iterator[Panel]:
+    """The `panels` study: how many of the five materials each method finds."""
+    found: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        if record.choices["dataset"] == "panels":
+            contrast = record.config["dataset"]["contrast"]
+            found[_method(record)][contrast].append(record.metrics["materials_found"])
+    if sum(map(len, found.values())) < 2:
+        return
+    means = pd.DataFrame(
+        {m: {c: np.mean(n) for c, n in by.items()} for m, by in sorted(found.items())}
+    )
+    means = means.sort_index().rename(index=lambda contrast: f"{100 * contrast:g}%")
+    figure, (axes,) = new_figure(size=(8, 3.4))
+    width = 0.8 / len(means.columns)
+    for k, method in enumerate(means):
+        centres = np.arange(len(means)) - 0.4 + (k + 0.5) * width
+        bars = axes.bar(centres, means[method], 0.9 * width, color=colour(k), label=method)
+        axes.bar_label(bars, fmt="%.2g", size=7)
+    axes.set_xticks(range(len(means)), means.index)
+    axes.set(
+        xlabel="Contrast with the mean background", ylabel="Materials found, of 5", ylim=(0, 5.4)
+    )
+    figure.legend(loc="outside right upper")
+    caption = "The mean over seeds. A material is found if an endmember is one of its pixels."
+    yield Panel("materials_found", "Materials found", figure, caption)
+
+
+def _method(record: Record) -> str:
+    """What sets the job apart, besides its seed and contrast."""
+    chosen = [record.choices["reducer"], record.choices.get("index", "auto")]
+    skipped = ("seed", "dataset.contrast", "reducer", "index")
+    others = [f"{key}={value}" for key, value in record.axes.items() if key not in skipped]
+    return " ".join(word for word in chosen + others if word != "auto")
+
+
+def _name(record: Record, k: int, width: int) -> str:
+    match = record.details["materials"].get("best_match")
+    if match is None:
+        return f"endmember {k + 1}"
+    return f"{k + 1}: {match[k][:width]}" + "..." * (len(match[k]) > width)
+
+
+def _scaled_to(match: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    return match * np.nansum(match * spectrum) / (np.nansum(match**2) or 1.0)
+
+
+def _first(shown: int, count: int) -> str:
+    return f"The first {shown} of {count}; the files have all. " if shown < count else ""
