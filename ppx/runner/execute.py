@@ -67,8 +67,7 @@ class Executor:
         result = job.run()
         outcome["metrics"] = {**result.metrics, "total_seconds": time.perf_counter() - start}
         job_folder.write_outputs(Path(spec.folder), result)
-        traits = lookup("task", job.options["task"].name).traits
-        outcome["ranking"] = {"by": traits.get("rank_by"), "columns": traits.get("columns", ())}
+        outcome["ranking"] = _ranking(job.options["task"].name, result.metrics)
         outcome["details"] = result.details
         outcome["curves"] = {
             name: {"steps": list(curve), "values": list(curve.values())}
@@ -104,6 +103,16 @@ def describe_data(job: Job) -> dict[str, Any]:
         "signatures": job.signatures
         and digest([job.signatures.fingerprint, _names(job.signatures)]),
     }
+
+
+def _ranking(task: str, metrics: Mapping[str, float]) -> dict[str, Any]:
+    """A task's `rank_by` may list several metrics, of which the first that the job has counts."""
+    traits = lookup("task", task).traits
+    named = traits.get("rank_by", ())
+    present = (
+        by for by in ([named] if isinstance(named, str) else named) if by.lstrip("-") in metrics
+    )
+    return {"by": next(present, None), "columns": traits.get("columns", ())}
 
 
 def _names(signatures: Dataset) -> list[str]:

@@ -3,12 +3,13 @@
 import hashlib
 import time
 from collections.abc import Mapping, MutableMapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ppx.data.dataset import Dataset
 from ppx.data.intake import fit_on
 from ppx.models.features import Features, fit_steps
+from ppx.models.known import preprocessed_library
 from ppx.notes import collect_notes, note
 from ppx.registry import Bound, lookup, make
 from ppx.tasks.result import Result
@@ -70,8 +71,11 @@ class Job:
     def _fit_features(self, train: Dataset, reducer_settings: Mapping[str, Any]) -> Features:
         start = time.perf_counter()
         steps = tuple(self._make("preprocess", step, {}) for step in self.preprocess)
-        reducer = fit_on(self.make("reducer", **reducer_settings), fit_steps(steps, train))
-        return Features(steps, reducer, time.perf_counter() - start)
+        reducer, prepared = self.make("reducer", **reducer_settings), fit_steps(steps, train)
+        library = self.signatures or train.signatures
+        if library is not None and getattr(reducer, "takes_signatures", False):
+            prepared = replace(prepared, signatures=preprocessed_library(library, train, steps))
+        return Features(steps, fit_on(reducer, prepared), time.perf_counter() - start)
 
     def _make(self, kind: str, option: Option, settings: Mapping[str, Any]) -> Any:
         """The job fills the settings `random_state` and `index`, of any method that has them."""

@@ -1,0 +1,129 @@
+"""`ppx run` and `ppx list`, as a user sees them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from omegaconf import OmegaConf
+
+from ppx.cli.completion import candidates
+from tests.commands import ROOT, scores
+from tests.runner.test_faults import PLUGIN
+
+QUICK = ["figures=none", "protocol.repeats=1"]
+TAIL_WEIGHT = '''
+import jax.numpy as jnp
+import ppx
+
+@ppx.register("index")
+def tail_weight(z, *, cut: float = 3.0):
+    """Energy beyond `cut` deviations."""
+    return jnp.mean(jnp.where(jnp.abs(z) > cut, z**2, 0.0))
+'''
+
+
+def test_quickstart_reaches_its_accuracy_and_repeats(ppx_here):
+    jobs = ppx_here("run", "quickstart", "--json", "figures=none").json
+    accuracy = {job["label"]: job["metrics"]["overall_accuracy"] for job in jobs}
+    assert len(accuracy) == 10
+    assert min(accuracy[f"{reducer} lda"] for reducer in ("sppp", "bsbs", "bwcs")) >= 0.82
+    assert all(job["curves"]["bhattacharyya"]["steps"] for job in jobs)
+    assert scores(ppx_here("run", "quickstart", "--json", "figures=none").json) == scores(jobs)
+
+
+def test_a_jobs_config_repeats_it(ppx_here):
+    names = "dataset.names=['${oc.env:HOME}','=1+1']"
+    words = ["--json", "--plugin", PLUGIN, "figures=none"]
+    chain = ["preprocess=[savgol,snv]", "preprocess.window=5"]
+    (job,) = ppx_here("run", *words, "dataset=blobs", names, "reducer=pca", *chain, "seed=5").json
+    config = Path(job["dir"], "config.yaml")
+    assert OmegaConf.load(config).dataset.names[0] == "${oc.env:HOME}"
+    (again,) = ppx_here("run", config, *words).json
+    assert again["config"] == job["config"]
+    assert [*scores([again]).values()] == [*scores([job]).values()]
+    assert "producers_accuracy/${oc.env:HOME}" in again["metrics"]
+
+
+def test_a_plugin_file_drives_pp(ppx_here, tmp_path):
+    (tmp_path / "mine.py").write_text(TAIL_WEIGHT)
+    words = ["task=explore", "dataset=outliers", "reducer=pp", "index=tail_weight", "figures=none"]
+    jobs = ppx_here("run", "-m", "--json", "--plugin", "mine.py", *words, "index.cut=2.5,9").json
+    assert [job["choices"]["index"] for job in jobs] == ["tail_weight"] * 2
+    assert jobs[0]["metrics"]["index_1"] > max(0.5, jobs[1]["metrics"]["index_1"])
+    assert "index.cut=3" in ppx_here("list", "tail_weight", "--plugin", "mine.py").out
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [
+        ("rnu", 2, "Did you mean 'run'"),
+        ("run --lables x", 2, "Did you mean '--labels'"),
+        ("run -j 0", 2, "whole number"),
+        ("run reducer=spp", 2, "Did you mean 'sppp'"),
+        ("run protocol.repeats=many", 2, "must be a whole number"),
+        ("run reducer=pp index=bhattacharyya", 2, "index of separation"),
+        ("run reducer=sppp index=kurtosis", 2, "index of shape"),
+        ("run dataset=indian_pines protocol.train=100", 1, "'Oats' has 20"),
+        ("run quickstart --data nothing.csv", 2, "nothing.csv"),
+        ("run dataset.classes=[Corn,Rice]", 2, "has no class"),
+        ("run --labels species", 2, "goes with --data"),
+        ("run --plugin nothing.py", 2, "does not exist"),
+        ("run --out /dev/null/out", 2, "Cannot write"),
+        ("run launcher=rey", 2, "Did you mean 'ray'"),
+        ("compare", 2, "no MLflow store"),
+        ("list spppp", 2, "Did you mean 'sppp'"),
+    ],
+)
+def test_a_mistake_gets_one_line(ppx_here, words, status, said):
+    ran = ppx_here(*words.split())
+    assert ran.status == status
+    (line,) = [line for line in ran.err.splitlines() if line.startswith(("ppx: error", "failed"))]
+    assert said in line
+    assert ran.out == ""
+
+
+def test_a_combination_with_no_meaning_is_skipped(ppx_here):
+    ran = ppx_here("run", "-m", "--json", "reducer=pp,sppp", "index=fisher", *QUICK)
+    assert ran.status == 0
+    assert [job["status"] for job in ran.json] == ["skipped", "ok"]
+    assert "skipped: pp" in ran.err
+
+
+def test_list_shows_settings_defaults_and_docstring(ppx_here):
+    assert all(name in ppx_here("list").out for name in ("quickstart", "bwcs", "roc_area", "envi"))
+    page = ppx_here("list", "holdout").out
+    assert "protocol.repeats=3" in page
+    assert "a share below 1" in page
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("ru", ["run"]),
+        ("run qui", ["quickstart"]),
+        ("run --res", ["--resume"]),
+        ("run --data ", []),
+        ("run red", ["reducer="]),
+        ("run reducer=pca,bw", ["reducer=pca,bwcs"]),
+        ("run reducer=sppp reducer.group_s", ["reducer.group_size="]),
+        ("run index=moment index.", ["index.order="]),
+    ],
+)
+def test_completion(line, expected, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    *before, word = line.split(" ")
+    for _ in ("fresh", "cached"):
+        assert candidates(before, word) == expected
+
+
+def test_completion_in_bash(ppx_here, tmp_path):
+
+    script = f"""
+        ppx() {{ "{sys.executable}" -m ppx "$@"; }}
+        {ppx_here("completion", "bash").out}
+        COMP_LINE="ppx run classifier=ne"; COMP_POINT=${{#COMP_LINE}}
+        _ppx; echo "${{COMPREPLY[@]}}"
+    """
+    printed = subprocess.check_output(["bash", "-c", script], text=True, cwd=ROOT)
+    assert printed == "nearest_mean\n"

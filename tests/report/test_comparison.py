@@ -1,0 +1,111 @@
+"""Ranking, effects, and the pages in a real browser."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ppx.report.comparison import Comparison
+from ppx.report.ranking import Ranking, holm
+from ppx.report.record import Record
+from tests.runner.test_faults import PLUGIN
+
+
+def record(score, data="d", split="s", by="overall_accuracy", **chosen):
+    choices = {"task": "classify", "reducer": "pca", "classifier": "lda", **chosen}
+    content = {
+        **{"status": "ok", "label": " ".join(chosen.values()), "is_trial": False, "code": ""},
+        "choices": choices,
+        "config": {"seed": 0, "signatures": None, "preprocess": []}
+        | {group: {"name": name} for group, name in choices.items()},
+        "overrides": {},
+        "metrics": {by.lstrip("-"): score},
+        "ranking": {"by": by},
+        "details": {"split": split},
+        "data": {"name": data, "hash": data},
+    }
+    return Record(content, Path())
+
+
+def test_holm():
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_other_data_or_splits_are_ranked_apart_and_said_to_be():
+    ranking = Ranking.of([record(0.7), record(0.9, data="e"), record(0.8), record(0.6, split="t")])
+    places = [(p.set_number, p.rank, p.record.metrics["overall_accuracy"]) for p in ranking.places]
+    assert places == [(1, 1, 0.8), (1, 2, 0.7), (2, 1, 0.9), (3, 1, 0.6)]
+    assert "3 sets" in ranking.caveats()[0]
+
+
+def test_less_can_be_better_and_nan_comes_last():
+    ranking = Ranking.of([record(score, by="-rmse") for score in (None, 2.0, 1.0)])
+    assert [place.record.metrics["rmse"] for place in ranking.places[:2]] == [1, 2]
+
+
+def test_an_effect_is_not_confounded_by_what_else_was_tried():
+    """`pp` was tried only with the good classifier, and is still the worse reducer."""
+    records = [record(0.9), record(0.5, classifier="sam"), record(0.8, reducer="pp")]
+    effects = Comparison.of(records).effects.set_index("value")["effect"]
+    assert dict(effects) == pytest.approx({"pca": 0.05, "pp": -0.05, "lda": 0.2, "sam": -0.2})
+
+
+def test_a_repeat_counts_once():
+    comparison = Comparison.of([record(0.7), record(0.7), record(0.8, reducer="pp")])
+    assert ([each.label for each in comparison.records], comparison.repeats) == (["pca", "pp"], 1)
+
+
+def test_compare_across_sweeps(ppx_here, tmp_path):
+    quick = ["run", "-m", "figures=none", "reducer=pca"]
+    ppx_here(*quick, "reducer.n_components=1,20")
+    ppx_here(*quick, "reducer.n_components=21")
+    ppx_here(*quick, "seed=1")
+    ppx_here("sync")
+    files = [word for suffix in ("csv", "json", "md") for word in ("--save", f"c.{suffix}")]
+    assert "2 sets" in ppx_here("compare", *files).out
+    jobs = json.loads((tmp_path / "c.json").read_text())
+    assert [job["against_best"] for job in jobs] == ["best", "within noise", "worse", "best"]
+    rows = list(csv.DictReader((tmp_path / "c.csv").read_text().splitlines()))
+    assert [row["job"] for row in rows] == [job["label"] for job in jobs]
+    assert "| reducer.n_components | 1 |" in (tmp_path / "c.md").read_text()
+    assert len(ppx_here("compare", "classify", "reducer.n_components=1,21", "--json").json) == 2
+    assert "Did you mean 'reducer'" in ppx_here("compare", "reduser=pca").err
+    assert "Did you mean 'classify'" in ppx_here("compare", "clasify").err
+
+
+@pytest.fixture
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if path is None:
+        pytest.skip("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        no_lookups = ["--host-resolver-rules=MAP * ~NOTFOUND"]
+        yield playwright.chromium.launch(executable_path=path, args=no_lookups)
+
+
+def test_pages_in_a_browser(ppx_here, tmp_path, browser):
+    names = "dataset.names=['<script>alert(1)</script>','$x$ Föhre']"
+    words = ["--plugin", PLUGIN, "dataset=blobs", names, "classifier=lda", "reducer=pca,sppp"]
+    ran = ppx_here("run", "quickstart", *words)
+    assert "could not be drawn" not in ran.err
+    ppx_here("sync")
+    ppx_here("compare")
+    for file in (*tmp_path.glob("outputs/*/*/report.html"), tmp_path / "outputs/compare.html"):
+        page, seen = browser.new_page(viewport={"width": 360, "height": 700}), []
+        for event in ("console", "pageerror", "dialog", "request"):
+            page.on(event, lambda what, seen=seen: seen.append(getattr(what, "url", what)))
+        page.goto(file.as_uri())
+        assert [each for each in seen if not str(each).startswith("data:")] == [file.as_uri()]
+        assert page.locator(".ranking tbody tr").count() == 2
+        assert page.locator("script").count() == 0
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) >= 2
+        assert min(widths) > 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.set_viewport_size({"width": 680, "height": 960})  # A4 within its margins
+        page.emulate_media(media="print")
+        assert page.evaluate("document.documentElement.scrollWidth") <= 680
