@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.errors import IncompatibleError, PpxError
 from ppx.evaluation.split import (
     Split,
     check_settings,
     draw_samples,
     draw_units,
-    labels_of,
     usable_rows,
 )
 from ppx.registry import register
@@ -49,7 +49,7 @@ def blocks(
     if size < 1 or buffer < 0:
         raise PpxError("protocol.size must be 1 or more, and protocol.buffer 0 or more.")
     rows, rng = usable_rows(data, train), np.random.default_rng(random_state)
-    labels, grid = labels_of(data), _grid(data.scene_shape, size)
+    labels, grid = require_labels(data), _grid(data.scene_shape, size)
     units, places = grid.ravel()[data.positions], data.positions[rows]
     share = train if train is not None and train < 1 else DEFAULT_SHARE
     splits = []

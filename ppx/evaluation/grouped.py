@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.errors import PpxError
 from ppx.evaluation.optimism import grouping_columns
 from ppx.evaluation.split import (
@@ -16,7 +17,6 @@ from ppx.evaluation.split import (
     draw_samples,
     draw_split,
     group_codes,
-    labels_of,
     usable_rows,
 )
 from ppx.notes import note
@@ -61,7 +61,7 @@ def _each_group(
     data: Dataset, groups: np.ndarray, rows: np.ndarray, train: float, rng: np.random.Generator
 ) -> list[Split]:
     """A stratified split inside every group that has two classes large enough."""
-    labels, needed = labels_of(data), SMALLEST_CLASS if train < 1 else int(train) + 1
+    labels, needed = require_labels(data), SMALLEST_CLASS if train < 1 else int(train) + 1
     splits = []
     for name in dict.fromkeys(groups[rows]):
         members = rows[groups[rows] == name]

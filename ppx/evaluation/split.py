@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.errors import PpxError
 from ppx.notes import note
 
@@ -42,19 +43,13 @@ def fingerprint(splits: Sequence[Split]) -> str:
     return digest.hexdigest()[:16]
 
 
-def labels_of(data: Dataset) -> np.ndarray:
-    if data.labels is None:
-        raise PpxError(f"Classifying {data.name} needs labels: name them with --labels.")
-    return data.labels
-
-
 def group_codes(data: Dataset) -> np.ndarray | None:
     return None if data.groups is None else np.unique(data.groups, return_inverse=True)[1]
 
 
 def usable_rows(data: Dataset, train: float | None = None) -> np.ndarray:
     """The labelled rows. A class too small for `train` is an error, or without it is left out."""
-    labels = labels_of(data)
+    labels = require_labels(data)
     counts = np.bincount(labels[labels >= 0], minlength=len(data.class_names))
     needed = SMALLEST_CLASS if train is None or train < 1 else int(train) + 1
     small = np.flatnonzero((counts > 0) & (counts < needed))
@@ -93,7 +88,7 @@ def default_train(data: Dataset, rows: np.ndarray) -> float:
     That is two thirds, or less where the average class would then have over 100 training samples:
     accuracy gains little beyond that, and fitting time goes on growing.
     """
-    counts = np.unique(labels_of(data)[rows], return_counts=True)[1]
+    counts = np.unique(require_labels(data)[rows], return_counts=True)[1]
     if data.default_train is not None and data.default_train < counts.min():
         return data.default_train
     return min(2 / 3, float(f"{100 / counts.mean():.2g}"))
@@ -137,7 +132,7 @@ def draw_units(
 
 def draw_split(data: Dataset, rows: np.ndarray, train: float, rng: np.random.Generator) -> Split:
     """One stratified split of `rows`, by samples or, where the data has them, by whole groups."""
-    labels, groups = labels_of(data), group_codes(data)
+    labels, groups = require_labels(data), group_codes(data)
     if groups is None:
         drawn = draw_samples(rows, labels, train, rng)
         return Split(drawn, np.setdiff1d(rows, drawn))
@@ -170,7 +165,7 @@ def deal_folds(
     )
     fold = np.arange(len(first))
     if folds is not None and folds < len(first):
-        order = np.lexsort((rng.permutation(len(first)), labels_of(data)[rows[first]]))
+        order = np.lexsort((rng.permutation(len(first)), require_labels(data)[rows[first]]))
         fold[order] = np.arange(len(first)) % folds
     return [
         Split(rows[fold[unit] != each], rows[fold[unit] == each], groups)

@@ -115,7 +115,7 @@ class BandAxis:
 
 
 def _n_file_bands(data: Dataset) -> int:
-    return int(data.metadata.get("n_file_bands", data.bands.max() + 1))
+    return int(data.metadata.get("file_bands", data.bands.max() + 1))
 
 
 def _level(data: Dataset) -> float:

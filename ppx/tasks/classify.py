@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.errors import PpxError
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.optimism import note_optimism
 from ppx.evaluation.paired import encode_outcomes
-from ppx.evaluation.split import Split, fingerprint, labels_of
+from ppx.evaluation.split import Split, fingerprint
 from ppx.models.model import Model
 from ppx.notes import note
 from ppx.progress import track
@@ -73,7 +74,7 @@ def classify(job: Job, *, refit: bool | None = None) -> Result:
 
 def splits(job: Job) -> list[Split]:
     """The job's splits, which follow from its data, protocol and seed alone."""
-    labels, drawn = labels_of(job.data), job.make("protocol")(job.data)
+    labels, drawn = require_labels(job.data), job.make("protocol")(job.data)
     usable = [split for split in drawn if len(np.unique(labels[split.train])) >= 2]
     if not usable:
         raise PpxError(
@@ -91,7 +92,7 @@ def splits(job: Job) -> list[Split]:
 
 def _tally(data: Dataset, trials: Sequence[Trial]) -> Tally:
     """The tests of all splits, but for those of a class that the split could not train on."""
-    labels, units = labels_of(data), trials[0].split.units
+    labels, units = require_labels(data), trials[0].split.units
     rows = np.concatenate([trial.split.test for trial in trials])
     predicted = np.concatenate([trial.predicted for trial in trials])
     scored = predicted >= 0
@@ -156,7 +157,7 @@ def _add_accuracies(result: Result, tally: Tally) -> None:
 
 def _add_groups(result: Result, data: Dataset, trials: Sequence[Trial]) -> None:
     """Tests and right answers by the group trained on alone (or "") and the group tested."""
-    labels, groups = labels_of(data), np.asarray(data.groups).astype(str)
+    labels, groups = require_labels(data), np.asarray(data.groups).astype(str)
     tests = pd.concat(
         pd.DataFrame(
             {

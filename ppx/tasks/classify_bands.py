@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
-from ppx.evaluation.split import labels_of
+from ppx.data.labels import require_labels
 from ppx.models.features import Features
 from ppx.stats.distances import bhattacharyya_curve
 
@@ -23,7 +23,7 @@ def distance_curves(features: Features, train: Dataset) -> dict[str, Mapping[int
     """
     if (own := getattr(features.reducer, "bhattacharyya_curve_", None)) is not None:
         return {"bhattacharyya": {int(count): float(distance) for count, distance in own}}
-    labels = labels_of(train)
+    labels = require_labels(train)
     middle = np.quantile(np.unique(labels, return_counts=True)[1], 0.5, method="lower")
     most = int(np.clip(middle - 1, 1, MOST_CURVE_FEATURES))
     curve = bhattacharyya_curve(features.reduced(train).apply(lambda x: x[:, :most]), labels)
@@ -79,7 +79,7 @@ def _band_use(reducer: Any) -> np.ndarray | None:
 
 def _class_means(spectra: Dataset) -> np.ndarray:
     """NaN for a class with no samples."""
-    labels, codes = labels_of(spectra), np.arange(len(spectra.class_names))[:, None]
+    labels, codes = require_labels(spectra), np.arange(len(spectra.class_names))[:, None]
     sums, done = np.zeros((len(codes), spectra.n_bands)), 0
     for block in spectra.blocks():
         sums += (labels[done : done + len(block)] == codes) @ block

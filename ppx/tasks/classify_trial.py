@@ -8,7 +8,8 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.intake import fit_on
-from ppx.evaluation.split import Split, labels_of
+from ppx.data.labels import require_labels
+from ppx.evaluation.split import Split
 from ppx.models.model import Model, in_context, predicted_codes
 from ppx.progress import track
 from ppx.tasks.job import Job
@@ -37,7 +38,7 @@ def run_trial(job: Job, split: Split) -> Trial:
         predicted = _jackknifed(job, test, split)
     else:
         predicted = predicted_codes(classifier, test, test.class_names)
-        predicted[~np.isin(labels_of(test), labels_of(train))] = -1
+        predicted[~np.isin(require_labels(test), require_labels(train))] = -1
     model = Model.of("classify", spectra, features, classifier, spatial, spectra.class_names)
     return Trial(split, model, predicted, seconds)
 
@@ -80,7 +81,7 @@ def _labelled_as(samples: Dataset, values: np.ndarray, **axis: Any) -> Dataset:
 def _jackknifed(job: Job, test: Dataset, split: Split) -> np.ndarray:
     """Classify each test sample, or group, by a classifier fitted on all the others."""
     axis = {key: getattr(test, key) for key in ("bands", "wavelengths", "has_wavelengths")}
-    test, labels = _labelled_as(test, test.X, **axis), labels_of(test)
+    test, labels = _labelled_as(test, test.X, **axis), require_labels(test)
     units = split.test if split.units is None else split.units[split.test]
     predicted = np.full(len(labels), -1)
     for unit in track(np.unique(units), "Leaving one out"):

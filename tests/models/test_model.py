@@ -59,7 +59,7 @@ def test_only_the_bands_that_preprocessing_keeps_must_overlap():
 
 def test_without_wavelengths_bands_match_by_number():
     whole, good = Dataset.from_array(DATA.X), np.r_[2:30, 35:60]
-    file = {"bands": good, "metadata": {"n_file_bands": 61}}
+    file = {"bands": good, "metadata": {"file_bands": 61}}
     dropped = Dataset.from_array(DATA.X[:, good], DATA.y, **file)
     model = fitted(dropped)
     np.testing.assert_array_equal(model.transform(whole), model.transform(dropped))
