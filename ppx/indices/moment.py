@@ -3,7 +3,7 @@
 from jax import Array
 
 from ppx.errors import PpxError
-from ppx.indices.powers import Moment, moments_of
+from ppx.indices.powers import Moment, power_means
 from ppx.registry import register
 
 
@@ -18,4 +18,4 @@ def _formula(k: Moment, *, order: int) -> Array:
 @register("index", of_moments=_formula)
 def moment(z: Array, *, order: int = 5) -> Array:
     """The squared moment `mean(z^order)^2`; the higher the order, the rarer what it favours."""
-    return _formula(moments_of(z), order=order)
+    return _formula(power_means(z), order=order)

@@ -9,7 +9,7 @@ Moment = Callable[[int], Array]
 """Gives `mean(z^r)` for an order `r`."""
 
 
-def moments_of(z: Array, weights: Array | None = None) -> Moment:
+def power_means(z: Array, weights: Array | None = None) -> Moment:
     """The moments of a score vector, or of each column of rows x candidates with `weights`."""
 
     def moment(order: int) -> Array:

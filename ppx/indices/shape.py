@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from ppx.errors import PpxError
 from ppx.indices.histogram import RUN
-from ppx.indices.powers import Moment, moments_of
+from ppx.indices.powers import Moment, power_means
 from ppx.registry import Bound
 
 
@@ -115,7 +115,7 @@ class ShapeIndex(Bound):
         if "batched" in self.entry.traits:
             return self.entry.traits["batched"](z, weights, **self.settings)
         if self.orders:
-            return self.of_moments(moments_of(z, weights))
+            return self.of_moments(power_means(z, weights))
         return jax.vmap(self.plain)(z.T)
 
     def _prepared(self, scores: ArrayLike, n_dimensions: int) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 from jax import Array
 
-from ppx.indices.powers import Moment, moments_of
+from ppx.indices.powers import Moment, power_means
 from ppx.registry import register
 
 
@@ -13,4 +13,4 @@ def _formula(k: Moment) -> Array:
 @register("index", of_moments=_formula)
 def skewness(z: Array) -> Array:
     """The squared third moment, `mean(z^3)^2`; it favours one long tail."""
-    return _formula(moments_of(z))
+    return _formula(power_means(z))

@@ -18,7 +18,7 @@ from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.deflation import Deflation
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.spectra import require_finite
 from ppx.stats.sphering import NO_VARIANCE, Sphering, oriented
 
@@ -64,7 +64,7 @@ class CCIPCA(LinearReducer):
         if isinstance(self.n_components, int | np.integer):
             require_count("n_components", self.n_components)
             return int(self.n_components)
-        statistics = moments(data.blocks(progress="Covariance"))
+        statistics = moments_of(data)
         variances = Sphering.of(statistics).variances
         return resolve_count(self.n_components, "n_components", statistics, variances)
 

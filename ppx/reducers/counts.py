@@ -33,3 +33,8 @@ def within_sphered(count: int, n_sphered: int, n_components: Count) -> int:
 def require_count(setting: str, value: object, least: int = 1) -> None:
     if not isinstance(value, int | np.integer) or value < least:
         raise PpxError(f"{setting} must be a whole number of {least} or more, not {value!r}.")
+
+
+def require_choice(setting: str, value: object, options: tuple[object, ...]) -> None:
+    if value not in options:
+        raise PpxError(f"{setting} must be {' or '.join(map(repr, options))}, not {value!r}.")

@@ -14,7 +14,7 @@ from ppx.reducers.landscape import IndexLandscape
 from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 
@@ -43,7 +43,7 @@ class ICA(LinearReducer):
     def fit(self, X: Any, y: Any = None) -> Self:
         data = training_set(self, X)
         require_count("max_iter", self.max_iter)
-        statistics = moments(data.blocks(progress="Covariance"))
+        statistics = moments_of(data)
         principal = Sphering.of(statistics)
         count = wanted_components(self.n_components, statistics, principal.variances)
         n_sphered = count if self.n_sphered is None else self.n_sphered

@@ -6,13 +6,12 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.intake import training_set
-from ppx.errors import PpxError, suggest
 from ppx.notes import note
-from ppx.reducers.counts import wanted_components
+from ppx.reducers.counts import require_choice, wanted_components
 from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.dimensionality import Count
-from ppx.stats.moments import Moments, moments
+from ppx.stats.moments import Moments, moments_of
 from ppx.stats.noise import difference_covariance, neighbour_pairs, regression_precision
 from ppx.stats.sphering import Sphering, oriented, principal_axes
 
@@ -41,7 +40,8 @@ class MNF(LinearReducer):
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data = training_set(self, X)
-        statistics = moments(data.blocks(progress="Covariance"))
+        require_choice("noise", self.noise, (*_NEIGHBOURS, "regression"))
+        statistics = moments_of(data)
         rank = Sphering.of(statistics).rank
         self.noise_, whitening = self._noise_whitening(data, statistics)
         variances, axes = principal_axes(whitening @ statistics.covariance @ whitening.T)
@@ -52,8 +52,6 @@ class MNF(LinearReducer):
 
     def _noise_whitening(self, data: Dataset, statistics: Moments) -> tuple[str, np.ndarray]:
         """The estimate used, and a matrix (axes x bands) that gives the noise unit covariance."""
-        if self.noise not in (options := [*_NEIGHBOURS, "regression"]):
-            raise PpxError(f"mnf has no noise '{self.noise}'. {suggest(str(self.noise), options)}")
         if self.noise in _NEIGHBOURS and data.scene_shape is not None:
             first, second = neighbour_pairs(data, *_NEIGHBOURS[self.noise])
             if len(first) > _PAIRS_A_BAND * data.n_bands:

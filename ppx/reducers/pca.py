@@ -7,7 +7,7 @@ from ppx.reducers.counts import wanted_components
 from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.dimensionality import Count
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 
@@ -23,7 +23,7 @@ class PCA(LinearReducer):
         self.n_components = n_components
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        statistics = moments(training_set(self, X).blocks(progress="Covariance"))
+        statistics = moments_of(training_set(self, X))
         principal = Sphering.of(statistics)
         count = wanted_components(self.n_components, statistics, principal.variances)
         self.mean_, self.components_ = principal.mean, principal.axes[:count]

@@ -11,21 +11,20 @@ from sklearn.utils import check_random_state
 
 from ppx.data.dataset import Dataset
 from ppx.data.intake import training_set
-from ppx.errors import PpxError, suggest
+from ppx.errors import PpxError
 from ppx.indices.candidates import FLAT, Stratum, score_candidates
 from ppx.indices.index import shape_index
 from ppx.indices.shape import ShapeIndex
 from ppx.notes import note
 from ppx.progress import track
-from ppx.reducers.counts import require_count
+from ppx.reducers.ccipca import CCIPCA
+from ppx.reducers.counts import DEFAULT_COMPONENTS, require_choice, require_count
 from ppx.reducers.landscape import IndexLandscape
 from ppx.reducers.pursuit import Pursuit, Sphere
 from ppx.registry import Bound, register
 from ppx.stats.deflation import Deflation
 from ppx.stats.dimensionality import Count
 from ppx.stats.sphering import Sphering
-
-_SAMPLES = ("even", "weighted", "candidates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +69,7 @@ class PP(Pursuit):
     Each sphered pixel is a candidate direction, scored by `index` of a sample's projection on it.
     The best is kept and projected out, `n_components` times. `n_sphered` principal components are
     searched, scaled to unit variance if `sphere` ("auto": unless the index takes raw scores).
+    `principal_by` is the reducer that finds them; "ccipca" needs `n_sphered` as a count.
 
     `sample` is `n_samples` pixels, "even"ly spaced or "weighted" (a quarter are those of largest
     norm, so that the tails are exact), or else the "candidates" themselves. `n_candidates` draws
@@ -86,6 +86,7 @@ class PP(Pursuit):
         index: str | Bound = "divergence",
         n_sphered: Count = None,
         sphere: Sphere = "auto",
+        principal_by: Literal["pca", "ccipca"] = "pca",
         n_samples: int = 1000,
         sample: Literal["even", "weighted", "candidates"] = "even",
         n_candidates: int | None = None,
@@ -99,6 +100,7 @@ class PP(Pursuit):
         self.index = index
         self.n_sphered = n_sphered
         self.sphere = sphere
+        self.principal_by = principal_by
         self.n_samples = n_samples
         self.sample = sample
         self.n_candidates = n_candidates
@@ -132,6 +134,15 @@ class PP(Pursuit):
         self.pixels_ = np.array(rows)
         return self
 
+    def _space(self, data: Dataset) -> tuple[Sphering, int]:
+        if self.principal_by == "pca":
+            return super()._space(data)
+        require_count("With principal_by=ccipca, n_sphered", self.n_sphered)
+        count = DEFAULT_COMPONENTS if self.n_components is None else self.n_components
+        require_count("With principal_by=ccipca, n_components", count)
+        found = CCIPCA(self.n_sphered).fit(data)
+        return Sphering(found.mean_, found.components_, found.explained_variance_), int(count)
+
     def _rounds(self, index: ShapeIndex, pixels: _Pixels) -> Iterator[_Round]:
         n_pixels = pixels.data.n_samples
         n_drawn = min(self.n_candidates or n_pixels, n_pixels)
@@ -164,8 +175,8 @@ class PP(Pursuit):
         require_count("n_samples", self.n_samples, least=2)
         require_count("n_rounds", self.n_rounds)
         require_count("n_best", self.n_best)
-        if self.sample not in _SAMPLES:
-            raise PpxError(f"pp has no sample '{self.sample}'. {suggest(self.sample, _SAMPLES)}")
+        require_choice("sample", self.sample, ("even", "weighted", "candidates"))
+        require_choice("principal_by", self.principal_by, ("pca", "ccipca"))
         if self.n_candidates is not None:
             require_count(
                 "n_candidates", self.n_candidates, 2 if self.sample == "candidates" else 1

@@ -1,17 +1,22 @@
 """What the unsupervised pursuits share: sphere, find directions, carry them back to the bands."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.errors import PpxError
 from ppx.indices.shape import ShapeIndex
 from ppx.notes import note
-from ppx.reducers.counts import DEFAULT_COMPONENTS, wanted_components, within_sphered
+from ppx.reducers.counts import (
+    DEFAULT_COMPONENTS,
+    require_choice,
+    wanted_components,
+    within_sphered,
+)
 from ppx.reducers.linear import LinearReducer
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 Sphere = bool | Literal["auto"]
@@ -29,9 +34,14 @@ class Pursuit(LinearReducer):
 
     def _sphering(self, data: Dataset, index: ShapeIndex) -> tuple[Sphering, int]:
         """The space to search, and the number of components to find in it."""
-        if self.sphere not in (True, False, "auto"):
-            raise PpxError(f"sphere must be true, false or 'auto', not {self.sphere!r}.")
-        statistics = moments(data.blocks(progress="Covariance"))
+        require_choice("sphere", self.sphere, (True, False, "auto"))
+        space, count = self._space(data)
+        scaled = index.standardises if self.sphere == "auto" else bool(self.sphere)
+        return replace(space, scaled=scaled), within_sphered(count, space.rank, self.n_components)
+
+    def _space(self, data: Dataset) -> tuple[Sphering, int]:
+        """The leading principal components, and the number of components wanted."""
+        statistics = moments_of(data)
         principal = Sphering.of(statistics)
         count = wanted_components(self.n_components, statistics, principal.variances)
         if self.n_sphered is None:
@@ -43,8 +53,7 @@ class Pursuit(LinearReducer):
                 )
         else:
             kept = resolve_count(self.n_sphered, "n_sphered", statistics, principal.variances)
-        scaled = index.standardises if self.sphere == "auto" else bool(self.sphere)
-        return principal.leading(kept, scaled), within_sphered(count, kept, self.n_components)
+        return principal.leading(kept), count
 
     def _keep(self, sphering: Sphering, directions: np.ndarray, values: list[float]) -> None:
         self.mean_, self.components_ = sphering.mean, directions @ sphering.matrix

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.stats.moments import Moments, moments
+from ppx.stats.moments import Moments, moments_of
 from ppx.stats.noise import regression_precision
 from ppx.stats.spectra import as_dataset
 from ppx.stats.sphering import principal_axes
@@ -34,7 +34,7 @@ def virtual_dimensionality(
     """
     if not 0 < false_alarm_rate < 1:
         raise PpxError(f"false_alarm_rate must lie between 0 and 1, not {false_alarm_rate}.")
-    statistics = moments(as_dataset(X).blocks(progress="Counting signal sources"))
+    statistics = moments_of(as_dataset(X), "Counting signal sources")
     return hfc(statistics, false_alarm_rate, noise_whitened)
 
 

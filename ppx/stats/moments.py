@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial, reduce
+from itertools import chain
 
 import numpy as np
 
+from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.stats.spectra import require_finite
+from ppx.stats.threads import in_threads
+
+_ROWS = 2048  # converted and multiplied while they are in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -28,25 +34,38 @@ class Moments:
         return self.scatter / self.count + np.outer(self.mean, self.mean)
 
 
-def moments(blocks: Iterable[np.ndarray]) -> Moments:
-    """One pass over blocks of samples x bands, in float64.
+def moments_of(data: Dataset, progress: str | None = "Covariance") -> Moments:
+    """The moments of `data`. Its blocks are read in their own type, which saves a copy of each."""
+    return moments(data.blocks(dtype=None, progress=progress))
 
-    The sums are taken about the first block's mean `c`, and moved to the true mean `m` by
+
+def moments(blocks: Iterable[np.ndarray]) -> Moments:
+    """One pass over blocks of samples x bands, in float64 whatever their type.
+
+    The sums are taken about the mean `c` of the first samples, and moved to the true mean `m` by
     `S_m = S_c - n (m - c)(m - c)'`. As `c` lies among the data, little cancels.
     """
-    count, centre, total, scatter = 0, np.empty(0), np.empty(0), np.empty(0)
-    for block in blocks:
-        if len(block) == 0:
-            continue
-        if count == 0:
-            centre = block.mean(axis=0, dtype=np.float64)
-            total, scatter = np.zeros_like(centre), np.zeros((len(centre), len(centre)))
-        shifted = block - centre
-        count += len(block)
-        total += shifted.sum(axis=0)
-        scatter += shifted.T @ shifted
-    if count == 0:
+    filled = (block for block in blocks if len(block))
+    first = next(filled, None)
+    if first is None:
         raise PpxError("There are no valid samples to take statistics of.")
-    require_finite(total)
-    offset = total / count
-    return Moments(count, centre + offset, scatter - count * np.outer(offset, offset))
+    centre = first[:_ROWS].mean(axis=0, dtype=np.float64)
+    require_finite(centre)
+    gram = reduce(np.add, in_threads(partial(_gram, centre), chain([first], filled)))
+    require_finite(gram)
+    count = round(gram[-1, -1])
+    offset = gram[-1, :-1] / count
+    return Moments(count, centre + offset, gram[:-1, :-1] - count * np.outer(offset, offset))
+
+
+def _gram(centre: np.ndarray, block: np.ndarray) -> np.ndarray:
+    """The Gram matrix of `[block - centre, 1]`: the ones bring the sums and the count with it."""
+    width = len(centre) + 1
+    gram, shifted = np.zeros((width, width)), np.ones((min(_ROWS, len(block)), width))
+    for start in range(0, len(block), _ROWS):
+        part = block[start : start + _ROWS]
+        rows = shifted[: len(part)]
+        rows[:, :-1] = part
+        rows -= np.append(centre, 0.0)
+        gram += rows.T @ rows
+    return gram

@@ -47,11 +47,13 @@ def difference_covariance(data: Dataset, first: np.ndarray, second: np.ndarray) 
 
 def _differences(data: Dataset, first: np.ndarray, second: np.ndarray) -> Iterator[np.ndarray]:
     """Both lists ascend and `first < second`, so one pass that keeps a row's worth sees all."""
-    held, held_from, done = np.empty((0, data.n_bands)), 0, 0
-    for block in data.blocks(progress="Estimating the noise"):
-        held = np.concatenate([held, block])
+    held: np.ndarray | None = None
+    held_from = done = 0
+    for block in data.blocks(dtype=None, progress="Estimating the noise"):
+        held = block if held is None else np.concatenate([held, block])
         end = held_from + len(held)
         ready = int(np.searchsorted(second, end))
-        yield held[first[done:ready] - held_from] - held[second[done:ready] - held_from]
+        pairs = (held[rows[done:ready] - held_from] for rows in (first, second))
+        yield np.subtract(*pairs, dtype=np.result_type(held, np.float32))
         needed_from = min(first[ready], end) if ready < len(first) else end
         held, held_from, done = held[needed_from - held_from :], needed_from, ready

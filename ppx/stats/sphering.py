@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.stats.moments import Moments
+from ppx.stats.threads import in_threads
 
 NO_VARIANCE = "All samples have the same spectrum, so there is nothing to project."
 _EPSILON = np.finfo(np.float64).eps
@@ -53,7 +54,11 @@ class Sphering:
 
     def apply(self, data: Dataset, dtype: DTypeLike = np.float32) -> np.ndarray:
         """All of `data`, computed in float64 a block at a time and kept as `dtype`."""
-        return data.apply(self, dtype, progress="Sphering")
+        sphered, done = np.empty((data.n_samples, self.rank), dtype), 0
+        for part in in_threads(self, data.blocks(dtype=None, progress="Sphering")):
+            sphered[done : done + len(part)] = part
+            done += len(part)
+        return sphered
 
 
 def principal_axes(covariance: np.ndarray, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:

@@ -4,8 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -14,7 +17,10 @@ _MOST_THREADS = 8
 
 
 def in_threads(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
-    """`map`, in order, with only a few pieces drawn ahead. One piece alone starts no thread."""
+    """`map`, in order, with only a few pieces drawn ahead. One piece alone starts no thread.
+
+    BLAS is held to one thread meanwhile: it splits products this narrow badly.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     n_threads = min(cores or 1, _MOST_THREADS)
     rest = iter(pieces)
@@ -23,10 +29,15 @@ def in_threads(function: Callable[[T], R], pieces: Iterable[T]) -> Iterator[R]:
         yield from map(function, chain(first, rest))
         return
     pending: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(n_threads) as pool:
+    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(n_threads) as pool:
         for piece in chain(first, rest):
             pending.append(pool.submit(function, piece))
             if len(pending) > n_threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -14,7 +14,7 @@ from ppx.models.features import Features
 from ppx.models.model import Model
 from ppx.notes import note
 from ppx.registry import register
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import principal_axes
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.job import Job
@@ -128,7 +128,7 @@ def _scatter_samples(z: np.ndarray) -> np.ndarray:
 
 
 def _spectral_arrays(seen: Dataset, features: Features, rows: np.ndarray) -> dict[str, np.ndarray]:
-    statistics = moments(seen.blocks(progress="Eigenvalues"))
+    statistics = moments_of(seen, "Eigenvalues")
     arrays = {
         "wavelengths": seen.wavelengths,
         "eigenvalues": principal_axes(statistics.covariance)[0],

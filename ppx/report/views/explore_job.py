@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from ppx.data.palette import class_colours
 from ppx.report.images import draw_scene, false_colour, scene_figure, target_stretch
@@ -25,12 +25,12 @@ def gallery(record: Record) -> Iterator[Panel]:
     images = record.arrays["images"]
     figure, axes = scene_figure(images.shape, images.shape[2], width=11)
     for k, each in enumerate(axes):
-        draw_component(each, record, k, f"{k + 1}: {record.metrics[f'index_{k + 1}']:.3g}")
+        draw_component(each, record, k, _title(record, k))
     yield Panel(
         "components",
         "Component images",
         figure,
-        f"Each title gives the component and its {record.details['index']}. The stretch is linear "
+        "One image a component. The stretch is linear "
         "near the median and logarithmic beyond, and saturates nothing, so small targets show. "
         f"The ring marks the {_pixel_kind(record)} pixel.",
     )
@@ -47,11 +47,13 @@ def histograms(record: Record) -> Iterator[Panel]:
     figure, axes = _grid(len(counts))
     for k, each in enumerate(axes):
         z = np.linspace(-6, 6, 121)
-        gaussian = counts[k].sum() * (edges[k, 1] - edges[k, 0]) * np.exp(-(z**2) / 2) / 2.5066
+        gaussian = (
+            counts[k].sum() * (edges[k, 1] - edges[k, 0]) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+        )
         each.stairs(counts[k], edges[k], fill=True, color=colour(0))
         each.plot(z, gaussian, color=colour(1), linewidth=1.2)
-        each.set(yscale="log", ylim=(0.5, 2 * counts.max()), xlim=edges[k, [0, -1]])
-        each.yaxis.set_minor_locator(NullLocator())
+        log_scale(each)
+        each.set(ylim=(0.5, 2 * counts.max()), xlim=edges[k, [0, -1]])
         each.set_title(f"Component {k + 1}", fontsize=9)
     figure.supxlabel("Score (standard deviations)", fontsize=9)
     figure.supylabel("Samples", fontsize=9)
@@ -66,7 +68,8 @@ def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
     left.set(xlabel="Component", ylabel=record.details["index"])
     left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     eigenvalues, n_sphered = record.arrays["eigenvalues"], record.details["n_sphered"]
-    right.semilogy(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
+    log_scale(right)
+    right.plot(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
     right.set(xlabel="Principal component", ylabel="Share of the variance")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if n_sphered and n_sphered < len(eigenvalues):
@@ -114,6 +117,13 @@ def pairs(record: Record) -> Iterator[Panel]:
     yield Panel("pairs", "Leading components in pairs", figure, caption)
 
 
+def log_scale(axes: Axes) -> None:
+    """A logarithmic y axis with plain numbers."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
 def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
     """Component `k`'s image, with a ring round its pixel."""
     image = record.arrays["images"][..., k]
@@ -147,11 +157,11 @@ def _scores_by_sample(record: Record) -> Panel:
     figure, axes = _grid(points.shape[1])
     for k, each in enumerate(axes):
         _draw_points(each, record, record.arrays["scatter_positions"], points[:, k])
-        each.set_title(f"{k + 1}: {record.metrics[f'index_{k + 1}']:.3g}", fontsize=9)
+        each.set_title(_title(record, k), fontsize=9)
     figure.supxlabel("Sample", fontsize=9)
     figure.supylabel("Score (standard deviations)", fontsize=9)
     add_class_legend(figure, record)
-    caption = f"Each title gives the component and its {record.details['index']}."
+    caption = "Each sample's score on each component, in the order of the table."
     return Panel("components", "Component scores by sample", figure, caption)
 
 
@@ -170,6 +180,10 @@ def _grid(count: int) -> tuple[Figure, list[Axes]]:
     for unused in axes[count:]:
         unused.remove()
     return figure, axes[:count]
+
+
+def _title(record: Record, k: int) -> str:
+    return f"{k + 1} ({record.details['index'][:16]} {record.metrics[f'index_{k + 1}']:.3g})"
 
 
 def _pixel_kind(record: Record) -> str:
