@@ -9,7 +9,6 @@ import numpy as np
 
 from ppx.data.contents import Contents
 from ppx.data.labels import label_key
-from ppx.data.tables.by_rows import wide_rows
 from ppx.data.tables.grid import Grid
 from ppx.data.tables.titles import LABEL_WORDS, has_word, is_title, named_columns, title_key
 from ppx.data.wording import counted, listed
@@ -43,7 +42,7 @@ def matched_table(grid: Grid, wanted: str | None, contents: Contents) -> tuple[C
 
 def _cells(grid: Grid, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
     """The cells from the first full row on, and their lines. A single row is stood upright."""
-    first = wide_rows(grid)[0]
+    first = grid.wide_rows[0]
     if first == 1 and grid.lengths[0] == grid.width and not grid.row(0)[0]:
         first = 0  # a header with no title above the index
     cells = grid.text(range(first, len(grid.rows)), range(grid.width))

@@ -73,7 +73,7 @@ def series_in(cells: Sequence[str], numbers: np.ndarray) -> list[Series]:
     """Every series of two cells or more, longest first. `numbers` are the cells' own values."""
     found = defaultdict(list)
     for place, (cell, number) in enumerate(zip(cells, numbers.tolist(), strict=True)):
-        if abs(number) < np.inf:
+        if abs(number) < 1e30:
             found["", None].append((place, number))
         elif heading := _heading(cell):
             found[heading[1:]].append((place, heading[0]))
@@ -105,25 +105,21 @@ def is_axis(values: np.ndarray, others: np.ndarray) -> bool | None:
 
     None if that cannot be told.
     """
-    others = (
-        others[np.isfinite(others).all(axis=1)]
-        if np.isfinite(others).all(axis=1).any()
-        else np.nan_to_num(others, posinf=0, neginf=0)
-    )
     if not is_ordered(values):
         return False
     if len(others) == 0:
         return _is_even(values)
-    if np.array_equal(values, values[0] + np.arange(len(values))) and values[0] in (0, 1):
-        return not _is_even(others[0]) or np.any(others[0] != np.round(others[0])).item()
-    typical = np.median(np.abs(others), axis=0)
-    if np.mean((np.abs(values) > 5 * np.abs(others).max(axis=0)) | (5 * values < typical)) > 0.8:
-        return True if len(values) > 4 or values.min() >= 100 else None
-    if _is_even(values) and np.mean([_is_even(row) for row in others]) < 0.5:
+    if values[0] in (0, 1) and np.all(np.diff(values) == 1):
+        return not np.all(np.diff(others[0]) == 1)
+    low, high = others.min(axis=0), others.max(axis=0)
+    is_far = (values > 5 * np.abs(others).max(axis=0)) | (5 * np.abs(values) < low)
+    if is_far.mean() > 0.8:
+        return True if len(values) > 3 or values.min() >= 100 else None
+    if len(values) > 2 and _is_even(values) and np.mean([_is_even(row) for row in others]) < 0.5:
         return True
-    if len(values) < 8 or np.mean([is_ordered(row) for row in others]) >= 0.5:
-        return False
-    return None
+    is_outside = np.maximum(values - high, low - values) > (high - low) / 2
+    is_unlike = np.mean([is_ordered(row) for row in others]) < 0.5 and len(values) > 4
+    return None if is_unlike or (len(others) > 2 and is_outside.mean() > 0.3) else False
 
 
 def _is_even(values: np.ndarray) -> bool:
@@ -144,7 +140,7 @@ def _heading(cell: str) -> tuple[float, str, str | None] | None:
     else:
         return None
     value = float(re.sub("[,_]", ".", match[2]))
-    return (value, words.strip(" _.-#%()[]'"), unit) if value < np.inf else None
+    return (value, words.strip(" _.-#%()[]'"), unit) if value < 1e30 else None
 
 
 def _ungrouped(series: Series, cells: Sequence[str]) -> Series:

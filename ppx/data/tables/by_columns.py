@@ -4,7 +4,7 @@ import numpy as np
 
 from ppx.data.contents import Contents
 from ppx.data.tables.axis import Series
-from ppx.data.tables.by_rows import check_cells, wide_rows
+from ppx.data.tables.by_rows import check_cells
 from ppx.data.tables.grid import Grid
 from ppx.data.tables.titles import has_word, named_columns, sample_names
 from ppx.data.wavelengths import names_wavelengths, unit_in
@@ -19,7 +19,7 @@ def spectra_in_columns(grid: Grid, axis: int | None, series: Series | None) -> C
     """`series` holds the wavelengths, in the column `axis`. Rows above and below describe samples."""
     rows = _value_rows(grid) if series is None else series.places
     _check_none_skipped(grid, rows, axis)
-    above = [row for row in range(rows[0]) if row in wide_rows(grid)[:50]][-20:]
+    above = grid.wide_rows[grid.wide_rows < rows[0]][-20:].tolist()
     titles = [" ".join(cells) for cells in grid.text(above[-3:], range(grid.width)).T]
     spectra = _spectrum_columns(grid, rows, axis, titles)
     check_cells(grid, rows, spectra)

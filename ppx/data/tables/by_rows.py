@@ -18,17 +18,9 @@ _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "avg",
 }
 
 
-def wide_rows(grid: Grid) -> np.ndarray:
-    """The rows that are about as full as the table's own: not titles, remarks or footers."""
-    filled = (grid.is_number | grid.is_text).sum(axis=1)
-    order = np.sort(filled)
-    usual = order[np.searchsorted(np.cumsum(order), order.sum() / 2)]  # of the median cell's row
-    return np.flatnonzero(filled > 0.6 * usual)
-
-
 def spectra_in_rows(grid: Grid, header: int | None, series: Series | None) -> Contents:
     """`series` holds the headings of the bands, in the row `header`. Either may be absent."""
-    first = int(wide_rows(grid)[0]) if header is None else header + 1
+    first = int(grid.wide_rows[0]) if header is None else header + 1
     if series is None:
         series = _untitled_bands(grid, first)
     rows = _sample_rows(grid, first, header, series.places)
@@ -65,7 +57,7 @@ def named_bands(grid: Grid, span: str, header: bool | None) -> tuple[int | None,
     ends = [title_key(end) for end in span.split(":")]
     if len(ends) != 2:
         raise PpxError(f"dataset.band_columns must be FIRST:LAST, such as blue:nir, not '{span}'.")
-    wide = wide_rows(grid)
+    wide = grid.wide_rows
     for row in [] if header is False else wide[:10].tolist():
         keys = [title_key(cell) for cell in grid.row(row)]
         if ends[0] in keys and ends[1] in keys[keys.index(ends[0]) :]:
@@ -132,7 +124,7 @@ def _untitled_bands(grid: Grid, first: int) -> Series:
 def _is_code(column: np.ndarray, inner: np.ndarray) -> bool:
     """Whether a column at the edge of the values `inner` is an id or a class number."""
     values, beside = column[np.isfinite(column)], inner[np.isfinite(inner)]
-    if len(set(values)) < 2 or np.any(values != np.round(values)):
+    if not values.any() or np.any(values != np.round(values)):
         return False
     if np.mean(beside != np.round(beside)) > 0.25:
         return True
@@ -179,7 +171,7 @@ def _titles(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
     """A header of two rows may have its titles above or below its wavelengths."""
     titles = grid.row(header)
     titles[0] = titles[0].removeprefix("#").strip() or titles[0]
-    wide = wide_rows(grid)
+    wide = grid.wide_rows
     for near in (header + 1, header - 1):
         if 0 <= near < rows[0] and (near in wide or titles[:2] == ["", ""]):
             titles = [own or other for own, other in zip(titles, grid.row(near), strict=True)]

@@ -75,7 +75,7 @@ def _separator(lines: list[str]) -> str:
 
     best = max(filter(divides, _SEPARATORS), key=numbers.__getitem__, default=_NONE)
     if best in (_NONE, ",") and divides(" ") and numbers[" "] > _count_whole(sample):
-        is_numeric = share(" ") > 0.5 or numbers[" "] >= 2 * len(sample)
+        is_numeric = share(" ") > 0.6 or numbers[" "] >= 2 * len(sample)
         if is_numeric and (best == _NONE or share(" ") > share(",")):
             return " "
     return best

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -61,9 +62,17 @@ class Grid:
     def width(self) -> int:
         return self.numbers.shape[1]
 
-    @property
+    @cached_property
     def is_number(self) -> np.ndarray:
         return ~np.isnan(self.numbers)
+
+    @cached_property
+    def wide_rows(self) -> np.ndarray:
+        """The rows that are about as full as the table's own: not titles, remarks or footers."""
+        filled = (self.is_number | self.is_text).sum(axis=1)
+        order = np.sort(filled)
+        usual = order[np.searchsorted(np.cumsum(order), order.sum() / 2)]  # the median cell's row
+        return np.flatnonzero(filled >= 0.6 * usual)
 
     def row(self, index: int) -> list[str]:
         cells = [cell.strip() for cell in self.rows[index].split(_JOINT)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ppx.data.contents import Contents
 from ppx.data.limits import CELLS, check_limit
-from ppx.data.tables.by_rows import check_cells, wide_rows
+from ppx.data.tables.by_rows import check_cells
 from ppx.data.tables.grid import Grid
 from ppx.data.tables.titles import has_word, named_columns, sample_names
 from ppx.data.wavelengths import names_wavelengths, unit_in
@@ -17,7 +17,7 @@ _MEASURES = r"refl?(ect(ance)?)?|values?|radiance|absorbance|intensity"
 
 def long_form(grid: Grid) -> Contents | None:
     """The spectra, if a column titled as wavelengths gives each of them several times."""
-    header = int(wide_rows(grid)[0])
+    header = int(grid.wide_rows[0])
     titles = grid.row(header)
     is_axis = [names_wavelengths(title) for title in titles]
     if grid.is_number[header].any() or sum(is_axis) != 1:
