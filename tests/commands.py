@@ -72,7 +72,8 @@ def is_listening(port):
 def stored_runs(store):
     """Name, status and whether it has a parent, for each live run of a SQLite store."""
     query = """
-        SELECT name, status, run_uuid IN (SELECT run_uuid FROM tags WHERE key = 'mlflow.parentRunId')
+        SELECT name, status,
+            run_uuid IN (SELECT run_uuid FROM tags WHERE key = 'mlflow.parentRunId')
         FROM runs WHERE lifecycle_stage = 'active' ORDER BY start_time
     """
     if not store.exists():

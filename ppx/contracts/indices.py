@@ -76,7 +76,7 @@ def _separation(index: Any) -> Iterator[Finding]:
     yield require(
         far > near,
         "grows as the classes move apart",
-        f"It gives {near:.3g} for like classes and {far:.3g} for distant ones; more must be better.",
+        f"It gives {near:.3g} for like classes and {far:.3g} for far ones; more must be better.",
     )
     if not np.isclose(index(a * 1e-3, (b + 2) * 1e-3), far, rtol=1e-3):
         yield Finding("note", "depends on the data's scale: percent and fractions will differ")

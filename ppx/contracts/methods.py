@@ -33,10 +33,11 @@ def check_estimator(entry: Entry) -> Iterator[Finding]:
     if not failed:
         yield Finding("ok", "passes scikit-learn's check_estimator")
         return
+    name, cause = failed[0]["check_name"], explain(failed[0]["exception"], entry)
     yield Finding(
         "note",
         f"fails {len(failed)} of scikit-learn's {len(outcomes)} checks, so may misbehave in a "
-        f"Pipeline. The first is {failed[0]['check_name']}: {explain(failed[0]['exception'], entry)}",
+        f"Pipeline. The first is {name}: {cause}",
     )
 
 

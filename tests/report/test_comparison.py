@@ -60,7 +60,7 @@ def test_a_repeat_counts_once():
 def test_compare_across_sweeps(ppx_here, tmp_path):
     quick = ["run", "-m", "figures=none", "reducer=pca"]
     ppx_here(*quick, "reducer.n_components=1,20")
-    ppx_here(*quick, "reducer.n_components=21")
+    ppx_here(*quick, "reducer.n_components=20", "task.refit=true")  # the same predictions
     ppx_here(*quick, "seed=1")
     ppx_here("sync")
     files = [word for suffix in ("csv", "json", "md") for word in ("--save", f"c.{suffix}")]
@@ -70,7 +70,7 @@ def test_compare_across_sweeps(ppx_here, tmp_path):
     rows = list(csv.DictReader((tmp_path / "c.csv").read_text().splitlines()))
     assert [row["job"] for row in rows] == [job["label"] for job in jobs]
     assert "| reducer.n_components | 1 |" in (tmp_path / "c.md").read_text()
-    assert len(ppx_here("compare", "classify", "reducer.n_components=1,21", "--json").json) == 2
+    assert len(ppx_here("compare", "classify", "reducer.n_components=20,21", "--json").json) == 2
     assert "Did you mean 'reducer'" in ppx_here("compare", "reduser=pca").err
     assert "Did you mean 'classify'" in ppx_here("compare", "clasify").err
 

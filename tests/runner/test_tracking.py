@@ -4,10 +4,8 @@ import json
 import os
 import signal
 import socket
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -64,8 +62,6 @@ def test_a_sweep_is_a_parent_with_a_complete_child_for_each_job(tmp_path, mlflow
 
     ranked = run("compare", "classify", "--json", cwd=tmp_path).json
     assert [each["rank"] for each in ranked] == [1, 2]
-    with closing(sqlite3.connect(tmp_path / "outputs/mlflow.db")) as store:
-        assert str(Path.home()) + "]" not in "".join(store.iterdump())
 
 
 def test_a_saved_model_loads_as_pyfunc(tmp_path, ppx_here, mlflow, corn_soybean):

@@ -1,0 +1,26 @@
+"""Every packaged study runs and draws, cut down to the ends of its numeric axes."""
+
+import pytest
+
+from ppx.runner.config.overrides import Axis
+from ppx.runner.config.study import load_study
+from ppx.runner.locations import studies
+
+
+def shortened(study):
+    for key, axis in study.values.items():
+        if isinstance(axis, Axis) and len(axis.values) > 2 and not isinstance(axis.values[0], str):
+            yield f"{key}={axis.values[0]},{axis.values[-1]}"
+
+
+@pytest.mark.parametrize("name", studies())
+def test_study(name, ppx_here, tmp_path, monkeypatch):
+    monkeypatch.setattr("ppx.runner.sweep.BEST_JOBS_WITH_FIGURES", 1)
+    study = load_study(name)
+    ran = ppx_here("run", name, *shortened(study), "protocol.repeats=1", "figures=best", "--json")
+    assert study.description
+    assert {job["status"] for job in ran.json} == {"ok"}, ran.err
+    assert "could not be drawn" not in ran.err
+    assert "Warning" not in ran.err
+    assert list(tmp_path.glob("outputs/*/*/figures/*"))
+    assert list(tmp_path.glob("outputs/*/*/*/figures/*.png"))
