@@ -27,9 +27,8 @@ def rows() -> Iterator[Limit]:
         seconds, printed = _command(folder, "run", "-m", *grid, "--json", "--out", "many")
         jobs = json.loads(printed)
         assert [job["status"] for job in jobs] == ["ok"] * 200
-        own = (seconds - sum(job["metrics"]["total_seconds"] for job in jobs)) / len(jobs)
-        work = "A sweep of 200 small jobs, less the tasks' own time (figures for the best ten)"
-        yield Limit(work, own, 0.3, "s a job")
+        work = "A sweep of 200 small jobs, their own work included; figures for the best ten"
+        yield Limit(work, seconds / len(jobs), 0.3, "s a job")
 
         _fill_store(folder / "many", jobs, copies=9)
         seconds = _command(
@@ -53,9 +52,9 @@ def _fill_store(out: Path, jobs: list[dict], copies: int) -> None:
     from ppx.runner.tracking.sweep_runs import SweepRuns
 
     (out / "empty").mkdir()
-    with connected(tracking_uri(out)) as store:
-        with SweepRuns(store, next(SweepFolder.all_in(out)).path) as runs:
-            for copy in range(copies):
-                for job in jobs:
-                    changed = {"id": uuid.uuid4().hex, "code": f"copy {copy}"}
-                    runs.send(Record(job | changed, out / "empty"))
+    sweep = next(SweepFolder.all_in(out)).path
+    with connected(tracking_uri(out)) as store, SweepRuns(store, sweep) as runs:
+        for copy in range(copies):
+            for job in jobs:
+                changed = {"id": uuid.uuid4().hex, "code": f"copy {copy}"}
+                runs.send(Record(job | changed, out / "empty"))

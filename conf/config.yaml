@@ -10,7 +10,8 @@ defaults:
 seed: 0
 signatures: null # set by --signatures
 
-# Which jobs get figures of their own: all, best (ten), none, or auto: all, up to 50 jobs.
+# Figures: none, those of the sweep, those and the ten best jobs' own, or all.
+# auto is all up to 50 jobs, and best beyond.
 figures: auto
 
 tracking:

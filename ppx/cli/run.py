@@ -77,7 +77,7 @@ class SweepDisplay:
         self._terminal.say(text)
 
     def _show(self) -> None:
-        doing = " | ".join(filter(None, self._doing.values()))
+        doing = " | ".join(filter(None, self._doing.values())) or "Drawing figures"
         self._terminal.progress("jobs", self._done, self._total, doing)
 
 

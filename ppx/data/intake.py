@@ -13,9 +13,8 @@ from ppx.errors import PpxError
 def training_set(estimator: Any, X: Any, min_samples: int = 2) -> Dataset:
     """The argument of an unsupervised `fit` as a `Dataset`. Sets `n_features_in_`."""
     if not isinstance(X, Dataset):
-        floats = [np.float64, np.float32]
         return Dataset.from_array(
-            validate_data(estimator, X, dtype=floats, ensure_min_samples=min_samples)
+            validate_data(estimator, X, dtype="numeric", ensure_min_samples=min_samples)
         )
     if X.n_samples < min_samples:
         raise PpxError(f"{X.name} has {X.n_samples} valid samples; {min_samples} are needed.")

@@ -1,12 +1,15 @@
 """The look that all figures share."""
 
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from ppx.data.band_runs import band_runs
 
 COLOURS = (
     *(
@@ -47,15 +50,21 @@ def new_figure(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
 
 
+def log_scale(axes: Axes, which: Literal["x", "y"]) -> None:
+    """Make an axis logarithmic, with plain numbers: its usual labels need maths, which is off."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
 def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
 
 def plot_spectrum(axes: Axes, wavelengths: np.ndarray, values: np.ndarray, **line: Any) -> None:
     """Draw `values` over `wavelengths`, lifting the pen over removed bands and backward steps."""
-    steps = np.diff(wavelengths)
-    usual = np.median(steps) if len(steps) else 1.0
-    is_gap = (steps * usual <= 0) | (np.abs(steps) > 3 * np.abs(usual))
-    at = np.flatnonzero(is_gap) + 1 if len(steps) > 20 else []
+    at = [run.start for run in band_runs(np.arange(len(wavelengths)), wavelengths)[1:]]
+    at = at if len(wavelengths) > 20 else []  # a few broad bands are spaced anyhow
     broken = [np.insert(np.asarray(v, dtype=float), at, np.nan) for v in (wavelengths, values)]
     axes.plot(*broken, **{"linewidth": 1.2, **line})

@@ -65,7 +65,8 @@ class Executor:
 
             job = on_training_part(job)
         result = job.run()
-        outcome["metrics"] = {**result.metrics, "total_seconds": time.perf_counter() - start}
+        seconds = time.perf_counter() - start + sum(job.borrowed.values())  # as if it ran alone
+        outcome["metrics"] = {**result.metrics, "total_seconds": seconds}
         job_folder.write_outputs(Path(spec.folder), result)
         outcome["ranking"] = _ranking(job.options["task"].name, result.metrics)
         outcome["details"] = result.details

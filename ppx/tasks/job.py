@@ -36,6 +36,9 @@ class Job:
     fitted: MutableMapping[str, tuple[Features, list[str]]] = field(default_factory=dict)
     """Shared by the jobs on this data, so that those that differ after the reducer fit it once."""
 
+    borrowed: dict[str, float] = field(default_factory=dict)
+    """For each fit that this job used, the seconds that an earlier job spent on it."""
+
     def run(self) -> Result:
         return self.make("task")(self)
 
@@ -60,10 +63,11 @@ class Job:
         key = digest.hexdigest()
         if key in self.fitted:
             features, notes = self.fitted[key]
+            self.borrowed.setdefault(key, features.seconds)
         else:
             with collect_notes() as notes:
                 features = self._fit_features(train, reducer_settings)
-            self.fitted[key] = features, notes
+            self.fitted[key], self.borrowed[key] = (features, notes), 0.0
         for text in notes:
             note(text)
         return features

@@ -10,7 +10,7 @@ from ppx.runner.config.composer import Composer
 from ppx.runner.config.overrides import Axis, Interval
 from ppx.runner.config.request import RUN_KEYS
 
-_FIGURES = ("auto", "all", "best", "none")
+_FIGURES = ("auto", "all", "best", "sweep", "none")
 
 
 def run_settings(composer: Composer, values: Mapping[str, Any]) -> dict[str, Any]:
