@@ -3,11 +3,11 @@ task: unmix
 dataset: panels
 data_as: dataset.background
 endmembers: nfindr
+figures: best
 axes:
   dataset.contrast: [0.02, 0.1, 0.3]
   seed: [0, 1]
 jobs:
   - {reducer: pca}
-  - {reducer: prpp, index: kurtosis}
-  - {reducer: atgp_pipp, index: skewness}
+  - {reducer: prpp, index: skewness}
   - {reducer: atgp_pipp, index: kurtosis}

@@ -1,5 +1,7 @@
 """Constrained energy minimisation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ppx.data.dataset import Dataset
@@ -7,7 +9,7 @@ from ppx.detection.background import loaded_whitening
 from ppx.detection.detector import Detector, Signatures
 from ppx.errors import PpxError
 from ppx.registry import register
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import principal_axes
 
 
@@ -22,8 +24,8 @@ class CEM(Detector):
     scale_free = True
 
     def learn(self, data: Dataset, known: Signatures) -> None:
-        blocks = data.blocks(progress="Background statistics")
-        energy = moments(block - known.origin for block in blocks).second_moment
+        statistics = moments_of(data, "Background statistics")
+        energy = replace(statistics, mean=statistics.mean - known.origin).second_moment
         values, axes = principal_axes(energy)
         whitening = axes / np.sqrt(values)[:, None]
         if len(values) >= data.n_samples:

@@ -11,7 +11,7 @@ from ppx.notes import note
 from ppx.registry import register
 from ppx.stats.atgp import atgp
 from ppx.stats.dimensionality import FALSE_ALARM_RATE, hfc
-from ppx.stats.moments import Moments, moments
+from ppx.stats.moments import Moments, moments_of
 from ppx.stats.projector import complement, in_span, projector
 
 _WHITE_WITHIN = 2.0
@@ -44,7 +44,7 @@ class OSP(Detector):
         target, named = known.target - known.origin, known.undesired - known.origin
         if in_span(target, named):
             raise PpxError(_spanned(len(named), data.n_bands))
-        statistics = moments(data.blocks(progress="Background statistics"))
+        statistics = moments_of(data, "Background statistics")
         self.undesired_ = np.vstack([named, self._found(data, statistics, target, named)])
         if in_span(target, self.undesired_):
             raise PpxError("The undesired signatures span the target: lower detector.n_undesired.")

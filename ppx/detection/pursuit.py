@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.detection.background import squared_lengths
+from ppx.detection.background import in_pieces, squared_lengths
 from ppx.detection.detector import Detector, Signatures
 from ppx.detection.surroundings import along_lines, blurred, local_median
 from ppx.notes import collect_notes
@@ -13,7 +13,7 @@ from ppx.progress import track
 from ppx.reducers.atgp_pipp import ATGPPIPP
 from ppx.reducers.counts import require_count
 from ppx.registry import Bound, register
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 _NORMAL = NormalDist()
@@ -46,7 +46,7 @@ class PursuitDetector(Detector):
     def learn(self, data: Dataset, known: Signatures) -> None:
         for setting in ("n_components", "n_sphered", "max_size"):
             require_count(f"detector.{setting}", getattr(self, setting))
-        sphering = Sphering.of(moments(data.blocks(progress="Background statistics")))
+        sphering = Sphering.of(moments_of(data, "Background statistics"))
         self.mean_, self.whitening_ = sphering.mean, sphering.matrix
         leading, remainder = self._sphered(data)
         with collect_notes():  # about the reducer's settings, which are not the user's here
@@ -76,9 +76,10 @@ class PursuitDetector(Detector):
 
         def split(block: np.ndarray) -> np.ndarray:
             sphered = (block - self.mean_) @ self.whitening_.T
-            return np.column_stack([sphered[:, :count], squared_lengths(sphered[:, count:])])
+            parts = sphered[:, :count], squared_lengths(sphered[:, count:])
+            return np.column_stack(parts).astype(np.float32)
 
-        parts = data.apply(split, np.float32, progress="Sphering")
+        parts = in_pieces(split, data, "Sphering")
         leading = parts[:, :count]
         if data.scene_shape is not None:
             # Windows of about 1.2 and 2.3 times max_size: the target fills little of the wider.

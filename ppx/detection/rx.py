@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.detection.background import Background, distance_threshold, squared_lengths
+from ppx.detection.background import Background, distance_threshold, in_pieces, squared_lengths
 from ppx.detection.detector import Detector, Signatures
 from ppx.detection.ring import Ring, ring_distances
 from ppx.errors import IncompatibleError, PpxError
@@ -44,7 +44,7 @@ class RX(Detector):
 
     def score_scene(self, data: Dataset) -> np.ndarray:
         if self.window is None:
-            return super().score_scene(data)
+            return in_pieces(self.score_block, data, "Scoring")
         ring = Ring.of(self.window, data)
         return ring_distances(data, self._whitened, ring, self.covariance_source_ == "local")
 

@@ -35,7 +35,7 @@ _DRAWN_MAPS = 20
         "endmembers": "purest",
         "abundances": "fully_constrained",
     },
-    rank_by="-rmse",
+    rank_by=("-spectral_angle", "-rmse"),
     columns=("n_endmembers", "rmse", "spectral_angle", "materials_found"),
 )
 def unmix(

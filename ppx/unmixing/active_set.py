@@ -1,12 +1,18 @@
 """Non-negative least squares for many pixels at once, by Lawson and Hanson's active set."""
 
+from dataclasses import dataclass
+
 import numpy as np
+
+from ppx.stats.threads import in_threads
 
 _TOLERANCE = 1e-13
 """A gain below this share of the products' size is rounding error."""
 
-_BATCH_VALUES = 2**17
+_BATCH_VALUES = 2**15
 """Pixels x endmembers in one batch, which then stays in the cache."""
+
+_MOST_CONDITION = 1e11
 
 
 def constrained_least_squares(
@@ -22,73 +28,88 @@ def constrained_least_squares(
     scale = np.max(np.sum(moved**2, axis=1)) or 1.0
     gram, products = moved @ moved.T / scale, (X @ moved.T - centre @ moved.T) / scale
     batches = np.array_split(products, -(-products.size // _BATCH_VALUES))
-    return np.concatenate([_active_set(gram, batch, sum_to_one) for batch in batches])
+    return np.concatenate(list(in_threads(ActiveSet(gram, sum_to_one).solve, batches)))
 
 
-def _active_set(gram: np.ndarray, products: np.ndarray, sum_to_one: bool) -> np.ndarray:
-    """All pixels step together, and each leaves once no absent endmember would lower its error.
+@dataclass(frozen=True, eq=False)
+class ActiveSet:
+    """Minimises `a'G a / 2 - a'b` for each row `b` of `products` (pixels x endmembers)."""
 
-    That, with the optimum among those present, is the Karush-Kuhn-Tucker condition, and the problem
-    is convex: the answer is exact. Only rounding can make a pixel cycle, and then at its optimum.
-    """
-    abundances = np.zeros_like(products)
-    live = np.arange(len(products))
-    if sum_to_one:
-        abundances[live, np.argmax(products - np.diag(gram) / 2, axis=1)] = 1
-    least_gains = _TOLERANCE * (np.abs(products).max(axis=1) + sum_to_one)
-    for _ in range(10 * len(gram)):
-        current = abundances[live]
-        present, gains = current > 0, products[live] - current @ gram
-        if sum_to_one:  # those present all gain the sum's Lagrange multiplier
-            gains -= np.einsum("ij,ij->i", gains, current)[:, None]
-        gains[present] = 0
-        best = gains.argmax(axis=1)[:, None]
-        np.put_along_axis(present, best, True, axis=1)
-        grows = np.take_along_axis(gains, best, axis=1)[:, 0] > least_gains[live]
-        live = live[grows]
-        if len(live) == 0:
-            break
-        abundances[live] = _descend(
-            gram, products[live], current[grows], present[grows], sum_to_one
-        )
-    return abundances
+    gram: np.ndarray
+    sum_to_one: bool
 
+    def solve(self, products: np.ndarray) -> np.ndarray:
+        """All pixels step together; each leaves once no absent endmember would lower its error.
 
-def _descend(
-    gram: np.ndarray, products: np.ndarray, start: np.ndarray, present: np.ndarray, sum_to_one: bool
-) -> np.ndarray:
-    """Go toward the optimum of those `present`, dropping each endmember that reaches 0 first."""
-    goal = _optimum(gram, products, present, sum_to_one)
-    rows = np.flatnonzero((goal < 0).any(axis=1))
-    if len(rows):
-        here, there = start[rows], goal[rows]
-        reach = np.divide(here, here - there, out=np.full_like(here, np.inf), where=there < 0)
-        step = reach.min(axis=1, keepdims=True)
-        kept = present[rows] & (reach > step)
-        stop = np.maximum(here + step * (there - here), 0) * kept
-        goal[rows] = _descend(gram, products[rows], stop, kept, sum_to_one)
-    return goal
+        That, with the optimum among those present, is the Karush-Kuhn-Tucker condition, and the
+        problem is convex: the answer is exact. Only rounding can make a pixel cycle, at its optimum.
+        """
+        is_independent = np.linalg.cond(self._system()) < _MOST_CONDITION
+        abundances = self._guess(products) if is_independent else self._corner(products)
+        least_gains = _TOLERANCE * (np.abs(products).max(axis=1, keepdims=True) + self.sum_to_one)
+        live = np.arange(len(products))
+        for _ in range(10 * len(self.gram)):
+            current = abundances[live]
+            gains = products[live] - current @ self.gram
+            if self.sum_to_one:  # those present all gain the sum's Lagrange multiplier
+                gains -= np.einsum("ij,ij->i", gains, current)[:, None]
+            gains[current > 0] = 0
+            joining = gains > least_gains[live]
+            if not is_independent:  # one at a time, those present stay independent
+                joining &= np.arange(len(self.gram)) == gains.argmax(axis=1)[:, None]
+            grows = joining.any(axis=1)
+            if not grows.any():
+                break
+            live, current = live[grows], current[grows]
+            abundances[live] = self._descend(
+                products[live], current, (current > 0) | joining[grows]
+            )
+        return abundances
 
+    def _guess(self, products: np.ndarray) -> np.ndarray:
+        """A start that is seldom far off: solve with all, and drop the negative until none is."""
+        abundances = np.linalg.solve(self._system(), self._bordered(products).T).T
+        abundances = abundances[:, : len(self.gram)].copy()
+        rows = np.arange(len(products))
+        while len(rows := rows[(abundances[rows] < 0).any(axis=1)]):
+            abundances[rows] = self._optimum(products[rows], abundances[rows] > 0)
+        return abundances
 
-def _optimum(
-    gram: np.ndarray, products: np.ndarray, present: np.ndarray, sum_to_one: bool
-) -> np.ndarray:
-    """Least squares in the endmembers `present`, as one stack of small systems for each count.
+    def _corner(self, products: np.ndarray) -> np.ndarray:
+        """A start that is always allowed: the nearest endmember alone, or else nothing."""
+        nearest = np.argmax(products - np.diag(self.gram) / 2, axis=1)
+        return np.eye(len(self.gram))[nearest] * self.sum_to_one
 
-    The sum's multiplier is one more unknown, always present: `[G 1; 1' 0] [a; l] = [b; 1]`.
-    """
-    n_endmembers = len(gram)
-    if sum_to_one:
-        gram = np.pad(gram, (0, 1), constant_values=1)
-        gram[-1, -1] = 0
-        products, present = (
-            np.pad(each, ((0, 0), (0, 1)), constant_values=1) for each in (products, present)
-        )
-    solution, counts = np.zeros_like(products), present.sum(axis=1)
-    for count in np.flatnonzero(np.bincount(counts)[1:]) + 1:
-        rows = np.flatnonzero(counts == count)[:, None]
-        unknowns = np.nonzero(present[rows[:, 0]])[1].reshape(-1, count)
-        systems = gram[unknowns[:, :, None], unknowns[:, None, :]]
-        solved = np.linalg.solve(systems, products[rows, unknowns][..., None])
-        solution[rows, unknowns] = solved[..., 0]
-    return solution[:, :n_endmembers]
+    def _descend(self, products: np.ndarray, start: np.ndarray, present: np.ndarray) -> np.ndarray:
+        """Go toward the optimum of those `present`, dropping each endmember that reaches 0."""
+        goal = self._optimum(products, present)
+        rows = np.flatnonzero((goal < 0).any(axis=1))
+        if len(rows):
+            here, there = start[rows], goal[rows]
+            reach = np.divide(here, here - there, out=np.full_like(here, np.inf), where=there < 0)
+            step = reach.min(axis=1, keepdims=True)
+            kept = present[rows] & (reach > step)
+            stop = np.maximum(here + step * (there - here), 0) * kept
+            goal[rows] = self._descend(products[rows], stop, kept)
+        return goal
+
+    def _optimum(self, products: np.ndarray, present: np.ndarray) -> np.ndarray:
+        """Least squares in the endmembers `present`: one stack of small systems for each count."""
+        system, products, present = self._system(), *map(self._bordered, (products, present))
+        solution, counts = np.zeros_like(products), present.sum(axis=1)
+        for count in np.flatnonzero(np.bincount(counts)[1:]) + 1:
+            rows = np.flatnonzero(counts == count)[:, None]
+            unknowns = np.nonzero(present[rows[:, 0]])[1].reshape(-1, count)
+            systems = system.take(len(system) * unknowns[:, :, None] + unknowns[:, None, :])
+            solved = np.linalg.solve(systems, products[rows, unknowns][..., None])
+            solution[rows, unknowns] = solved[..., 0]
+        return solution[:, : len(self.gram)]
+
+    def _system(self) -> np.ndarray:
+        """The sum's multiplier `l` is one more unknown: `[G 1; 1' 0] [a; l] = [b; 1]`."""
+        if not self.sum_to_one:
+            return self.gram
+        return np.vstack([self._bordered(self.gram), np.append(np.ones(len(self.gram)), 0)])
+
+    def _bordered(self, rows: np.ndarray) -> np.ndarray:
+        return np.column_stack([rows, np.ones(len(rows), rows.dtype)]) if self.sum_to_one else rows

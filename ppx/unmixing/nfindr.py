@@ -8,7 +8,7 @@ from ppx.data.dataset import Dataset
 from ppx.progress import track
 from ppx.registry import register
 from ppx.stats.atgp import atgp
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 from ppx.unmixing.endmembers import Endmembers, too_flat
 
@@ -43,7 +43,7 @@ def homogeneous_points(features: Dataset, count: int) -> np.ndarray:
 
     Sphering them scales all volumes alike, and keeps the simplex's matrix well conditioned.
     """
-    sphering = Sphering.of(moments(features.blocks(progress="Covariance")))
+    sphering = Sphering.of(moments_of(features))
     if sphering.rank < count - 1:
         raise too_flat(count, sphering.rank + 1)
     leading = sphering.leading(count - 1)

@@ -5,7 +5,7 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.registry import register
 from ppx.stats.atgp import atgp
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.unmixing.endmembers import Endmembers
 from ppx.unmixing.nfindr import homogeneous_points, largest_simplex
 
@@ -40,7 +40,7 @@ class Purest(Endmembers):
 
 def _scatter(spectra: Dataset, count: int) -> float:
     """The deviation along the strongest direction that a simplex of `count` corners leaves out."""
-    variances = np.linalg.eigvalsh(moments(spectra.blocks(progress="Covariance")).covariance)
+    variances = np.linalg.eigvalsh(moments_of(spectra).covariance)
     return float(np.sqrt(max(variances[-count], 0))) if count <= len(variances) else 0.0
 
 

@@ -87,6 +87,8 @@ def draw_roc(axes: Axes, record: Record, line_colour: str, label: str) -> None:
     axes.plot(*point, "o", color=line_colour, markersize=5, clip_on=False)
     axes.set(xscale="log", xlim=(floor, 1), ylim=(0, 1.02))
     axes.set(xlabel="False-alarm rate", ylabel="Detection rate")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
     axes.grid(visible=True, alpha=0.25)
 
 
@@ -131,4 +133,5 @@ def _title(record: Record) -> str:
 
 def _threshold_words(record: Record) -> str:
     rule, rate = _RULES[record.details["threshold_rule"]], record.details["wanted_false_alarm_rate"]
-    return f"The {rule} threshold for {100 * rate:g}% false alarms is {record.metrics['threshold']:.4g}."
+    value = record.metrics["threshold"]
+    return f"The {rule} threshold for {100 * rate:g}% false alarms is {value:.4g}."

@@ -12,6 +12,7 @@ from ppx.report.record import Record
 from ppx.report.style import COLOURS, colour, new_figure, plot_spectrum
 
 _MOST_SPECTRA = 20
+_MOST_DOTTED = 6
 
 
 @job_view("unmix")
@@ -21,8 +22,8 @@ def endmember_spectra(record: Record) -> Iterator[Panel]:
     figure, axes = new_figure(rows, 1, (8.5, 3.2 * rows), sharex=True)
     for k, spectrum in enumerate(spectra[:_MOST_SPECTRA]):
         each = axes[k // len(COLOURS)]
-        plot_spectrum(each, wavelengths, spectrum, color=colour(k), label=_name(record, k, 40))
-        if "matches" in record.arrays and len(spectra) <= 6:
+        plot_spectrum(each, wavelengths, spectrum, color=colour(k), label=_name(record, k, 30))
+        if "matches" in record.arrays and len(spectra) <= _MOST_DOTTED:
             match = _scaled_to(record.arrays["matches"][k], spectrum)
             plot_spectrum(each, wavelengths, match, color=colour(k), linestyle=":")
     for each in axes:
@@ -31,8 +32,8 @@ def endmember_spectra(record: Record) -> Iterator[Panel]:
     axes[-1].set_xlabel("Wavelength (nm)" if record.details["has_wavelengths"] else "Band")
     caption = _first(_MOST_SPECTRA, len(spectra))
     if "matches" in record.arrays:
-        caption += "Each is named by its nearest signature"
-        caption += ", which is dotted and scaled to fit." if len(spectra) <= 6 else "."
+        caption += "Each is named by its nearest signature, with the angle to it in radians."
+        caption += " That signature is dotted, and scaled to fit." * (len(spectra) <= _MOST_DOTTED)
     yield Panel("endmembers", "Endmembers", figure, caption)
 
 
@@ -43,7 +44,7 @@ def abundance_maps(record: Record) -> Iterator[Panel]:
     maps = np.moveaxis(record.arrays["abundance_images"].astype(np.float32), 2, 0)
     figure, axes = scene_figure(maps.shape[1:], len(maps))
     for k, (each, image) in enumerate(zip(axes, maps, strict=True)):
-        drawn = draw_scene(each, image, _name(record, k, 18), cmap="viridis", vmin=0, vmax=1)
+        drawn = draw_scene(each, image, _name(record, k, 12), cmap="viridis", vmin=0, vmax=1)
     figure.colorbar(drawn, ax=axes, shrink=0.7, label="Abundance")
     caption = _first(len(maps), len(record.arrays["endmembers"]))
     yield Panel(
@@ -106,7 +107,8 @@ def _name(record: Record, k: int, width: int) -> str:
     match = record.details["materials"].get("best_match")
     if match is None:
         return f"endmember {k + 1}"
-    return f"{k + 1}: {match[k][:width]}" + "..." * (len(match[k]) > width)
+    name = match[k][:width] + "..." * (len(match[k]) > width)
+    return f"{k + 1}: {name} ({record.details['materials']['angle'][k]:.2f})"
 
 
 def _scaled_to(match: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
