@@ -48,8 +48,9 @@ def check_in_a_job(entry: Entry) -> Iterator[Finding]:
     first, second = (_job(task, entry).run() for _ in range(2))
     yield require(isinstance(first, Result), f"runs in task={task}", "It must return a Result.")
     steady = [key for key in first.metrics if not key.endswith("_seconds")]
+    once, again = ([result.metrics[key] for key in steady] for result in (first, second))
     yield require(
-        np.allclose(*([r.metrics[key] for key in steady] for r in (first, second)), equal_nan=True),
+        np.allclose(once, again, equal_nan=True),
         "gives the same numbers twice",
         "Two runs differ. Draw random numbers from a setting called random_state.",
     )

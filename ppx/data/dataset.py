@@ -96,7 +96,7 @@ class Dataset:
             raise PpxError(f"There are {axis.size} wavelengths for {bands.size} bands.")
         if y is not None:
             fields = _coded(np.ravel(y), len(flat), is_image=values.ndim == 3) | fields
-        defaults = {"bands": bands, "has_wavelengths": wavelengths is not None}
+        defaults: dict[str, Any] = {"bands": bands, "has_wavelengths": wavelengths is not None}
         return cls(
             name, ArraySource(flat), np.arange(len(flat)), wavelengths=axis, **defaults | fields
         )

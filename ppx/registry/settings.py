@@ -43,7 +43,7 @@ def settings_of(target: Callable[..., Any]) -> dict[str, Setting]:
     """
     is_class = inspect.isclass(target)
     try:
-        hints = typing.get_type_hints(target.__init__ if is_class else target)  # type: ignore[misc]
+        hints = typing.get_type_hints(target.__init__ if is_class else target)
     except NameError:  # an annotation that only a type checker can resolve
         hints = {}
     return {

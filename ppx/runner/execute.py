@@ -27,14 +27,15 @@ class Executor:
     def run(self, spec: JobSpec) -> None:
         """Run a job and write its folder, whether it succeeds or not."""
         job_folder.begin(spec)
-        status, outcome = "ok", {"started": time.time()}
+        outcome: dict[str, Any] = {"started": time.time()}
+        status = "ok"
         with collect_notes() as notes, warnings.catch_warnings(record=True) as warned:
             try:
                 self._attempt(spec, outcome)
             except IncompatibleError as error:
-                status, outcome = "skipped", outcome | {"error": str(error)}
+                status, outcome["error"] = "skipped", str(error)
             except (Exception, SystemExit) as error:
-                status, outcome = "failed", outcome | {"error": _cause(error, Path(spec.folder))}
+                status, outcome["error"] = "failed", _cause(error, Path(spec.folder))
         notes += dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in warned)
         job_folder.finish(spec, status, notes=notes, **outcome)
 

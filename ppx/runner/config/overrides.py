@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, QuotedString
+from hydra.core.override_parser.types import Glob, Override, QuotedString
 from hydra.errors import HydraException
 
 from ppx.errors import PpxError
@@ -63,8 +63,8 @@ def ppx_spelling(key: str) -> str:
 def _value(override: Override) -> Any:
     if not override.is_sweep_override():
         return _plain(override.value())
-    sweep = override.value()
-    if isinstance(sweep, IntervalSweep):
+    sweep: Any = override.value()
+    if override.is_interval_sweep():
         return Interval(sweep.start, sweep.end, "log" in sweep.tags)
     if isinstance(sweep, Glob):
         values = sweep.filter(names(override.key_or_group))

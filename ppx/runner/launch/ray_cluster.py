@@ -92,7 +92,7 @@ def _homed(spec: JobSpec) -> dict[str, Any]:
 def _plugin_bundle(plugins: Sequence[Path]) -> tuple[dict[str, bytes], list[str]]:
     """The sources by relative path, and which of them to load."""
     sources = plugin_sources(plugins)
-    root = os.path.commonpath([file.parent for file in sources] or ["."])
+    root = os.path.commonpath([file.parent for file in sources] or [Path()])
     names = {file: file.relative_to(root).as_posix() for file in sources}
     return {names[file]: file.read_bytes() for file in sources}, [names[file] for file in plugins]
 

@@ -23,7 +23,7 @@ _QUIET_MLFLOW = {
 _PATIENCE = {
     # Its own retries last minutes. Results are on disk, so giving up early loses nothing.
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
 }
 

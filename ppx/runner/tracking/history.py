@@ -53,7 +53,8 @@ def from_client(uri: str) -> list[tuple[str, Record]]:
     from ppx.runner.tracking.store import connected
 
     with connected(uri) as store:
-        names, token = {}, None
+        names: dict[str, str] = {}
+        token = None
         while token != "":
             page = store.client.search_experiments(page_token=token)
             names |= {each.experiment_id: each.name for each in page}

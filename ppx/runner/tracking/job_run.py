@@ -70,7 +70,7 @@ def safe_keys(names: Iterable[str]) -> dict[str, str]:
 def _metrics(record: Record, timestamp: int) -> Iterator[Metric]:
     """MLflow would store NaN as 0, so it is left out."""
     series = {name: ([0], [value]) for name, value in record.metrics.items()}
-    series |= {name: record.curve(name) for name in record.content["curves"]}  # type: ignore[misc]
+    series |= {name: record.curve(name) for name in record.content["curves"]}
     for name, key in safe_keys(series).items():
         for step, value in zip(*series[name], strict=True):
             if math.isfinite(value):
