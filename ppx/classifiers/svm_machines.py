@@ -1,5 +1,6 @@
 """Support vector machines that libsvm fits, held as plain arrays."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +37,9 @@ def solve(inputs: np.ndarray, labels: np.ndarray, **svc: Any) -> tuple[np.ndarra
     """The rows of the support vectors and their machines, by scikit-learn's `SVC(**svc)`."""
     from sklearn.svm import SVC
 
-    with config_context(assume_finite=True, skip_parameter_validation=True):
+    quick = config_context(assume_finite=True, skip_parameter_validation=True)
+    with quick, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The number of unique classes")  # in a small inner fold
         fitted = SVC(random_state=0, **svc).fit(inputs, labels)
     sign = -1 if len(fitted.classes_) == 2 else 1  # scikit-learn turns a lone machine round
     machines = Machines(fitted.n_support_, sign * fitted.dual_coef_, sign * fitted.intercept_)

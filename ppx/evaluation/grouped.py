@@ -1,5 +1,6 @@
 """Protocols for samples that come in groups: plants, sites, dates."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -81,11 +82,12 @@ def _each_group(
 
 def _arranged(within: list[Split], scheme: str, groups: np.ndarray | None) -> list[Split]:
     """All three schemes test the same samples, so that they can be compared."""
-    if scheme == "within":
-        return within
     tested = np.sort(np.concatenate([split.test for split in within]))
+    pooled = Split(np.sort(np.concatenate([split.train for split in within])), tested)
     if scheme == "pooled":
-        return [Split(np.sort(np.concatenate([split.train for split in within])), tested)]
+        return [pooled]
+    if scheme == "within":
+        return [replace(split, part_of=pooled) for split in within]
     return [
         Split(split.train, np.setdiff1d(tested, split.test), groups, group=split.group)
         for split in within

@@ -41,7 +41,7 @@ def grouping_columns(data: Dataset) -> list[str]:
         is_shared = 2 <= len(values) <= 0.6 * len(cells)
         if (is_named or is_dated) and is_shared and not _are_labels(codes, data):
             sizes[name] = len(values)
-    return sorted(sizes, key=lambda name: -sizes[name])
+    return sorted(sizes, key=lambda name: (-sizes[name], len(name)))
 
 
 def _are_labels(codes: np.ndarray, data: Dataset) -> bool:

@@ -33,11 +33,13 @@ class Split:
     """Only the reducer learns from `train`; the classifier learns from the rest of `test`."""
     group: str | None = None
     """The group that all of `train` comes from."""
+    part_of: "Split | None" = None
+    """The split that this and others add up to. Jobs on either can be ranked together."""
 
 
 def fingerprint(splits: Sequence[Split]) -> str:
     digest = hashlib.sha256()
-    for split in splits:
+    for split in dict.fromkeys(each.part_of or each for each in splits):
         for rows in (split.train, split.test):
             digest.update(np.r_[split.jackknife, len(rows), rows].astype("<i8").tobytes())
     return digest.hexdigest()[:16]

@@ -30,7 +30,7 @@ def name_class_means(axes: Axes, record: Record) -> None:
     """A legend above the lines of `draw_class_means`, if there are few enough to tell apart."""
     names = [shortened(name, 20) for name in record.arrays["class_names"]]
     if len(names) <= 24:
-        axes.legend(
+        legend = axes.legend(
             axes.lines[: len(names)],
             names,
             loc="lower right",
@@ -40,6 +40,8 @@ def name_class_means(axes: Axes, record: Record) -> None:
             columnspacing=1.2,
             handlelength=1.2,
         )
+        for line in legend.get_lines():
+            line.set_linewidth(2.5)
 
 
 def draw_band_bars(axes: Axes, wavelengths: np.ndarray, heights: np.ndarray, colour: str) -> None:

@@ -45,7 +45,10 @@ def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], widt
     """Each row as percentages of its true class, in axes about `width` inches wide."""
     n = len(names)
     shares = confusion / np.maximum(confusion.sum(axis=1, keepdims=True), 1)
-    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    axes.imshow(shares, cmap="Blues", vmin=-0.04, vmax=1, aspect="auto")
+    edges = np.arange(n - 1) + 0.5
+    axes.hlines(edges, -0.5, n - 0.5, "white", linewidth=1)
+    axes.vlines(edges, -0.5, n - 0.5, "white", linewidth=1)
     size = float(np.clip(30 * width / n, 4, 9))
     for row, column in np.argwhere(shares >= (0 if n <= 4 else 0.005)) if n <= 30 else ():
         share = shares[row, column]

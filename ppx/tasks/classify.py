@@ -107,6 +107,10 @@ def _tally(data: Dataset, trials: Sequence[Trial]) -> Tally:
             f"{len(np.unique(rows[~scored]))} test samples are left out of their split's score, as "
             f"it has no training sample of their class: {', '.join(names)}."
         )
+    trained = np.concatenate([np.unique(labels[trial.split.train]) for trial in trials])
+    if len(untested := np.setdiff1d(trained, labels[rows[scored]])):
+        names = [data.class_names[code] for code in untested]
+        note(f"No split tests these classes, so no accuracy covers them: {', '.join(names)}.")
     rows, predicted = rows[scored], predicted[scored]
     return Tally(
         rows, labels[rows], predicted, data.class_names, None if units is None else units[rows]

@@ -130,6 +130,7 @@ def test_the_schemes_of_grouped_test_the_same_samples():
     )
     assert sorted(row for split in within for row in split.test) == pooled.test.tolist()
     assert sorted(row for split in within for row in split.train) == pooled.train.tolist()
+    assert fingerprint(within) == fingerprint([pooled]) != fingerprint(transfer)
     for own, across in zip(within, transfer, strict=True):
         assert set(data.groups[np.r_[own.train, own.test]]) == {own.group}
         assert across.train.tolist() == own.train.tolist()

@@ -74,6 +74,7 @@ def test_a_class_absent_from_training_is_left_out_and_counted():
     assert (result.details["n_unscored"], result.details["n_tested"]) == (6, 40)
     assert result.metrics["overall_accuracy"] == result.metrics["average_accuracy"] == 1
     assert any(text.startswith("6 test samples") and "yew" in text for text in notes)
+    assert any(text.startswith("No split tests") and "yew" in text for text in notes)
     assert "yew" in result.model.predict(data.X)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ppx.report.band_figures import (
     draw_band_bars,
@@ -17,7 +17,7 @@ from ppx.report.class_figures import GRID, draw_confusion, shortened
 from ppx.report.labels import label_of
 from ppx.report.panel import Panel, sweep_view
 from ppx.report.record import Record
-from ppx.report.style import COLOURS, colour, new_figure
+from ppx.report.style import COLOURS, colour, log_scale, new_figure
 
 MOST_JOBS = 24
 _MARKERS = "os^DvPX<>"
@@ -51,12 +51,9 @@ def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     left.tick_params(left=False)
     left.spines["left"].set_visible(False)
     left.grid(axis="x", color=GRID)
-    right.set(xscale="log", xlabel="time of one fit (s)", ylabel="overall accuracy (%)")
+    right.set(xlabel="time of one fit (s)", ylabel="overall accuracy (%)")
     right.margins(0.1)
-    is_narrow = right.get_xlim()[1] < 100 * right.get_xlim()[0]
-    right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,)))
-    right.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    right.xaxis.set_minor_formatter(NullFormatter())
+    log_scale(right, "x")
     right.grid(color=GRID)
     best = f"The best {len(shown)} of {len(records)} jobs. " * (len(shown) < len(records))
     caption = f"{best}Colour stands for the reducer and shape for the classifier, on both sides."
@@ -78,7 +75,8 @@ def wavelengths_used(records: Sequence[Record]) -> Iterator[Panel]:
     for axes, (name, record) in zip(rows, shown.items(), strict=True):
         arrays, metrics = record.arrays, record.metrics
         draw_band_bars(axes, arrays["wavelengths"], arrays["band_use"], _paler(colours[name]))
-        draw_class_means(axes, record, color="#1c2430", linewidth=0.5, alpha=0.6)
+        faint = min(0.6, 1 / np.sqrt(len(arrays["class_means"])))
+        draw_class_means(axes, record, color="#1c2430", linewidth=0.5, alpha=faint)
         count = round(metrics["n_features"])
         facts = f"{count} feature{'s' * (count != 1)}, {metrics['overall_accuracy']:.1%}"
         place = {"transform": axes.transAxes, "ha": "right"}
@@ -119,8 +117,9 @@ def bhattacharyya_curves(records: Sequence[Record]) -> Iterator[Panel]:
         "Distance between the classes, feature by feature",
         figure,
         "Measured on the first split's training samples; with several classes the closest pairs "
-        "dominate. A curve that rises early needs few features. Any feature raises a training "
-        "distance, so a high end is no promise of accuracy.",
+        "dominate. BSBS and BWCS count what they keep before their LDA. A curve that rises early "
+        "needs few features; but any feature raises a training distance, so a high end is no "
+        "promise of accuracy.",
     )
 
 
@@ -132,7 +131,7 @@ def confusion_matrices(records: Sequence[Record]) -> Iterator[Panel]:
     alike = [r for r in records if r.arrays["class_names"].tolist() == names]
     best = list(_best_of_each(alike).values())
     shown = (best if len(best) > 1 else alike)[: int(np.clip(22 // len(names), 1, 5))]
-    size = (8.6, float(np.clip(1.75 + 0.22 * len(names), 2.2, 9)))
+    size = (8.6, float(np.clip(1.75 + 0.19 * len(names), 2.2, 9)))
     figure, all_axes = new_figure(1, len(shown), size, sharey=True)
     for axes, record in zip(all_axes, shown, strict=True):
         draw_confusion(axes, record.arrays["confusion"], names, width=7.4 / len(shown))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ppx.report.band_figures import (
@@ -52,6 +53,7 @@ def class_accuracy(record: Record) -> Iterator[Panel]:
 def wavelengths_and_distance(record: Record) -> Iterator[Panel]:
     arrays = record.arrays
     figure, (left, right) = new_figure(1, 2, (8.6, 3.0), width_ratios=(2.6, 1))
+    _set_margins(figure, bottom=0.15, top=0.88, wspace=0.22)
     draw_class_means(left, record)
     if len(arrays["class_names"]) <= 4:
         name_class_means(left, record)
@@ -82,6 +84,7 @@ def band_stability(record: Record) -> Iterator[Panel]:
     if n_splits < 2 or "band_share" not in arrays or np.mean(arrays["band_share"]) > 0.95:
         return
     figure, (axes,) = new_figure(size=(8.6, 1.9))
+    _set_margins(figure, bottom=0.24, top=0.97)
     draw_band_bars(axes, arrays["wavelengths"], arrays["band_share"], colour(0))
     axes.update_datalim([(arrays["wavelengths"].min(), 0), (arrays["wavelengths"].max(), 1)])
     label_spectrum(axes, record)
@@ -112,3 +115,9 @@ def class_map(record: Record) -> Iterator[Panel]:
         "Every pixel as the saved model classifies it, training pixels included. Unlabelled "
         "ground gets the nearest known class. The full map is classes.tif.",
     )
+
+
+def _set_margins(figure: Figure, **margins: float) -> None:
+    """Where only numbers label the axes, this spares every job half of the time to draw."""
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left=0.085, right=0.98, **margins)
