@@ -13,11 +13,15 @@ class BSBS(SelectionReducer):
 
     Rank the bands by their own separation; start from the best; go down the ranking and keep a
     band if the set's separation after LDA rises; drop each kept band whose loss raises it; project
-    the rest by LDA. A rise is judged by leave-one-out with a regularised LDA, and the index `auto`
-    is `bhattacharyya`. With `classic`, it is any rise of the training samples' `roc_area`.
+    the rest by LDA. A rise is judged by leave-one-out with a regularised LDA, and the band must
+    also raise Fisher's ratio by the share `min_gain`: more gives fewer bands. The index `auto` is
+    `fisher`. With `classic`, any rise on the training samples counts, and `auto` is `roc_area`.
     """
 
-    def __init__(self, classic: bool = False, index: str | Bound = "auto") -> None:
+    def __init__(
+        self, min_gain: float = 0.005, classic: bool = False, index: str | Bound = "auto"
+    ) -> None:
+        self.min_gain = min_gain
         self.classic = classic
         self.index = index
 

@@ -27,11 +27,13 @@ class BWCS(SelectionReducer):
         self,
         wavelet: str | None = None,
         level: int | None = None,
+        min_gain: float = 0.005,
         classic: bool = False,
         index: str | Bound = "auto",
     ) -> None:
         self.wavelet = wavelet
         self.level = level
+        self.min_gain = min_gain
         self.classic = classic
         self.index = index
 

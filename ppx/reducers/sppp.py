@@ -26,8 +26,6 @@ PATIENCE = 5
 """Splits that are tried after the last one that helped."""
 
 MOST_GROUPS = 64
-ALL = False
-MULT = 1
 
 
 @register("reducer", "sppp")
@@ -67,7 +65,7 @@ class SPPP(GroupReducer):
         steps = self._steps(splits(start, bank, stats, index, POOLING), stats)
         self._keep(steps[-1].groups, list(bank))
         self._record(steps)
-        if self.refit and ("fisher" in self.members_ or ALL):
+        if self.refit and "fisher" in self.members_:
             self._refit(steps[-1].groups, training)
         if self.lda:
             self._follow_with_lda(training, regularised=True)
@@ -95,7 +93,7 @@ class SPPP(GroupReducer):
         """
         noise = np.where(np.isfinite(training.noise), training.noise, 0)
         bases = [
-            None if g.member == "fisher" or ALL else unit_length(g.weights * noise[g.bands])[None]
+            None if g.member == "fisher" else unit_length(g.weights * noise[g.bands])[None]
             for g in groups
         ]
         parts = [training.in_noise.select(group.bands) for group in groups]
@@ -106,7 +104,7 @@ class SPPP(GroupReducer):
             discriminant = Discriminant.of(ClassStats.joined(parts))
             penalty = discriminant.best_penalty()
         edges = np.cumsum([part.n_features for part in parts])[:-1]
-        pieces = np.split(discriminant.directions(penalty * MULT), edges, axis=1)
+        pieces = np.split(discriminant.directions(penalty), edges, axis=1)
         blocks = []
         for group, basis, piece in zip(groups, bases, pieces, strict=True):
             rows = _independent_rows(piece if basis is None else piece @ basis)

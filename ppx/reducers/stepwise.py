@@ -1,115 +1,151 @@
 """The stepwise search of BSBS and BWCS: rank the features, add those that help, drop the rest."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from ppx.indices.pairwise import after_lda, of_each_feature, rises
 from ppx.indices.separation import BLOCK, SeparationIndex
 from ppx.progress import track
 from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Products
+from ppx.stats.distances import soft_minimum
 
-LEAST_RISE = 0.0
-DROP = True
+PASSES = (16, 4, 1)
+"""For each pass down the ranking, the gain that a feature must bring, as a multiple of the least.
+
+Neighbours have nearly the same rank, so a single pass fills the set with near copies, and turns
+down bands that would help once a later one is in. The first passes take only what is new.
+"""
+TOL = 0
+
+_WINDOW = 64
+"""Candidates whose new parts are kept up to date together."""
 
 
-@dataclass(frozen=True, eq=False)
-class Stepwise:
-    """A search over the features of `stats`, by the `index` after LDA with a `penalty`.
+def stepwise(
+    stats: ClassStats, index: SeparationIndex, penalty: float, min_gain: float | None
+) -> np.ndarray:
+    """The features that are kept, in the order of their entry.
 
-    The set's features are held whitened: axes in which their regularised scatter is `I`. Adding a
-    feature adds one axis, the part of it that the set does not predict, and dropping one takes
-    one axis away. Either changes the `Products` of LDA by that axis's outer product alone, so a
-    candidate costs no new fit, and a block of candidates is scored at once.
+    The index is taken after LDA with `penalty`: of each sample held out, and only of features
+    that raise Fisher's ratio by the share `min_gain`. With None it is the published search: one
+    pass, and any rise of the training samples' index.
+    """
+    ranking = np.argsort(-np.round(of_each_feature(index, stats), 12), kind="stable")
+    chosen = Selection(stats, index, penalty, held_out=min_gain is not None, first=int(ranking[0]))
+    for gain in [multiple * min_gain for multiple in PASSES] if min_gain else [0.0]:
+        others = ranking[~np.isin(ranking, chosen.kept)]
+        for start in track(range(0, len(others), _WINDOW), "Adding features"):
+            chosen.add_any(others[start : start + _WINDOW], gain)
+    return chosen.after_drops(min_gain or 0.0)
+
+
+class Selection:
+    """A growing set of features, with the `value` of its index after LDA.
+
+    The set is held as `axes`: features, each as its residuals followed by its class means, in
+    which the regularised scatter is `I`. Adding a feature adds one axis, the part of it that the
+    set does not predict, and dropping one takes one axis away. Either changes LDA's `Products` by
+    that axis's outer product alone, so a candidate costs no new fit.
     """
 
-    stats: ClassStats
-    index: SeparationIndex
-    penalty: float
-    held_out: bool
+    def __init__(
+        self, stats: ClassStats, index: SeparationIndex, penalty: float, held_out: bool, first: int
+    ) -> None:
+        self.stats, self.index, self.penalty, self.held_out = stats, index, penalty, held_out
+        self.n = len(stats.labels)
+        self.features = np.hstack([stats.residuals.T, stats.means.T])
+        # Without a real penalty, more features than degrees of freedom have a singular scatter.
+        most = stats.n_features if held_out else min(stats.n_features, stats.freedom)
+        self.axes = np.zeros((most, self.features.shape[1]))
+        self.kept = [first]
+        self.axes[0] = self._whitening() @ self.features[self.kept]
+        nothing = Products(np.zeros(self.n), np.zeros((1, 1)), np.zeros((1, 1)))
+        self.products, self.value = nothing, -np.inf
+        self._change(self.axes[0], +1, self._values(self.axes[:1], +1)[0])
+        # Those after the first that helps are scored in vain, which costs more with more data.
+        is_small = self.n * len(stats.means) < 4000 or not index.trait("of_terms")
+        self.batch = BLOCK if is_small else 2
 
-    def run(self) -> np.ndarray:
-        """The features that are kept, in the order in which they came in."""
-        ranking = np.argsort(-np.round(of_each_feature(self.index, self.stats), 12), kind="stable")
-        kept, value = self._forward(ranking)
-        return self._backward(kept, value) if DROP else np.array(kept)
+    def add_any(self, candidates: np.ndarray, gain: float) -> None:
+        """Add each of `candidates` in turn, if it has the `gain` and raises the index."""
+        axes, features = self.axes[: len(self.kept)], self.features[candidates]
+        known = features[:, : self.n] @ axes[:, : self.n].T
+        news = features - known @ axes
+        left = (features[:, : self.n] ** 2).sum(axis=1) + self.penalty - (known**2).sum(axis=1)
+        waiting = np.arange(len(candidates))
+        while len(waiting) and len(self.kept) < len(self.axes):
+            offered = news[waiting] / np.sqrt(np.maximum(left[waiting], self.penalty))[:, None]
+            places = np.flatnonzero(self._gains(offered) > gain) if gain else range(len(waiting))
+            place = self._change_by_first(offered, places, +1, -TOL / self.n if gain else 0)
+            if place is None:
+                return
+            self.axes[len(self.kept)] = offered[place]
+            self.kept.append(int(candidates[waiting[place]]))
+            waiting = waiting[place + 1 :]
+            shared = features[waiting, : self.n] @ offered[place, : self.n]
+            news[waiting] -= np.outer(shared, offered[place])
+            left[waiting] -= shared**2
 
-    def _forward(self, ranking: np.ndarray) -> tuple[list[int], float]:
-        n = len(self.stats.labels)
-        features = self._stacked(ranking)
-        most = len(ranking) if self.held_out else min(self.stats.freedom, len(ranking))
-        axes = np.zeros((most, features.shape[1]))
-        products, value = self._products(axes[:0]), -np.inf
-        kept: list[int] = []
-        for start in track(range(0, len(ranking), self._block), "Adding features"):
-            block = features[start : start + self._block]
-            known = block[:, :n] @ axes[: len(kept), :n].T
-            news = block - known @ axes[: len(kept)]
-            left = (block[:, :n] ** 2).sum(axis=1) + self.penalty - (known**2).sum(axis=1)
-            done = 0
-            while done < len(block) and len(kept) < most:
-                offered = news[done:] / np.sqrt(np.maximum(left[done:], self.penalty))[:, None]
-                values = self._values(products, offered, +1)
-                helps = np.flatnonzero(rises(values, value * (1 + LEAST_RISE)))
-                if len(helps) == 0:
-                    break
-                axis, value, done = offered[helps[0]], values[helps[0]], done + helps[0] + 1
-                axes[len(kept)] = axis
-                kept.append(ranking[start + done - 1])
-                products = self._changed(products, axis, +1)
-                shared = block[:, :n] @ axis[:n]
-                news, left = news - np.outer(shared, axis), left - shared**2
-        return kept or [ranking[0]], value
+    def after_drops(self, least: float) -> np.ndarray:
+        """Go through the set and drop each feature whose loss raises the index by that share.
 
-    def _backward(self, kept: list[int], value: float) -> np.ndarray:
-        """Dropping a feature frees the axis of its column of the whitening `W`."""
-        n, features = len(self.stats.labels), self._stacked(np.array(kept))
-        scatter = features[:, :n] @ features[:, :n].T + self.penalty * np.eye(len(kept))
-        whitening = solve_triangular(np.linalg.cholesky(scatter), np.eye(len(kept)), lower=True)
-        axes = whitening @ features
-        products, stays, done = self._products(axes), np.ones(len(kept), bool), 0
-        while done < len(kept) and stays.sum() > 1:
-            freed = whitening[:, done : done + self._block].T
+        Dropping a feature frees the axis of its column of the whitening matrix. The later columns
+        are then made orthogonal to that axis, so it need not be taken out of `axes`.
+        """
+        whitening = self._whitening()
+        axes, stays, done = whitening @ self.features[self.kept], np.ones(len(self.kept), bool), 0
+        while done < len(stays) and stays.sum() > 1:
+            freed = whitening[:, done : done + BLOCK].T
             freed = freed / np.linalg.norm(freed, axis=1, keepdims=True)
-            lost = freed @ axes
-            values = self._values(products, lost, -1)
-            helps = np.flatnonzero(rises(values, value))
-            if len(helps) == 0:
-                done += len(freed)
-                continue
-            first = helps[0]
-            stays[done + first], value, done = False, values[first], done + first + 1
-            products = self._changed(products, lost[first], -1)
-            # Later columns become orthogonal to the freed axis, so `axes` need not lose it.
-            whitening[:, done:] -= np.outer(freed[first], freed[first] @ whitening[:, done:])
-        return np.array(kept)[stays]
+            place = self._change_by_first(freed @ axes, range(len(freed)), -1, least)
+            done += len(freed) if place is None else place + 1
+            if place is not None:
+                stays[done - 1] = False
+                whitening[:, done:] -= np.outer(freed[place], freed[place] @ whitening[:, done:])
+        return np.array(self.kept)[stays]
 
-    @property
-    def _block(self) -> int:
-        """Candidates scored together: fewer where each is much work, as some work is wasted."""
-        work = len(self.stats.labels) * len(self.stats.means)
-        return BLOCK if work < 4000 or not self.index.trait("of_terms") else 4
+    def _change_by_first(
+        self, axes: np.ndarray, places: Sequence[int] | np.ndarray, sign: int, least: float
+    ) -> int | None:
+        """Add or take away the first of `axes[places]` that raises the index; return its place."""
+        for start in range(0, len(places), self.batch):
+            tried = np.array(places[start : start + self.batch])
+            values = self._values(axes[tried], sign)
+            for first in np.flatnonzero(rises(values, self.value * (1 + least)))[:1]:
+                self._change(axes[tried[first]], sign, values[first])
+                return int(tried[first])
+        return None
 
-    def _stacked(self, columns: np.ndarray) -> np.ndarray:
-        """Each feature as its residuals, followed by its class means."""
-        return np.hstack([self.stats.residuals.T[columns], self.stats.means.T[columns]])
+    def _gains(self, axes: np.ndarray) -> np.ndarray:
+        """The share by which each new axis raises the soft minimum of the pairs' Fisher ratios."""
+        first, second = self.stats.pairs
+        between, means = self.products.between, axes[:, self.n :].T
+        ratios = (between[first, first] + between[second, second] - 2 * between[first, second])[
+            :, None
+        ]
+        raised = np.hstack([ratios, ratios + (means[first] - means[second]) ** 2])
+        joined = soft_minimum(raised * self.stats.freedom / 8)
+        return joined[1:] / max(joined[0], 1e-100) - 1
 
-    def _products(self, axes: np.ndarray) -> Products:
-        residuals, means = np.split(axes, [len(self.stats.labels)], axis=1)
-        return Products((residuals**2).sum(axis=0), residuals.T @ means, means.T @ means)
+    def _whitening(self) -> np.ndarray:
+        residuals = self.features[self.kept, : self.n]
+        scatter = residuals @ residuals.T + self.penalty * np.eye(len(self.kept))
+        return np.linalg.inv(np.linalg.cholesky(scatter))
 
-    def _changed(self, products: Products, axes: np.ndarray, sign: int) -> Products:
-        """`products` with one axis more or less, for each of `axes` where there are several."""
-        n = len(self.stats.labels)
-        residuals, means = axes[..., :n], axes[..., None, n:]
+    def _changed(self, axes: np.ndarray, sign: int) -> Products:
+        """The products with one axis more or less, for each of `axes` where there are several."""
+        residuals, means = axes[..., : self.n], axes[..., None, self.n :]
         return Products(
-            products.leverage + sign * residuals**2,
-            products.cross + residuals[..., None] * (sign * means),
-            products.between + means.mT * (sign * means),
+            self.products.leverage + sign * residuals**2,
+            self.products.cross + residuals[..., None] * (sign * means),
+            self.products.between + means.mT * (sign * means),
         )
 
-    def _values(self, products: Products, axes: np.ndarray, sign: int) -> np.ndarray:
-        margins = self._changed(products, axes, sign).margins(self.stats, self.held_out)
+    def _change(self, axis: np.ndarray, sign: int, value: float) -> None:
+        self.products, self.value = self._changed(axis, sign), float(value)
+
+    def _values(self, axes: np.ndarray, sign: int) -> np.ndarray:
+        margins = self._changed(axes, sign).margins(self.stats, self.held_out)
         return after_lda(self.index, self.stats, margins)

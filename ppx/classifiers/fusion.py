@@ -1,0 +1,176 @@
+"""Decision fusion: several regularised discriminants, each with its own view of the spectrum."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from ppx.data.band_runs import band_runs
+from ppx.data.intake import labelled_set, new_samples
+from ppx.progress import track
+from ppx.reducers.counts import require_count
+from ppx.registry import register
+from ppx.stats.classes import ClassStats
+from ppx.stats.discriminant import Discriminant
+from ppx.stats.roughness import RESOLUTION, band_noise, is_spectrum
+
+MOST_LANDMARKS = 1024
+"""Training samples that the kernel view measures its distances to."""
+
+_ROWS = 4096
+"""Samples that are classified together."""
+
+Member = tuple[str, str, np.ndarray, np.ndarray, np.ndarray]
+"""A name, a view, weights (classes x the view's features), offsets, and held-out misses."""
+
+
+@register("classifier", "fusion")
+class Fusion(ClassifierMixin, BaseEstimator):
+    """Average the posteriors of several discriminants. It is made for bands: `reducer=none`.
+
+    The members see the whole spectrum, its smoothed logarithm, its shape without its brightness,
+    each of `n_groups` groups of adjacent bands, and, with `kernel`, its nearness to training
+    samples, which lets boundaries bend. Each is regularised in units of the noise. Leave-one-out
+    gives each its ridge and its share in the vote: `members_` and `shares_`.
+    """
+
+    takes_dataset: ClassVar[bool] = True
+
+    def __init__(self, n_groups: int = 3, kernel: bool = True) -> None:
+        self.n_groups = n_groups
+        self.kernel = kernel
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        require_count("n_groups", self.n_groups)
+        data, self.classes_ = labelled_set(self, X, y)
+        stats, runs = ClassStats.of(data.X, data.labels), band_runs(data.bands, data.wavelengths)
+        fitted = track(self._members(data.X, stats, runs), "Fitting members", self.n_groups + 4)
+        names, views, weights, offsets, misses = map(list, zip(*fitted, strict=True))
+        self.members_, self.views_, self.weights_, self.offsets_ = names, views, weights, offsets
+        self.shares_ = _shares(np.array(misses))
+        return self
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        samples = new_samples(self, X)
+        starts = range(0, len(samples), _ROWS)
+        return np.vstack([self._posteriors(samples[start : start + _ROWS]) for start in starts])
+
+    def predict(self, X: Any) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def _members(self, X: np.ndarray, stats: ClassStats, runs: list[slice]) -> Iterator[Member]:
+        noise = band_noise(stats, runs)
+        yield "all bands", "bands", *_discriminant(stats, noise)
+        if self.kernel:
+            yield "kernel", "kernel", *self._kernel_member(X, stats, noise)
+        if not is_spectrum(stats):
+            return
+        if self.n_groups > 1:
+            yield from _group_members(stats, noise, min(self.n_groups, stats.n_features))
+        if np.mean(X > 0) > 0.9:  # reflectance or radiance; not derivatives or standard scores
+            self.floor_ = 0.01 * np.abs(X).mean()
+            self.brightness_ = _brightness_weights(X, noise)
+            for view, smoothing in (("logarithm", stats.n_features / RESOLUTION), ("shape", 0)):
+                seen = ClassStats.of(self._view(view, X), stats.labels)
+                yield view, view, *_discriminant(seen, band_noise(seen, runs), smoothing)
+
+    def _kernel_member(
+        self, X: np.ndarray, stats: ClassStats, noise: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """LDA in the space of a Gaussian kernel, which is spanned by the landmarks."""
+        rows = np.linspace(0, len(X) - 1, min(len(X), MOST_LANDMARKS)).astype(int)
+        self.mean_, self.metric_ = stats.mean, _metric((X[rows] - stats.mean) / noise) / noise
+        self.landmarks_ = (X[rows] - self.mean_) @ self.metric_.T
+        nearness = self._view("kernel", X)
+        eigenvalues, vectors = np.linalg.eigh(nearness[rows])
+        kept = eigenvalues > 1e-10 * eigenvalues[-1]
+        basis = vectors[:, kept] / np.sqrt(eigenvalues[kept])
+        seen = ClassStats.of(nearness @ basis, stats.labels)
+        weights, offsets, misses = _discriminant(seen, np.ones(seen.n_features))
+        return weights @ basis.T, offsets, misses
+
+    def _view(self, view: str, X: np.ndarray) -> np.ndarray:
+        if view == "logarithm":
+            return np.log(np.maximum(X, 0) + self.floor_)
+        if view == "shape":
+            return X / np.maximum(np.abs(X) @ self.brightness_, self.floor_)[:, None]
+        if view == "kernel":
+            places, marks = (X - self.mean_) @ self.metric_.T, self.landmarks_
+            squares = (places**2).sum(axis=1)[:, None] + (marks**2).sum(axis=1)
+            return np.exp(2 * places @ marks.T - squares)
+        return X
+
+    def _posteriors(self, X: np.ndarray) -> np.ndarray:
+        members = zip(self.shares_, self.views_, self.weights_, self.offsets_, strict=True)
+        votes = [
+            share * softmax(self._view(view, X) @ weights.T + offsets, axis=1)
+            for share, view, weights, offsets in members
+            if share > 0
+        ]
+        return np.sum(votes, axis=0)
+
+
+def _discriminant(
+    stats: ClassStats, noise: np.ndarray, smoothing: float = 0
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Weights, offsets and held-out misses. The smoothing is symmetric, so moves to the weights."""
+
+    def smoothed(rows: np.ndarray) -> np.ndarray:
+        return gaussian_filter1d(rows, smoothing, axis=1) if smoothing else rows
+
+    scaled = stats.standardised(noise)
+    seen = ClassStats(stats.labels, smoothed(scaled.means), smoothed(scaled.residuals))
+    discriminant = Discriminant.of(seen)
+    penalty = discriminant.best_penalty()
+    held_out = discriminant.held_out(penalty)
+    weights, offsets = discriminant.rule(penalty, held_out.temperature)
+    weights = smoothed(weights) / noise
+    return weights, offsets - weights @ stats.mean, held_out.misses
+
+
+def _group_members(stats: ClassStats, noise: np.ndarray, n_groups: int) -> Iterator[Member]:
+    edges = np.linspace(0, stats.n_features, n_groups + 1).astype(int)
+    for number, (first, last) in enumerate(pairwise(edges), start=1):
+        weights, offsets, misses = _discriminant(
+            stats.select(slice(first, last)), noise[first:last]
+        )
+        padded = np.pad(weights, ((0, 0), (first, stats.n_features - last)))
+        yield f"group {number}", "bands", padded, offsets, misses
+
+
+def _brightness_weights(X: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """An average in which the noisier half of the bands count by their signal to noise."""
+    quality = np.abs(X).mean(axis=0) / noise
+    weights = np.minimum(quality, np.median(quality[quality > 0])) ** 2
+    return weights / weights.sum()
+
+
+def _metric(centred: np.ndarray) -> np.ndarray:
+    """Principal axes, the five strongest evened out so that brightness does not rule the distance.
+
+    They are scaled to make the mean squared distance between two samples 1.5.
+    """
+    _, lengths, axes = np.linalg.svd(centred, full_matrices=False)
+    variances = lengths[:64] ** 2 / len(centred)
+    damped = variances + variances[min(5, len(variances) // 2)] + 1e-6 * variances[0] + 1e-100
+    mean_square = max(2 * np.sum(variances / damped), 1e-100)
+    return axes[:64] * np.sqrt(1.5 / mean_square / damped)[:, None]
+
+
+def _shares(misses: np.ndarray) -> np.ndarray:
+    """The shares, summing to 1, of least held-out Brier score, drawn toward equal ones.
+
+    Giving one member the whole vote costs as much as a wrong sample for each other member.
+    """
+    from scipy.optimize import nnls
+
+    count = len(misses)
+    rows = np.vstack([misses.reshape(count, -1).T, np.sqrt(2 * count) * np.eye(count)])
+    # The least of |A s|^2 + (1 - sum s)^2 lies on the same ray as that of |A s|^2 where sum s = 1.
+    shares = nnls(np.vstack([rows, np.ones(count)]), np.eye(1, len(rows) + 1, len(rows))[0])[0]
+    return shares / shares.sum()
