@@ -17,6 +17,8 @@ _STEADY_NM = 1400.0
 """A wavelength of the middle detector, which is cooled and drifts least."""
 _STANDS_OUT = 3.0
 """How many times the jumps around it a jump must be, to be taken for a splice."""
+_MOST_NOISE = 0.05
+"""As a share of the spectra's level. A splice is rarely a larger error than this."""
 _AROUND = 10
 _MOST_SAMPLES = 2000
 
@@ -37,7 +39,7 @@ class Splice(Step):
         require_wavelengths(data, "splice")
         stated = data.metadata.get("splices") if self.positions is None else self.positions
         self.positions_ = np.unique(_found_splices(data) if stated is None else stated) * 1.0
-        self.joins_ = self._joins(data)
+        self.joins_ = _measurable(data, self._joins(data))
         self.weights_ = _jump_weights(data.wavelengths, self.joins_)
         detector = np.searchsorted(self.positions_, data.wavelengths)
         steady = np.searchsorted(self.positions_, _STEADY_NM)
@@ -50,7 +52,7 @@ class Splice(Step):
             here = candidates[_through(position, data.wavelengths, candidates)]
             joins.extend(here)
             if len(here) == 0:
-                note(f"The step 'splice' left {position:g} alone: no bands run through it.")
+                note(f"The step 'splice' left {position:g} nm alone: no bands run through it.")
         if not joins and self.positions is not None:
             raise PpxError(
                 f"No bands of {data.name} run through preprocess.splice.positions="
@@ -88,25 +90,46 @@ def _jumps(spectra: np.ndarray, joins: np.ndarray, weights: np.ndarray) -> np.nd
     return np.einsum("sjb,jb->sj", spectra[:, joins[:, None] + np.arange(-1, 3)], weights)
 
 
+def _jump_sizes(data: Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Every possible join, and its mean absolute jump as a share of the spectra's usual level."""
+    joins = _possible_joins(data)
+    rows = np.linspace(0, data.n_samples - 1, min(data.n_samples, _MOST_SAMPLES)).astype(int)
+    spectra = data.take(rows)
+    jumps = _jumps(spectra, joins, _jump_weights(data.wavelengths, joins))
+    return joins, np.abs(jumps).mean(axis=0) / (np.median(np.abs(spectra)) or 1.0)
+
+
+def _noise_around(sizes: np.ndarray, at: int) -> float:
+    return float(np.median(sizes[max(at - _AROUND, 0) : at + _AROUND + 1]))
+
+
+def _measurable(data: Dataset, joins: np.ndarray) -> np.ndarray:
+    """Outdoors, 1830 nm lies in a water band, whose noise would be added to a whole detector."""
+    possible, sizes = _jump_sizes(data)
+    noise = np.array([_noise_around(sizes, at) for at in np.searchsorted(possible, joins)])
+    for join in joins[noise > _MOST_NOISE]:
+        note(
+            f"The step 'splice' left {data.wavelengths[join]:g} nm alone: the bands there are too "
+            "noisy to measure a jump."
+        )
+    return joins[noise <= _MOST_NOISE]
+
+
 def _found_splices(data: Dataset) -> np.ndarray:
     """Those of the usual splices at which the spectra jump far more than they do nearby.
 
     A search of all bands would take sharp absorptions and noisy bands for splices.
     """
-    joins = _possible_joins(data)
-    rows = np.linspace(0, data.n_samples - 1, min(data.n_samples, _MOST_SAMPLES)).astype(int)
-    jumps = _jumps(data.take(rows), joins, _jump_weights(data.wavelengths, joins))
-    sizes = np.abs(jumps).mean(axis=0)
+    joins, sizes = _jump_sizes(data)
     found = []
     for position in _USUAL_NM:
         for at in _through(position, data.wavelengths, joins):
-            around = sizes[max(at - _AROUND, 0) : at + _AROUND + 1]
-            if sizes[at] > _STANDS_OUT * np.median(around):
+            if sizes[at] > _STANDS_OUT * _noise_around(sizes, at):
                 found.append(position)
     places = " and ".join(f"{position:g}" for position in found or _USUAL_NM)
-    seen = f"jump at {places} nm, which" if found else f"do not jump at {places} nm, so nothing"
+    seen = "jump" if found else "do not jump"
     note(
-        f"{data.name} states no splices. Its spectra {seen} was corrected; "
-        "preprocess.splice.positions names others."
+        f"{data.name} states no splices. Its spectra {seen} at {places} nm; "
+        "preprocess.splice.positions names other places to correct."
     )
     return np.array(found)

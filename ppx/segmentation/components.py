@@ -6,7 +6,6 @@ import numpy as np
 
 from ppx.data.dataset import ArraySource, Dataset
 from ppx.errors import IncompatibleError
-from ppx.notes import note
 from ppx.stats.moments import moments
 from ppx.stats.noise import neighbour_pairs
 from ppx.stats.sphering import Sphering
@@ -49,11 +48,6 @@ def noise_whitening(features: Dataset) -> tuple[np.ndarray, np.ndarray]:
         differences = (features.take(first) - features.take(second)) @ sphering.matrix.T
         noise = differences.T @ differences / (2 * len(differences))
     shares, axes = np.linalg.eigh(noise)
-    if sphering.rank > MOST_COMPONENTS:
-        note(
-            f"Regions were found on the {MOST_COMPONENTS} least noisy combinations of the "
-            f"{features.n_bands} features."
-        )
     matrix = (axes / np.sqrt(np.maximum(shares, _LEAST_NOISE))).T @ sphering.matrix
     return sphering.mean, matrix[:MOST_COMPONENTS]
 

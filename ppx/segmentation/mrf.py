@@ -7,10 +7,11 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import IncompatibleError, PpxError
+from ppx.notes import note
 from ppx.registry import register
 from ppx.segmentation import grouping, materials
 from ppx.segmentation.borders import redrawn, settled, sieved
-from ppx.segmentation.components import held, independence, noise_whitening
+from ppx.segmentation.components import MOST_COMPONENTS, held, independence, noise_whitening
 from ppx.segmentation.hotelling import HotellingTest
 from ppx.segmentation.merging import Merging, merge
 from ppx.segmentation.pieces import connected, oversegment
@@ -78,6 +79,11 @@ class MRF(Segmenter):
     def draft(self, features: Dataset) -> Draft:
         """Whiten by the scene's own noise, over-segment and merge. Nothing is fitted."""
         self.check_settings(features)
+        if features.n_bands > MOST_COMPONENTS:
+            note(
+                f"Regions are found on the {MOST_COMPONENTS} least noisy combinations of the "
+                f"{features.n_bands} features, at most."
+            )
         features = held(features)
         return self._draft(features, *noise_whitening(features))
 

@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 
-_TILE_PIXELS = 2**16
+TILE_SIDE = 256
 _TINY = 1e-6
 
 
@@ -22,8 +22,8 @@ def oversegment(image: np.ndarray, present: np.ndarray, min_size: int) -> np.nda
     from skimage.segmentation import felzenszwalb
 
     rows, columns = present.shape
-    height = min(rows, max(_TILE_PIXELS // columns, 256))
-    width = max(_TILE_PIXELS // height, 256)
+    height = min(rows, max(TILE_SIDE**2 // columns, TILE_SIDE))
+    width = max(TILE_SIDE**2 // height, TILE_SIDE)
     labels = np.empty(present.shape, np.int32)
     far = 1e3 * (np.abs(image).max() + 1)  # so that no piece grows through absent pixels
     for top in range(0, rows, height):

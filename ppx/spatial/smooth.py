@@ -41,7 +41,7 @@ class Smooth(BaseEstimator):
 
     def transform_scene(self, reduced: Dataset) -> Dataset:
         """The features of the same samples, scale after scale, drawing on those samples alone."""
-        return in_strips(reduced, self._smooth, self.reach, reduced.n_bands * len(self.scales))
+        return in_strips(reduced, self._smooth, reduced.n_bands * len(self.scales), self.reach)
 
     def _smooth(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
         return np.concatenate([local_mean(image, present, s) for s in self.scales], axis=-1)

@@ -11,7 +11,7 @@ from ppx.data.intake import training_set
 from ppx.errors import IncompatibleError
 
 STRIP_VALUES = 2**23
-"""Values in one strip of the result: 64 MB. A strip is never lower than the operation's reach."""
+"""Values in one strip of the result: 64 MB. A strip is never lower than its margin."""
 
 LocalOperation = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """From an image (rows x columns x features, 0 where absent) and the mask of the pixels present,
@@ -25,16 +25,24 @@ def training_scene(estimator: Any, X: Any) -> Dataset:
     return data
 
 
-def in_strips(data: Dataset, operation: LocalOperation, reach: int, n_features: int) -> Dataset:
+def in_strips(
+    data: Dataset,
+    operation: LocalOperation,
+    n_features: int,
+    margin: int,
+    height: int | None = None,
+) -> Dataset:
     """`data` with the features that `operation` gives, computed as they are read.
 
-    A pixel's features depend on nothing further away than `reach`, so a strip that is read with
-    `reach` more rows on either side gives its own rows exactly. Only samples of `data` are read.
+    Each strip of `height` rows is read with `margin` more on either side. If a pixel's features
+    depend on nothing further away, any height gives the same result, and one is chosen to suit the
+    memory. Only samples of `data` are read.
     """
+    height = height or max(STRIP_VALUES // (_scene_shape(data)[1] * n_features), margin, 1)
     numbers = np.arange(n_features)
     return replace(
         data,
-        source=StripSource(data, operation, reach, n_features),
+        source=StripSource(data, operation, n_features, margin, height),
         bands=numbers,
         wavelengths=numbers * 1.0,
         has_wavelengths=False,
@@ -45,10 +53,12 @@ def in_strips(data: Dataset, operation: LocalOperation, reach: int, n_features: 
 class StripSource:
     """A `Dataset`'s source that keeps the last strip, since blocks are read in order."""
 
-    def __init__(self, data: Dataset, operation: LocalOperation, reach: int, width: int) -> None:
-        self.data, self.operation, self.reach, self.width = data, operation, reach, width
+    def __init__(
+        self, data: Dataset, operation: LocalOperation, width: int, margin: int, height: int
+    ) -> None:
+        self.data, self.operation = data, operation
+        self.width, self.margin, self.height = width, margin, height
         self.rows, self.columns = _scene_shape(data)
-        self.height = max(STRIP_VALUES // (self.columns * width), reach, 1)
         self._kept = (-1, np.empty(0))
 
     def __call__(self, start: int, stop: int) -> np.ndarray:
@@ -62,13 +72,13 @@ class StripSource:
     def _strip(self, number: int) -> np.ndarray:
         if self._kept[0] != number:
             first = number * self.height
-            top = max(first - self.reach, 0)
-            bottom = min(first + self.height + self.reach, self.rows)
-            features = self.operation(*self.data_rows(top, bottom))[first - top :][: self.height]
+            top = max(first - self.margin, 0)
+            bottom = min(first + self.height + self.margin, self.rows)
+            features = self.operation(*self._rows(top, bottom))[first - top :][: self.height]
             self._kept = number, features.reshape(-1, self.width)
         return self._kept[1]
 
-    def data_rows(self, top: int, bottom: int) -> tuple[np.ndarray, np.ndarray]:
+    def _rows(self, top: int, bottom: int) -> tuple[np.ndarray, np.ndarray]:
         """Those rows as an image, and the mask of the pixels that are samples."""
         limits = np.array([top, bottom]) * self.columns
         samples = np.arange(*np.searchsorted(self.data.positions, limits))

@@ -174,3 +174,12 @@ def test_wrong_settings_get_a_message(name, settings, message):
 def test_steps_in_nm_need_wavelengths(name):
     with pytest.raises(IncompatibleError, match="needs wavelengths"):
         through(Dataset.from_array(leaves().X), name)
+
+
+def test_a_splice_lost_in_noise_does_not_spoil_its_detector():
+    clean = leaves()
+    noise = np.random.default_rng(2).normal(size=clean.X.shape) * (np.abs(FIELD - 1870) < 70)
+    data = Dataset.from_array(clean.X + noise, wavelengths=FIELD, metadata={"splices": [1830]})
+    with collect_notes() as notes:
+        np.testing.assert_array_equal(through(data, "splice").X, data.X)
+    assert "too noisy" in notes[0]

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ppx.data.palette import class_colours
 from ppx.report.band_figures import label_spectrum
@@ -64,6 +64,8 @@ def energies(record: Record) -> Iterator[Panel]:
     axes[0].set(xlabel="merge step", ylabel="energy")
     axes[1].plot(*record.curve("regions_by_step"), marker=".")
     axes[1].set(xlabel="merge step", ylabel="regions", yscale="log")
+    axes[1].yaxis.set(major_formatter="{x:,.0f}", minor_formatter=NullFormatter())
+    axes[1].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     caption = "Less energy means more uniform regions with less alike neighbours."
     if len(rounds) > 1:
         kept = rounds == record.details["best_round"]

@@ -1,0 +1,67 @@
+"""The means of the small regions that a pixel lies in."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.registry import register
+from ppx.segmentation.components import noise_whitening
+from ppx.segmentation.pieces import TILE_SIDE, oversegment
+from ppx.segmentation.regions import weighted_means
+from ppx.spatial.strips import in_strips, training_scene
+
+_MARGIN = 32
+_CORE = TILE_SIDE - 2 * _MARGIN
+_GUIDING_COMPONENTS = 15
+
+
+@register("spatial", "region_means")
+class RegionMeans(BaseEstimator):
+    """Each feature's mean over the region of like pixels around the pixel, which keeps borders.
+
+    The scene is cut into regions of at least each of `sizes` pixels, and the means are averaged.
+    So a pixel counts for more the longer it stays with another, and no one cut decides.
+    """
+
+    takes_dataset: ClassVar[bool] = True
+    reach: ClassVar[int] = _CORE + _MARGIN
+    """Regions are found in fixed, overlapping tiles, so that no way of reading changes them."""
+
+    def __init__(self, sizes: Sequence[int] = (10, 20, 40, 80)) -> None:
+        self.sizes = sizes
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        if len(self.sizes) == 0 or min(self.sizes) < 1:
+            raise PpxError("spatial.sizes must list counts of 1 pixel or more, such as [20,80].")
+        training_scene(self, X)
+        return self
+
+    def transform_scene(self, reduced: Dataset) -> Dataset:
+        """The features of the same samples, drawing on those samples alone."""
+        return in_strips(reduced, self._strip, reduced.n_bands, _MARGIN, height=_CORE)
+
+    def _strip(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
+        means = np.empty_like(image)
+        for first in range(0, image.shape[1], _CORE):
+            left = max(first - _MARGIN, 0)
+            tile = np.s_[:, left : first + _CORE + _MARGIN]
+            found = self._tile(image[tile], present[tile])
+            means[:, first : first + _CORE] = found[:, first - left :][:, :_CORE]
+        return means
+
+    def _tile(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
+        pixels = image[present]
+        try:
+            mean, whitening = noise_whitening(Dataset.from_array(image).subset(present.ravel()))
+        except PpxError:  # no pixels, or all alike: they are their own means
+            return image
+        guide = (image - mean) @ whitening[:_GUIDING_COMPONENTS].T
+        means = np.zeros_like(image)
+        for size in self.sizes:
+            members = oversegment(guide, present, size)[present]
+            means[present] += weighted_means(members, pixels)[1][members]
+        return means / len(self.sizes)
