@@ -88,7 +88,8 @@ def packed(z: Array, weights: Array, width: float, terms: Terms) -> Array:
         log_gaussian = log_gaussian_mass(bins, width).astype(z.dtype)
         return terms(Bins(counts, covered, weights.sum(), log_gaussian)).sum(axis=1)
 
-    nothing = jnp.zeros_like(jax.eval_shape(window_sums, first))
+    one_bin = jnp.ones((1, z.shape[1]), z.dtype)
+    nothing = jnp.zeros_like(terms(Bins(one_bin, one_bin, 1, one_bin))[:, 0])
     n_windows = (high.max() - first) // 8 + 1
     return jax.lax.fori_loop(0, n_windows, lambda i, sums: sums + window_sums(i), nothing)
 

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ppx.reducers.landscape import MAX_ITER, TOLERANCE, IndexLandscape
-from ppx.reducers.optimised import OptimisedPursuit
+from ppx.indices.shape import ShapeIndex
+from ppx.reducers.landscape import MAX_ITER, TOLERANCE
+from ppx.reducers.optimised import OptimisedPursuit, enough_to_rank
 from ppx.reducers.pursuit import Sphere
 from ppx.registry import Bound, register
-from ppx.stats.ascent import Summit
 from ppx.stats.atgp import largest_residuals
 from ppx.stats.dimensionality import Count
-from ppx.stats.sphering import Sphering
 
 
 @register("reducer", "atgp_pipp")
@@ -43,10 +42,8 @@ class ATGPPIPP(OptimisedPursuit):
         self.max_iter = max_iter
         self.tol = tol
 
-    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
-        if self.ranked:
-            return self._ranked_summits(landscape, sphering, count, landscape.index)
-        return self._found_summits(landscape, sphering, count)
+    def _ranking(self, index: ShapeIndex, count: int) -> tuple[ShapeIndex | None, int]:
+        return (index, enough_to_rank(count)) if self.ranked else (None, count)
 
     def _starts(self, Z: np.ndarray, count: int) -> np.ndarray:
         nothing_known = np.empty((0, Z.shape[1]))

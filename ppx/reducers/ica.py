@@ -50,7 +50,7 @@ class ICA(LinearReducer):
         kept = resolve_count(n_sphered, "n_sphered", statistics, principal.variances)
         sphering = principal.leading(kept)
         count = within_sphered(count, sphering.rank, self.n_components)
-        landscape = IndexLandscape(shape_index("negentropy"), sphering.apply(data))
+        landscape = IndexLandscape(shape_index("negentropy"), sphering.apply(data), n_climbs=0)
         directions = np.array([landscape.skewed_right(w) for w in self._unmixing(landscape.Z)])
         values = np.array([landscape.value(w) for w in directions])
         best = np.argsort(-values, kind="stable")[:count]

@@ -1,5 +1,7 @@
 """An index of shape as a function of the direction onto which sphered pixels are projected."""
 
+import math
+
 import numpy as np
 
 from ppx.errors import PpxError
@@ -13,15 +15,17 @@ from ppx.stats.tensors import MomentTensors
 MAX_ITER = 200
 TOLERANCE = 1e-5
 
-_TENSOR_DIMENSIONS = 32  # beyond this, building the tensors costs more than the passes it saves
+# The passes of one climb cost a pixel about as much as this many entries of the moment tensors.
+_ENTRIES_A_CLIMB = 16_000
 
 
 class IndexLandscape:
-    """`index` of the projections of centred pixels `Z` (pixels x dimensions)."""
+    """`index` of the projections of centred pixels `Z` (pixels x dimensions), for `n_climbs`."""
 
-    def __init__(self, index: ShapeIndex, Z: np.ndarray) -> None:
+    def __init__(self, index: ShapeIndex, Z: np.ndarray, n_climbs: int) -> None:
         self.index, self.Z = index, Z
-        by_tensors = max(index.orders, default=5) <= 4 and Z.shape[1] <= _TENSOR_DIMENSIONS
+        entries = math.comb(Z.shape[1] + 2, 2) ** 2
+        by_tensors = max(index.orders, default=5) <= 4 and entries <= _ENTRIES_A_CLIMB * n_climbs
         self._tensors = MomentTensors(Z) if by_tensors else None
         if not index.differentiable:
             note(

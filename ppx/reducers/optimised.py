@@ -19,9 +19,6 @@ from ppx.stats.ascent import Summit
 from ppx.stats.deflation import Deflation
 from ppx.stats.sphering import Sphering
 
-LEAST_EXTRACTED = 30
-SPARE_COMPONENTS = 10
-
 
 class OptimisedPursuit(Pursuit):
     """`pipp` and its relatives, which differ in their starts and in which summits they keep."""
@@ -39,9 +36,13 @@ class OptimisedPursuit(Pursuit):
         if not 0 < self.tol < 1:
             raise PpxError(f"tol must be an angle between 0 and 1 radian, not {self.tol}.")
         sphering, count = self._sphering(data, index)
-        landscape = IndexLandscape(index, sphering.apply(data))
-        summits = self._summits(landscape, sphering, count)
-        directions = np.array([landscape.skewed_right(each.direction) for each in summits])
+        rank_by, n_extracted = self._ranking(index, count)
+        n_extracted = min(n_extracted, sphering.rank)
+        landscape = IndexLandscape(index, sphering.apply(data), n_extracted)
+        summits = self._summits(landscape, sphering, n_extracted)
+        if rank_by is not None:
+            summits = _best_first(summits, landscape, rank_by)[:count]
+        directions = np.array([each.direction for each in summits])
         self._keep(sphering, directions, [landscape.value(each) for each in directions])
         self.n_iter_ = max(each.n_steps for each in summits)
         self.converged_ = np.array([each.converged for each in summits])
@@ -57,13 +58,11 @@ class OptimisedPursuit(Pursuit):
         """One start a row."""
         return check_random_state(self.random_state).standard_normal((count, Z.shape[1]))
 
-    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
-        """The summits that become the components, in order."""
-        return self._found_summits(landscape, sphering, count)
+    def _ranking(self, index: ShapeIndex, count: int) -> tuple[ShapeIndex | None, int]:
+        """The index that ranks the summits, if any does, and how many to find."""
+        return None, count
 
-    def _found_summits(
-        self, landscape: IndexLandscape, sphering: Sphering, count: int
-    ) -> list[Summit]:
+    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
         starts, deflation = self._starts(landscape.Z, count), Deflation(sphering.rank)
         summits: list[Summit] = []
         for number in track(range(count), "Climbing the index"):
@@ -76,29 +75,8 @@ class OptimisedPursuit(Pursuit):
                 note(f"The pursuit stopped after component {number}: {reason}.")
                 break
             deflation.add(summit.direction)
-            summits.append(summit)
+            summits.append(summit._replace(direction=landscape.skewed_right(summit.direction)))
         return summits
-
-    def _ranked_summits(
-        self,
-        landscape: IndexLandscape,
-        sphering: Sphering,
-        count: int,
-        rank_by: ShapeIndex,
-        n_extracted: int | None = None,
-    ) -> list[Summit]:
-        """The `count` summits, out of `n_extracted`, that score highest by `rank_by`."""
-        if n_extracted is None:
-            n_extracted = max(count + SPARE_COMPONENTS, LEAST_EXTRACTED)
-        require_count("n_extracted", n_extracted, least=count)
-        summits = self._found_summits(landscape, sphering, min(n_extracted, sphering.rank))
-
-        def rank(summit: Summit) -> float:
-            w = landscape.skewed_right(summit.direction)
-            is_own = rank_by == landscape.index
-            return landscape.value(w) if is_own else rank_by(landscape.scores(w))
-
-        return sorted(summits, key=rank, reverse=True)[:count]
 
     def _reason_to_stop(
         self, landscape: IndexLandscape, sphering: Sphering, last: Summit, new: Summit
@@ -115,3 +93,16 @@ class OptimisedPursuit(Pursuit):
             if (change := np.sqrt(2 - 2 * cosine)) < self.min_change:
                 return f"the next differs from it by {change:.3g}, under min_change"
         return None
+
+
+def enough_to_rank(count: int) -> int:
+    """How many to extract: the same for up to 20 components, so the first do not depend on that."""
+    return max(count + 10, 30)
+
+
+def _best_first(
+    summits: list[Summit], landscape: IndexLandscape, rank_by: ShapeIndex
+) -> list[Summit]:
+    if rank_by == landscape.index:
+        return sorted(summits, key=lambda each: -landscape.value(each.direction))
+    return sorted(summits, key=lambda each: -rank_by(landscape.scores(each.direction)))

@@ -2,6 +2,8 @@
 
 from typing import Any, Self
 
+from sklearn import config_context
+
 from ppx.data.intake import training_set
 from ppx.reducers.counts import wanted_components
 from ppx.reducers.linear import LinearReducer
@@ -23,7 +25,8 @@ class PCA(LinearReducer):
         self.n_components = n_components
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        statistics = moments_of(training_set(self, X))
+        with config_context(assume_finite=True):  # the moments refuse NaN, in the same pass
+            statistics = moments_of(training_set(self, X))
         principal = Sphering.of(statistics)
         count = wanted_components(self.n_components, statistics, principal.variances)
         self.mean_, self.components_ = principal.mean, principal.axes[:count]

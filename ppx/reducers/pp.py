@@ -116,7 +116,7 @@ class PP(Pursuit):
         sphering, count = self._sphering(data, index)
         pixels = _Pixels(data, sphering)
         search = max(self._rounds(index, pixels), key=lambda each: each.first[1])
-        landscape = IndexLandscape(index, pixels.all) if self.refine else None
+        landscape = IndexLandscape(index, pixels.all, count) if self.refine else None
         deflation, rows, values = Deflation(sphering.rank), [], []
         for _ in track(range(count), "Searching pixels"):
             chosen, value = search.best(deflation) if rows else search.first

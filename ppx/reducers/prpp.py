@@ -1,13 +1,13 @@
 """Prioritised projection pursuit (Safavi, Chang and Plaza)."""
 
 from ppx.indices.index import shape_index
-from ppx.reducers.landscape import MAX_ITER, TOLERANCE, IndexLandscape
-from ppx.reducers.optimised import OptimisedPursuit
+from ppx.indices.shape import ShapeIndex
+from ppx.reducers.counts import require_count
+from ppx.reducers.landscape import MAX_ITER, TOLERANCE
+from ppx.reducers.optimised import OptimisedPursuit, enough_to_rank
 from ppx.reducers.pursuit import Sphere
 from ppx.registry import Bound, register
-from ppx.stats.ascent import Summit
 from ppx.stats.dimensionality import Count
-from ppx.stats.sphering import Sphering
 
 
 @register("reducer", "prpp")
@@ -44,6 +44,7 @@ class PRPP(OptimisedPursuit):
         self.tol = tol
         self.random_state = random_state
 
-    def _summits(self, landscape: IndexLandscape, sphering: Sphering, count: int) -> list[Summit]:
-        rank_by = shape_index(self.rank_by)
-        return self._ranked_summits(landscape, sphering, count, rank_by, self.n_extracted)
+    def _ranking(self, index: ShapeIndex, count: int) -> tuple[ShapeIndex | None, int]:
+        n_extracted = enough_to_rank(count) if self.n_extracted is None else self.n_extracted
+        require_count("n_extracted", n_extracted, least=count)
+        return shape_index(self.rank_by), n_extracted

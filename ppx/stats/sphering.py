@@ -53,12 +53,19 @@ class Sphering:
         return (X - self.mean) @ self.matrix.T
 
     def apply(self, data: Dataset, dtype: DTypeLike = np.float32) -> np.ndarray:
-        """All of `data`, computed in float64 a block at a time and kept as `dtype`."""
-        sphered, done = np.empty((data.n_samples, self.rank), dtype), 0
-        for part in in_threads(self, data.blocks(dtype=None, progress="Sphering")):
-            sphered[done : done + len(part)] = part
-            done += len(part)
-        return sphered
+        """All of `data`, computed in float64 a block at a time and kept as `dtype`.
+
+        It is stored axis by axis, which makes products with one vector several times faster.
+        """
+        matrix, sphered, done = self.matrix, np.empty((self.rank, data.n_samples), dtype), 0
+
+        def transposed(block: np.ndarray) -> np.ndarray:
+            return (matrix @ (block - self.mean).T).astype(dtype, copy=False)
+
+        for part in in_threads(transposed, data.blocks(dtype=None, progress="Sphering")):
+            sphered[:, done : done + part.shape[1]] = part
+            done += part.shape[1]
+        return sphered.T
 
 
 def principal_axes(covariance: np.ndarray, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:

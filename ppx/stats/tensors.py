@@ -4,8 +4,8 @@ import numpy as np
 
 from ppx.stats.threads import in_threads
 
-_BLOCK = 2048  # samples whose products stay in the processor's cache
-_PIECE = 32 * _BLOCK
+_BLOCK = 1000  # samples whose products stay in the processor's cache
+_PIECE = 64 * _BLOCK
 
 
 class MomentTensors:
