@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ppx.data.contents import Contents
+from ppx.data.dataset import Georeference
 from ppx.data.label_tables import matched_table
 from ppx.data.opening import Location, format_of, open_contents
 from ppx.data.screening import is_missing
@@ -48,7 +49,7 @@ def read_marks(location: Location, contents: Contents, encoding: str | None) -> 
         return Marks(values, columns=columns, files=(path,))
     image = open_contents(location, entry, {"encoding": encoding})
     values = _fitted(path, _one_band(path, image, contents), contents)
-    _compare_places(path, image, contents)
+    _compare_places(path, image.georeference, contents.georeference)
     return Marks(values, image.legend, files=(path, *image.files))
 
 
@@ -165,13 +166,8 @@ def _misfit(path: Path, shape: tuple[int, ...], contents: Contents) -> PpxError:
     )
 
 
-def _compare_places(path: Path, image: Contents, scene: Contents) -> None:
-    if image.georeference and scene.georeference:
-        theirs, ours = (
-            np.array(each.georeference.transform) for each in (image, scene) if each.georeference
-        )
-        pixel = np.hypot(ours[0], ours[3])
-        if not np.allclose(theirs, ours, rtol=0, atol=pixel * np.tile([0.01, 0.01, 1], 2)):
-            note(
-                f"{path.name} lies at another map position than the scene; it is used pixel for pixel."
-            )
+def _compare_places(path: Path, labels: Georeference | None, scene: Georeference | None) -> None:
+    if labels and scene:
+        slack = np.hypot(scene.transform[0], scene.transform[3]) * np.tile([0.01, 0.01, 1], 2)
+        if np.any(np.abs(np.subtract(labels.transform, scene.transform)) > slack):
+            note(f"{path.name} has another map position than the scene, but is laid over it.")

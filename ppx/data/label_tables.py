@@ -45,6 +45,9 @@ def _cells(grid: Grid, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
     first = grid.wide_rows[0]
     if first == 1 and grid.lengths[0] == grid.width and not grid.row(0)[0]:
         first = 0  # a header with no title above the index
+    after_gaps = np.flatnonzero(np.diff(grid.lines[:10]) > 1) + 1
+    if len(grid.rows) - first > n_samples + 1 and len(grid.rows) - n_samples - 1 in after_gaps:
+        first = len(grid.rows) - n_samples - 1  # a title as wide as the table, then a blank line
     cells = grid.text(range(first, len(grid.rows)), range(grid.width))
     if len(cells) == 1 and n_samples > 1:
         return cells.T, np.arange(1, grid.width + 1)
@@ -162,5 +165,5 @@ def _by_order(grid: Grid, lines: np.ndarray, has_header: bool, contents: Content
         return rows
     raise PpxError(
         f"{grid.path.name} has {counted(n_labels, 'label')}{' below its header' * has_header} for "
-        f"{counted(n_samples, 'spectrum')}. Give one for each, or add a column of the samples' names."
+        f"{counted(n_samples, 'spectrum')}. Give one for each, or add a column of their names."
     )

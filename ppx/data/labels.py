@@ -17,6 +17,7 @@ from ppx.errors import PpxError
 from ppx.notes import note
 
 _NO_LABEL = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>", "-", "?"}
+_PLACEHOLDER = re.compile(r"\{(?:[A-Za-z_]\w*)?\}")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 
 
@@ -110,17 +111,19 @@ def image_classes(values: np.ndarray, legend: Mapping[int, str]) -> dict[str, An
     }
 
 
+def is_pattern(text: str) -> bool:
+    """Whether text that names no column or file is meant as a pattern of names."""
+    return bool(_PLACEHOLDER.search(text) or re.search(r"\(.*[+*|}].*\)", text))
+
+
 def from_pattern(pattern: str, names: np.ndarray) -> np.ndarray:
-    """The part of each name that `{}` stands for, as in `*_{}_*`, or a regular expression's group."""
-    if re.search(r"\{([A-Za-z_]\w*)?\}", pattern):
-        pieces = re.split(r"(\{\w*\}|\*)", pattern)
-        wild = {piece: "(.+?)" for piece in pieces if piece.startswith("{")} | {"*": ".*?"}
-        regex = (
-            "^" + "".join(wild.get(piece) or re.escape(piece) for piece in pieces) + r"(\.\w+)*$"
-        )
-        regex = regex.replace(r"(\.\w+)*$", r"(?:\.[A-Za-z]\w*)*$")
-    else:
-        regex = pattern
+    """The part of each name that `{}` stands for, as in `*_{}_*`, or a regex's one group."""
+    regex = pattern
+    if _PLACEHOLDER.search(pattern):
+        sides = [
+            ".*?".join(map(re.escape, side.split("*"))) for side in _PLACEHOLDER.split(pattern)
+        ]
+        regex = "^" + "(.+?)".join(sides) + r"(?:\.[A-Za-z]\w*)*$"  # the suffix may be left out
     try:
         compiled = re.compile(regex)
     except re.error as error:

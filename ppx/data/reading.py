@@ -1,6 +1,5 @@
 """Read a user's file: open it, screen it, and give its samples their labels."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,14 @@ from ppx.data.companions import Marks, read_marks, read_wavelengths
 from ppx.data.contents import Contents
 from ppx.data.dataset import Dataset
 from ppx.data.label_tables import column_named
-from ppx.data.labels import from_pattern, image_classes, label_advice, text_classes, unified
+from ppx.data.labels import (
+    from_pattern,
+    image_classes,
+    is_pattern,
+    label_advice,
+    text_classes,
+    unified,
+)
 from ppx.data.opening import Location, find, format_of, locate, open_contents, reading_of
 from ppx.data.screening import screened
 from ppx.data.variables import as_text
@@ -161,7 +167,7 @@ def _marks(
     data: Dataset,
     options: Mapping[str, Any],
 ) -> Marks:
-    """What --labels or --groups names: a column, a variable of the data's file, a file or a pattern."""
+    """What --labels or --groups names: a column, a variable, a file or a pattern of names."""
     text, encoding = str(wanted), options.get("encoding")
     if title := column_named(contents.columns, text):
         return Marks(as_text(contents.columns[title]))
@@ -171,9 +177,7 @@ def _marks(
     found = find(text) or find(home / text)
     if found and found.path.is_file():
         return read_marks(found, contents, encoding)
-    if contents.sample_names is not None and re.search(
-        r"\{\w*\}|(?<![\w ])\(.+\)|\(.*[+*].*\)", text
-    ):
+    if contents.sample_names is not None and is_pattern(text):
         return Marks(from_pattern(text, contents.sample_names))
     near = suggest(text, [*contents.columns, *contents.metadata.get("label_variables", ())])
     advice = (

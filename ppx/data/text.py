@@ -7,6 +7,7 @@ from ppx.data.limits import check_limit
 from ppx.errors import PpxError
 from ppx.notes import note
 
+_AS_WINDOWS = "ppx.windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,12 +19,16 @@ _MARKS = (
 def read_lines(path: Path, limit: int, encoding: str | None = None) -> list[str]:
     """The lines of a file of at most `limit` bytes, without marks or line ends."""
     check_limit(path, path.stat().st_size, limit, "bytes of text")
-    text = _decoded(path, path.read_bytes(), encoding).rstrip("\0\x1a")
-    if "\0" in text:
+    data = path.read_bytes()
+    if data[:4096].rstrip(b"\0").count(0) > 4 and not _wide_encoding(data):
         raise PpxError(
             f"{path.name} is neither text nor a format that ppx knows. If it is a raw image, put "
             "its ENVI header (.hdr) beside it."
         )
+    text = _decoded(path, data, encoding).rstrip("\0\x1a")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise PpxError(f"{path.name} is damaged, or not text: line {line} has a zero byte.")
     for unwanted, wanted in (("\ufeff", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")):
         text = text.replace(unwanted, wanted)
     return text.split("\n")
@@ -47,15 +52,20 @@ def _decoded(path: Path, data: bytes, encoding: str | None) -> str:
             raise PpxError(
                 f"{path.name} is not valid {chosen} ({error}). Save it again as UTF-8."
             ) from None
-    if b"\0" not in data:
-        note(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. If names look wrong, set "
-            "dataset.encoding (such as cp1250, cp1251 or shift_jis)."
-        )
-    try:
-        return data.decode("cp1252")
-    except UnicodeError:  # it leaves five bytes undefined
-        return data.decode("latin-1")
+    note(
+        f"{path.name} is not all UTF-8, and was read as Windows-1252. If names look wrong, set "
+        "dataset.encoding (such as cp1250, cp1251 or shift_jis)."
+    )
+    return data.decode("utf-8", errors=_AS_WINDOWS)  # files get joined, so keep what is UTF-8
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -202,7 +202,5 @@ def _as_spectra(
             spectra_in = "columns" if (rows > columns if signatures else by_labels) else "rows"
             other = {"rows": "columns", "columns": "rows"}[spectra_in]
             remedy = "" if signatures else f" If not, set dataset.spectra_in={other}."
-            note(
-                f"Each {spectra_in[:-1]} of '{name}' ({rows} x {columns}) is taken as a spectrum.{remedy}"
-            )
+            note(f"'{name}' ({rows} x {columns}) is read with spectra in {spectra_in}.{remedy}")
     return matrix.T if spectra_in == "columns" else matrix

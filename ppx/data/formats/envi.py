@@ -73,19 +73,11 @@ def _dtype(header: Header) -> np.dtype:
 
 def _data_file(header: Path, size: int) -> Path:
     """The file that shares the header's name: by a usual suffix, or else by its size."""
-    stem = header.stem.casefold()
+    namesake = re.compile(rf"{re.escape(header.stem)}(\.[^.]+)?(\.gz)?", re.IGNORECASE)
     beside = [
         file
         for file in sorted(header.parent.iterdir())
-        if stem
-        in (
-            file.name.casefold(),
-            file.stem.casefold(),
-            file.stem.casefold().rpartition(".")[0] * (file.suffix == ".gz"),
-        )
-        and file.suffix.lower() not in _SIDECARS
-        and file.is_file()
-        and file != header
+        if namesake.fullmatch(file.name) and file.suffix.lower() not in _SIDECARS and file.is_file()
     ]
     own = [file for file in beside if header_beside(file) == header] or beside
     usual = [f for f in own if f.name == header.stem or f.suffix.lower() in _DATA_SUFFIXES]

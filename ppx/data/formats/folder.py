@@ -10,18 +10,19 @@ import numpy as np
 
 from ppx.data.contents import Contents
 from ppx.data.opening import Location, format_of, open_contents
-from ppx.data.resampling import resampling_matrix, same_wavelengths, shared_bands, span
+from ppx.data.resampling import resampling_matrix, shared_bands, span
 from ppx.data.screening import is_missing
 from ppx.data.wavelengths import in_nanometres
 from ppx.data.wording import counted, listed
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.progress import track
-from ppx.registry import register
+from ppx.registry import Entry, register
 
 LEAST_SHARED = 0.8
 """The share of the usual bands that a file on other wavelengths must cover."""
 
+_WHITE_REFERENCE = re.compile(r"(?<![a-z])(wr|white.?ref(erence)?)(?![a-z])", re.IGNORECASE)
 _TABLE_BYTES = 4 * 10**6
 """A table larger than this holds more than one spectrum."""
 
@@ -34,7 +35,7 @@ def folder(
     encoding: str | None = None,
     wavelength_unit: str | None = None,
 ) -> Contents:
-    """A folder of instrument files, or of tables with one spectrum each; sub-folders are classes."""
+    """A folder of instrument files or one-spectrum tables. Its sub-folders are the classes."""
     files = list(_files(path))
     options = {"decimal": decimal, "encoding": encoding, "wavelength_unit": wavelength_unit}
     scans = _read_all(path, _spectrum_files(files), options)
@@ -42,11 +43,7 @@ def folder(
     strays = [name for file in files if (name := file.relative_to(path).as_posix()) not in scans]
     if strays:
         note(f"Skipped {counted(len(strays), 'file')} of {path.name}: {listed(strays)}.")
-    if references := [
-        name
-        for name in scans
-        if re.search(r"(?<![a-z])(wr|white ?_?ref\w*)(?![a-z])", Path(name).stem, re.I)
-    ]:
+    if references := [name for name in scans if _WHITE_REFERENCE.search(Path(name).stem)]:
         note(f"Named like white references, and kept as samples: {listed(references)}.")
     wavelengths, values, usual = _on_one_grid(scans)
     columns = _columns(list(scans))
@@ -74,7 +71,7 @@ def _files(path: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield from _files(child, (*above, path.resolve()))
 
 
-def _spectrum_files(files: list[Path]) -> dict[Path, Any]:
+def _spectrum_files(files: list[Path]) -> dict[Path, Entry]:
     """The instrument files with their formats; if there are none, the small tables."""
     formats = {}
     for file in files:
@@ -88,7 +85,7 @@ def _spectrum_files(files: list[Path]) -> dict[Path, Any]:
 
 
 def _read_all(
-    path: Path, formats: Mapping[Path, Any], options: Mapping[str, Any]
+    path: Path, formats: Mapping[Path, Entry], options: Mapping[str, Any]
 ) -> dict[str, Contents]:
     """The spectra by file name, in nm. What is true of many files is said once."""
     scans, said, faults = {}, defaultdict(list), []
@@ -114,7 +111,7 @@ def _read_all(
     return scans
 
 
-def _one_spectrum(file: Path, entry: Any, options: Mapping[str, Any]) -> Contents:
+def _one_spectrum(file: Path, entry: Entry, options: Mapping[str, Any]) -> Contents:
     contents = open_contents(Location(file), entry, options)
     if contents.n_samples > 1:
         raise PpxError(f"{file.name} has {contents.n_samples} spectra: name that file itself.")
@@ -144,37 +141,33 @@ def _on_one_grid(scans: Mapping[str, Contents]) -> tuple[np.ndarray | None, np.n
     commonest = max(grids.values(), key=lambda names: (len(names), scans[names[0]].n_bands))
     usual, rows = scans[commonest[0]], {name: row for row, name in enumerate(scans)}
     values, shared = np.empty((len(scans), usual.n_bands)), np.ones(usual.n_bands, dtype=bool)
-    moved = []
     for names in grids.values():
         block = np.vstack([scans[name].source(0, 1) for name in names])
-        source, target = scans[names[0]].wavelengths, usual.wavelengths
         if names is not commonest:
-            if (
-                source is None
-                or target is None
-                or shared_bands(source, target).mean() < LEAST_SHARED
-            ):
-                raise PpxError(
-                    f"Most files have {_grid(usual)}, but these have {_grid(scans[names[0]])}: "
-                    f"{listed(names)}. Move them out of the folder."
-                )
-            matrix = resampling_matrix(source, target)
-            block = np.where(
-                np.isnan(block) @ matrix.T > 0, np.nan, np.nan_to_num(block) @ matrix.T
-            )
-            shared &= shared_bands(source, target)
-            moved += [] if same_wavelengths(source, target) else names
+            block, covered = _resampled(block, scans[names[0]], usual, names)
+            shared &= covered
         values[[rows[name] for name in names]] = block
-    if moved:
-        lost = f"; {counted(int((~shared).sum()), 'band')} that not all cover went" * (
-            not shared.all()
+    if moved := [name for names in grids.values() if names is not commonest for name in names]:
+        note(f"Resampled to the wavelengths of {commonest[0]}: {listed(moved)}.")
+    if not shared.all():
+        note(f"Left out {counted(int((~shared).sum()), 'band')} that not every file covers.")
+    wavelengths = None if usual.wavelengths is None else usual.wavelengths[shared]
+    return wavelengths, values[:, shared], usual
+
+
+def _resampled(
+    block: np.ndarray, own: Contents, usual: Contents, names: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Spectra on the usual grid, and a mask of the bands there that they cover."""
+    source, target = own.wavelengths, usual.wavelengths
+    if source is None or target is None or shared_bands(source, target).mean() < LEAST_SHARED:
+        raise PpxError(
+            f"Most files have {_grid(usual)}, but these have {_grid(own)}: {listed(names)}. Move "
+            "them out of the folder."
         )
-        note(f"Resampled to the wavelengths of {commonest[0]}{lost}: {listed(moved)}.")
-    return (
-        None if usual.wavelengths is None else usual.wavelengths[shared],
-        values[:, shared],
-        usual,
-    )
+    matrix = resampling_matrix(source, target).T
+    has_gap = np.isnan(block) @ matrix > 0
+    return np.where(has_gap, np.nan, np.nan_to_num(block) @ matrix), shared_bands(source, target)
 
 
 def _grid(scan: Contents) -> str:

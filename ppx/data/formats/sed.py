@@ -1,6 +1,7 @@
 """Spectral Evolution .sed files. Libraries go by fixed column names, which vary by firmware."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -33,12 +34,8 @@ def sed(path: Path, *, encoding: str | None = None) -> Contents:
     """A Spectral Evolution file, as reflectance from 0 to 1."""
     lines = read_lines(path, HEADER_BYTES, encoding)
     filled = [k for k, line in enumerate(lines) if line.strip()]
-    ends = (
-        j
-        for k, j in zip(filled, filled[1:], strict=False)
-        if folded(lines[k]).replace(" ", "") == "data:"
-    )
-    header = next(ends, None)
+    marks = (pair for pair in pairwise(filled) if re.fullmatch("data ?:", folded(lines[pair[0]])))
+    _, header = next(marks, (None, None))
     if header is None:
         raise PpxError(
             f"{path.name} is not a whole Spectral Evolution file: no table follows 'Data:'."

@@ -11,7 +11,7 @@ import numpy as np
 from ppx.data.tables.notation import Notation
 from ppx.data.wavelengths import UNIT_WORDS, are_band_numbers, folded, names_wavelengths, unit_in
 
-_NUMBER = r"\d+(?:[.,_]\d+)?(?:e[+-]\d+)?"
+_NUMBER = r"\d{3,}_\d\d?(?!\d)|\d+(?:[.,]\d+)?(?:e[+-]\d+)?"  # R's janitor writes 350.5 as 350_5
 _UNITS = "|".join(UNIT_WORDS[unit] for unit in ("nm", "um", "cm-1"))
 _WITH_UNIT = re.compile(rf"(.*?)(?<![\d.])({_NUMBER})[ _.(\[]*({_UNITS})(?![a-z])(\D*)")
 _NUMBERED = re.compile(rf"(.*?)({_NUMBER})(\D*)")

@@ -6,40 +6,54 @@ from ppx.data.contents import Contents
 from ppx.data.tables.axis import Series
 from ppx.data.tables.by_rows import check_cells
 from ppx.data.tables.grid import Grid
-from ppx.data.tables.titles import has_word, named_columns, sample_names
+from ppx.data.tables.titles import LABEL_WORDS, has_word, named_columns, sample_names
 from ppx.data.wavelengths import names_wavelengths, unit_in
 from ppx.data.wording import listed, shortened
 from ppx.errors import PpxError
 from ppx.notes import note
 
+_MOST_DESCRIPTIONS = 200
 _OF_BANDS = r"fwhm|band ?width|bbl"
 
 
 def spectra_in_columns(grid: Grid, axis: int | None, series: Series | None) -> Contents:
-    """`series` holds the wavelengths, in the column `axis`. Rows above and below describe samples."""
+    """`series` holds the wavelengths, in the column `axis`. Other rows describe the samples."""
     rows = _value_rows(grid) if series is None else series.places
     _check_none_skipped(grid, rows, axis)
-    above = grid.wide_rows[grid.wide_rows < rows[0]][-20:].tolist()
-    titles = [" ".join(cells) for cells in grid.text(above[-3:], range(grid.width)).T]
+    above = [_aligned(grid, row, rows[0]) for row in range(rows[0])[-_MOST_DESCRIPTIONS:]]
+    below = [grid.row(row) for row in range(rows[-1] + 1, len(grid.rows))[:_MOST_DESCRIPTIONS]]
+    headers = [cells for cells in above if sum(map(bool, cells)) >= grid.reach(rows[0]) / 2][-2:]
+    titles = [" ".join(cells[k] for cells in headers) for k in range(grid.width)]
     spectra = _spectrum_columns(grid, rows, axis, titles)
     check_cells(grid, rows, spectra)
-    columns = _descriptions(
-        grid, [*above, *range(rows[-1] + 1, len(grid.rows))][:200], axis, spectra
-    )
     if len(spectra) > 1:
         note(f"Each column of {grid.path.name} is taken as a spectrum.")
-    unit = None
-    if axis is not None and series is not None:
-        unit = series.unit or unit_in(" ".join(grid.column(axis)[max(0, rows[0] - 3) : rows[0]]))
+    columns = _descriptions(above, below, axis, spectra)
     widths = [k for k, title in enumerate(titles) if has_word(title, "fwhm")]
     return Contents.of_spectra(
         np.ascontiguousarray(grid.numbers[np.ix_(rows, spectra)].T),
         wavelengths=None if series is None else series.values,
-        unit=unit,
+        unit=(series and series.unit) or (None if axis is None else unit_in(titles[axis])),
         fwhm=grid.numbers[rows, widths[0]] if widths else None,
         columns=columns,
         sample_names=columns.get("name", sample_names(columns)),
     )
+
+
+def _aligned(grid: Grid, row: int, first: int) -> list[str]:
+    """The cells of a row above the values, which begin at `first`, over their own columns."""
+    cells, length, width = grid.row(row), grid.reach(row), grid.reach(first)
+    if length > grid.lengths[first]:  # titles with spaces, in a file that spaces divide
+        return [" ".join(cells)] + [""] * (grid.width - 1)
+    if row == first - 1 and 1 < grid.lengths[row] == length < width:
+        if names_wavelengths(cells[0]) and length < 0.7 * width:
+            raise PpxError(
+                f"{grid.path.name}, line {grid.lines[first]} has {width} cells, and the header "
+                f"{length}. Is a title missing, or does a decimal comma need quotes?"
+            )
+        if length == width - 1 and not names_wavelengths(cells[0]):
+            return ["", *cells[:-1]]  # R writes no title above its row names
+    return cells
 
 
 def _value_rows(grid: Grid) -> np.ndarray:
@@ -110,19 +124,16 @@ def _spectrum_columns(
 
 
 def _descriptions(
-    grid: Grid, rows: list[int], axis: int | None, spectra: np.ndarray
+    above: list[list[str]], below: list[list[str]], axis: int | None, spectra: np.ndarray
 ) -> dict[str, np.ndarray]:
     """What the rows outside the values say of each spectrum. The header's row gives `name`."""
-    rows = [row for row in rows if np.mean(grid.text([row], spectra) != "") > 0.5]
-    cells = grid.text(rows, spectra)
-    keys = [grid.row(row)[axis].lstrip("# ") if axis is not None else "" for row in rows]
-    headers = [k for k, key in enumerate(keys) if not key or names_wavelengths(key)]
-    if (
-        len(rows) == 1
-        and not has_word(keys[0], "class|label|species")
-        and rows[0] < len(grid.rows) - 1
-    ):
-        headers = [0]
-    if headers and "name" not in keys:
-        keys[max(headers, key=lambda k: len(set(cells[k])))] = "name"
-    return named_columns(keys, cells)
+    rows = [np.array(cells, dtype=object) for cells in above + below]
+    kept = [k for k, cells in enumerate(rows) if np.mean(cells[spectra] != "") > 0.5]
+    keys = {k: "" if axis is None else rows[k][axis].lstrip("# ") for k in kept}
+    top = [k for k in kept if k < len(above)]
+    headers = [k for k in top if not keys[k] or names_wavelengths(keys[k])]
+    if len(top) == 1 and not has_word(keys[top[0]], LABEL_WORDS):
+        headers = top
+    if headers and "name" not in keys.values():
+        keys[max(headers, key=lambda k: len(set(rows[k][spectra])))] = "name"
+    return named_columns(keys.values(), (rows[k][spectra] for k in kept))

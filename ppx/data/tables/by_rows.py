@@ -1,5 +1,6 @@
 """Read a table that has a spectrum a row."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,10 @@ from ppx.data.wording import counted, listed, shortened
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
 
-_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "avg", "median", "sd"} | {
-    *("std", "stdev", "min", "max", "count", "summe", "gesamt", "mittelwert", "moyenne"),
-}
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|avg|median|sd|std|stdev|min|max|count"
+    r"|summe|gesamt|mittelwert|moyenne):?"
+)
 
 
 def spectra_in_rows(grid: Grid, header: int | None, series: Series | None) -> Contents:
@@ -30,13 +32,9 @@ def spectra_in_rows(grid: Grid, header: int | None, series: Series | None) -> Co
     elif header is not None:
         _check_no_surplus(grid, header, rows)
     check_cells(grid, rows, series.places)
-    others = np.setdiff1d(np.arange(grid.width), series.places)
-    titles = [
-        titles[k]
-        or f"column_{k + 1}"
-        * bool(grid.is_text[rows, k].any() or np.isfinite(grid.numbers[rows, k]).any())
-        for k in others
-    ]
+    is_other = (grid.is_text | grid.is_number)[rows].any(axis=0) | (np.array(titles) != "")
+    others = np.setdiff1d(np.flatnonzero(is_other), series.places)
+    titles = [titles[k] or f"column_{k + 1}" for k in others]
     columns = named_columns(titles, grid.text(rows, others).T)
     has_wavelengths = header is not None and not np.isnan(series.values).any()
     if has_wavelengths:
@@ -138,7 +136,8 @@ def _sample_rows(grid: Grid, first: int, header: int | None, bands: np.ndarray) 
     rows = np.arange(first, len(grid.rows))
     n_numbers = np.isfinite(grid.numbers[first:, bands]).sum(axis=1)
     is_other = (n_numbers == 0) & grid.is_text[first:, bands].any(axis=1)
-    is_other |= [header is not None and grid.rows[row] == grid.rows[header] for row in rows]
+    if header is not None:
+        is_other |= np.array([grid.rows[row] == grid.rows[header] for row in rows], dtype=bool)
     for k in np.flatnonzero(n_numbers == 0):  # with an id, it stays as an empty spectrum
         is_outside = not n_numbers[:k].any() or not n_numbers[k:].any()
         is_other[k] |= grid.rows[rows[k]].startswith("#") or (
@@ -160,9 +159,11 @@ def _sample_rows(grid: Grid, first: int, header: int | None, bands: np.ndarray) 
 def _is_summary(grid: Grid, rows: list[int]) -> bool:
     """Whether the last of `rows` is headed Total, Mean or the like, as no earlier one is."""
     for column in np.flatnonzero(grid.is_text[rows[-1]])[:1]:
-        words = [folded(cell).rstrip(":") for cell in grid.text(rows, [column])[:, 0]]
+        first, *_, last = words = [folded(cell) for cell in grid.text(rows, [column])[:, 0]]
         return (
-            words[-1] in _SUMMARIES and words[-1] not in words[:-1] and words[0] not in _SUMMARIES
+            words.count(last) == 1
+            and bool(_SUMMARY.fullmatch(last))
+            and not _SUMMARY.fullmatch(first)
         )
     return False
 

@@ -46,7 +46,7 @@ def _rows(path: Path, lines: list[str], separator: str) -> Iterator[tuple[int, l
 
 def _holds_rows(cell: str, separator: str, n_cells: int) -> bool:
     """Whether a cell of several lines is rather rows that a stray quotation mark swallowed."""
-    return "\n" in cell and cell.count(separator) >= max(2, n_cells - 1) * (separator != " " or 3)
+    return "\n" in cell and (separator == " " or cell.count(separator) >= max(1, n_cells - 1))
 
 
 def _reader(lines: Iterable[str], separator: str) -> "csv._reader":  # type: ignore[name-defined]

@@ -89,7 +89,7 @@ def _has_text(grid: Grid, header: int) -> bool:
 
 def _header_row(grid: Grid, header: bool | None) -> Finding | None:
     """The best band axis among the full rows, down to the first that holds measurements."""
-    best = None
+    best = _short_header(grid)
     for row in grid.wide_rows[:10]:
         series = _band_series(grid, row)
         if series is None:
@@ -103,6 +103,18 @@ def _header_row(grid: Grid, header: bool | None) -> Finding | None:
         if series.could_be_wavelengths or len(series) < 8:
             break
     return best
+
+
+def _short_header(grid: Grid) -> Finding | None:
+    """A header above rows twice as long, as decimal commas without quotes make them."""
+    row = grid.wide_rows[0] - 1
+    if row < 0 or grid.reach(row) < 0.4 * grid.reach(row + 1):
+        return None
+    series = _band_series(grid, row)
+    if not series or len(series) < 3 or not is_ordered(series.values):
+        return None
+    is_bands = series.could_be_wavelengths or not series.is_bare or series.values[0] in (0, 1)
+    return Finding(row, series, Evidence.COUNTED) if is_bands else None
 
 
 def _band_series(grid: Grid, row: int) -> Series | None:

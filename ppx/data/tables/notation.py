@@ -22,7 +22,7 @@ _CHUNK = 32
 
 @dataclass(frozen=True)
 class Notation:
-    """Most numbers can be read one way only. `thousands` is the mark that makes 1,234 a thousand."""
+    """Most numbers read one way only. In 1,234 or 1.234 the mark may be that of `thousands`."""
 
     thousands: str = ""
 

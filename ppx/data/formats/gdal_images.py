@@ -40,6 +40,13 @@ def geotiff(path: Path) -> Contents:
 def lan(path: Path) -> Contents:
     """An ERDAS 7 image (.lan) or class map (.gis)."""
     contents = _contents(path, "LAN")
+    with path.open("rb") as file:
+        bits = {1: 4, 2: 16}.get(sum(file.read(8)[6:]), 8)
+    held, size = path.stat().st_size, 128 + contents.n_samples * contents.n_bands * bits // 8
+    if held < size:  # GDAL would make up zeros
+        raise PpxError(
+            f"{path.name} holds {held:,} bytes, but describes {size:,}. Is it cut short?"
+        )
     place = contents.georeference
     if place and (abs(place.transform[2]) > 360 or abs(place.transform[5]) > 90):
         # The format names no projection, and GDAL then says longitude and latitude.
