@@ -100,7 +100,7 @@ def mean_spectrum(data: Dataset, rows: np.ndarray) -> np.ndarray:
 def spectral_angles(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Radians between each row of `first` and each of `second`; a right angle to a zero row."""
     lengths = np.outer(np.linalg.norm(first, axis=1), np.linalg.norm(second, axis=1))
-    cosines = np.divide(first @ second.T, lengths, out=np.zeros_like(lengths), where=lengths > 0)
+    cosines = np.divide(first @ second.T, lengths, out=np.zeros_like(lengths), where=lengths != 0)
     return np.arccos(np.clip(cosines, -1, 1))
 
 

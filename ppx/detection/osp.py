@@ -7,12 +7,15 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.detection.detector import Detector, Signatures
 from ppx.errors import PpxError
-from ppx.notes import note
+from ppx.notes import collect_notes, note
 from ppx.registry import register
 from ppx.stats.atgp import atgp
 from ppx.stats.dimensionality import FALSE_ALARM_RATE, hfc
 from ppx.stats.moments import Moments, moments_of
 from ppx.stats.projector import complement, in_span, projector
+
+_LEAST_TRIED = 10
+"""ATGP looks for this many undesired signatures, or the virtual dimensionality if more."""
 
 _WHITE_WITHIN = 2.0
 """How far the residual's strongest direction may exceed that of white noise, in variance."""
@@ -23,9 +26,9 @@ class OSP(Detector):
     """A known target's abundance, with the undesired signatures projected out.
 
     The score is `d' P x / d' P d`, with `P = I - U U^+`. ATGP adds `n_undesired` signatures to
-    those that are named: by default none if some are, else one less than the noise-whitened
-    virtual dimensionality. `noise` is the deviation of each band's white noise; by default it is
-    taken from what the signatures leave unexplained.
+    those that are named: by default none if some are, else as many as quieten the background
+    most. `noise` is the deviation of each band's white noise; by default it is taken from
+    what the signatures leave unexplained.
     """
 
     needs_target = True
@@ -48,8 +51,7 @@ class OSP(Detector):
         self.undesired_ = np.vstack([named, self._found(data, statistics, target, named)])
         if in_span(target, self.undesired_):
             raise PpxError("The undesired signatures span the target: lower detector.n_undesired.")
-        passed = projector(self.undesired_) @ target
-        self.filter_ = passed / (passed @ target)
+        self.filter_ = _filter(target, self.undesired_)
         self._measure_noise(statistics, np.vstack([target, self.undesired_]))
 
     def score_block(self, X: np.ndarray) -> np.ndarray:
@@ -65,15 +67,23 @@ class OSP(Detector):
     def _found(
         self, data: Dataset, statistics: Moments, target: np.ndarray, named: np.ndarray
     ) -> np.ndarray:
-        """ATGP's targets, sought with the target projected out so that it is not one of them."""
+        """ATGP's targets, sought with the target projected out so that it is not one of them.
+
+        Once the background is spanned, the next may still hold some target, and annulling it would
+        blow the noise up. So by default the list ends where the scores' mean square is least.
+        """
         count = self.n_undesired
         if count is None:
-            count = 0 if len(named) else max(hfc(statistics, FALSE_ALARM_RATE, True) - 1, 1)
-        if count == 0 or data.n_bands == 1:
+            count = 0 if len(named) else max(hfc(statistics, FALSE_ALARM_RATE, True), _LEAST_TRIED)
+        if count == 0:
             return np.empty((0, data.n_bands))
-        rows = atgp(data, count, known=np.vstack([target, named]))
-        note(f"ATGP found {len(rows)} undesired signatures; task.undesired names them instead.")
-        return data.take(rows)
+        with collect_notes():  # the count is told below
+            found = data.take(atgp(data, count, known=np.vstack([target, named])))
+        if self.n_undesired is None:
+            filters = [_filter(target, found[:kept]) for kept in range(len(found) + 1)]
+            found = found[: np.argmin([w @ statistics.second_moment @ w for w in filters])]
+        note(f"ATGP found {len(found)} undesired signatures; task.undesired names them instead.")
+        return found
 
     def _measure_noise(self, statistics: Moments, signatures: np.ndarray) -> None:
         """Outside the signatures' span the model leaves only white noise, with or without target.
@@ -88,6 +98,11 @@ class OSP(Detector):
             self.noise_ = float(np.sqrt(max(variances.mean(), rounding)))
             edge = self.noise_**2 * (1 + np.sqrt(len(basis) / statistics.count)) ** 2
             self.model_fits_ = bool(len(basis) > 2 and variances[-1] < _WHITE_WITHIN * edge)
+
+
+def _filter(target: np.ndarray, undesired: np.ndarray) -> np.ndarray:
+    passed = projector(undesired) @ target
+    return passed / (passed @ target)
 
 
 def _spanned(n_undesired: int, n_features: int) -> str:

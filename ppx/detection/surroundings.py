@@ -48,9 +48,10 @@ def along_lines(image: np.ndarray, length: int) -> np.ndarray:
     """
     from scipy.ndimage import grey_opening
 
-    filled, diagonal = np.nan_to_num(image), np.eye(length, dtype=bool)
+    mirrored, diagonal = np.pad(np.nan_to_num(image), length, "reflect"), np.eye(length, dtype=bool)
     lines = np.ones((1, length), bool), np.ones((length, 1), bool), diagonal, diagonal[::-1]
-    return np.max([grey_opening(filled, footprint=line, mode="mirror") for line in lines], axis=0)
+    opened = np.max([grey_opening(mirrored, footprint=line) for line in lines], axis=0)
+    return opened[length:-length, length:-length]
 
 
 def _interpolated(rows: np.ndarray, places: np.ndarray) -> np.ndarray:

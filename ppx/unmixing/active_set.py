@@ -42,7 +42,7 @@ class ActiveSet:
         """All pixels step together; each leaves once no absent endmember would lower its error.
 
         That, with the optimum among those present, is the Karush-Kuhn-Tucker condition, and the
-        problem is convex: the answer is exact. Only rounding can make a pixel cycle, at its optimum.
+        problem is convex: the answer is exact. Only rounding makes a pixel cycle, at its optimum.
         """
         is_independent = np.linalg.cond(self._system()) < _MOST_CONDITION
         abundances = self._guess(products) if is_independent else self._corner(products)
