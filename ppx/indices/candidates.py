@@ -15,8 +15,8 @@ from ppx.stats.threads import in_threads
 FLAT = -1e38
 """The score of a candidate along which the sample does not vary: below any other, but usable."""
 
-_BLOCK = 128  # candidates whose scores stay in the processor's cache together
-_CHUNK = 32 * _BLOCK  # candidates of one call; always filled up, so that one compilation serves
+_BLOCK = 64  # candidates whose scores stay in the processor's cache together
+_CHUNK = 64 * _BLOCK  # candidates of one call; always filled up, so that one compilation serves
 _LANES = 16  # dimensions are filled up to a multiple of this, for the same reason
 
 

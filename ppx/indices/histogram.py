@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
-from jax.scipy.special import log_ndtr
+from scipy.special import log_ndtr
 
 from ppx.errors import PpxError
 
 CORE = 5.0
 RUN = 15 * 17
 """Rows that `packed` counts together: 15 fit a 4-bit counter, and 17 of those an 8-bit one."""
+_NO_BIN = 2**30
+_FARTHEST = 2**14  # standard deviations; it takes 268 million samples to lie further out
 
 
 class Bins(NamedTuple):
@@ -37,11 +40,11 @@ Terms = Callable[[Bins], Array]
 Histogram = Callable[[float, Terms], Array]
 
 
-def log_gaussian_mass(bins: Array, width: float) -> Array:
+def log_gaussian_mass(bins: np.ndarray, width: float) -> Array:
     """`ln (Phi((i + 1) width) - Phi(i width))`, from the tail's log, which cannot underflow."""
-    inner = jnp.where(bins < 0, -bins - 1, bins).astype(float)
-    near, far = log_ndtr(-width * jnp.stack([inner, inner + 1]))
-    return near + jnp.log(-jnp.expm1(far - near))
+    inner = np.where(bins < 0, -bins - 1, bins)
+    near, far = log_ndtr(-width * inner), log_ndtr(-width * (inner + 1))
+    return jnp.asarray(near + np.log(-np.expm1(far - near)))
 
 
 def exact(z: Array, width: float, terms: Terms) -> Array:
@@ -49,7 +52,7 @@ def exact(z: Array, width: float, terms: Terms) -> Array:
     bins = _every_bin(len(z), width)
     place = jnp.floor(z / width).astype(int)
     counts = jnp.zeros(len(bins), z.dtype).at[place - bins[0]].add(1)
-    low, high = _range(z, width)
+    low, high = _range(z.min(), z.max(), width)
     covered = ((bins >= low) & (bins <= high)).astype(z.dtype)
     return terms(Bins(counts, covered, len(z), log_gaussian_mass(bins, width))).sum(axis=1)
 
@@ -78,50 +81,52 @@ def packed(z: Array, weights: Array, width: float, terms: Terms) -> Array:
     which has weight 0 and score 0.
     """
     _check(width)
-    low, high = _range(z, width)
+    folded = z.reshape(15, -1, z.shape[1])  # two short reductions beat a long one
+    low, high = _range(folded.min(axis=0).min(axis=0), folded.max(axis=0).max(axis=0), width)
     first = low.min()
+    table = log_gaussian_mass(np.arange(math.ceil(_FARTHEST / width)), width).astype(z.dtype)
+    shifts = jnp.where(weights[:, None] > 0, 4 * jnp.floor(z / width).astype(jnp.int32), _NO_BIN)
 
-    def window_sums(window: Array) -> Array:
-        bins = first + 8 * window + jnp.arange(8, dtype=jnp.int32)[:, None]
-        counts = _count_eight(z, weights, width, first + 8 * window)
+    def add_window(window: Array, sums: Array) -> Array:
+        start = first + 8 * window
+        bins = start + jnp.arange(8, dtype=jnp.int32)[:, None]
+        log_gaussian = table[jnp.where(bins < 0, -bins - 1, bins)]
+        counts = _count_eight(shifts - 4 * start, weights[::RUN])
         covered = ((bins >= low) & (bins <= high)).astype(z.dtype)
-        log_gaussian = log_gaussian_mass(bins, width).astype(z.dtype)
-        return terms(Bins(counts, covered, weights.sum(), log_gaussian)).sum(axis=1)
+        return sums + terms(Bins(counts, covered, total, log_gaussian)).sum(axis=1)
 
-    one_bin = jnp.ones((1, z.shape[1]), z.dtype)
-    nothing = jnp.zeros_like(terms(Bins(one_bin, one_bin, 1, one_bin))[:, 0])
-    n_windows = (high.max() - first) // 8 + 1
-    return jax.lax.fori_loop(0, n_windows, lambda i, sums: sums + window_sums(i), nothing)
+    total, one_bin = weights.sum(), jnp.ones_like(z[:1])
+    nothing = jnp.zeros_like(terms(Bins(one_bin, one_bin, total, one_bin))[:, 0])
+    return jax.lax.fori_loop(0, (high.max() - first) // 8 + 1, add_window, nothing)
 
 
-def _count_eight(z: Array, weights: Array, width: float, first: Array) -> Array:
-    """Weighted counts (8 x candidates) of bins `first` to `first + 7`, with no scatter.
+def _count_eight(shifts: Array, run_weights: Array) -> Array:
+    """Weighted counts (8 x candidates) of eight bins, with no scatter.
 
-    A score in the window's bin `b` becomes the word `1 << 4 b`. Any other is shifted by 32 or more,
-    which XLA defines as 0. Adding 15 words fills eight 4-bit counters at once without a carry. Odd
-    and even counters are then parted into bytes, where 17 such sums fit.
+    A score in bin `b` of the eight has the shift `4 b`, and becomes the word `1 << 4 b`. Any other
+    is shifted by 32 or more, which XLA defines as 0. Adding 15 words fills eight 4-bit counters at
+    once without a carry. Odd and even counters are then parted into bytes, where 17 such sums fit.
     """
-    place = jnp.floor(z / width).astype(jnp.int32) - first
-    words = (weights > 0).astype(jnp.uint32)[:, None] << (4 * place).astype(jnp.uint32)
-    nibbles = words.reshape(-1, 15, 17, z.shape[1]).sum(axis=1, dtype=jnp.uint32)
+    words = jnp.uint32(1) << shifts.astype(jnp.uint32)
+    nibbles = words.reshape(-1, 15, 17, shifts.shape[1]).sum(axis=1, dtype=jnp.uint32)
     halves = jnp.stack([nibbles & 0x0F0F0F0F, (nibbles >> 4) & 0x0F0F0F0F])
     octets = halves.sum(axis=2, dtype=jnp.uint32)
     counts = (octets[None] >> 8 * jnp.arange(4, dtype=jnp.uint32)[:, None, None, None]) & 0xFF
-    return (counts.reshape(8, -1, z.shape[1]) * weights[None, ::RUN, None]).sum(axis=1)
+    return (counts.reshape(8, -1, shifts.shape[1]) * run_weights[None, :, None]).sum(axis=1)
 
 
-def _range(z: Array, width: float) -> tuple[Array, Array]:
-    """The first and the last bin of each histogram."""
+def _range(lowest: Array, highest: Array, width: float) -> tuple[Array, Array]:
+    """The first and the last bin of histograms with these extreme scores."""
     core = math.ceil(CORE / width - 1e-9)
-    low, high = (jnp.floor(end / width).astype(jnp.int32) for end in (z.min(0), z.max(0)))
+    low, high = (jnp.floor(end / width).astype(jnp.int32) for end in (lowest, highest))
     return jnp.minimum(low, -core), jnp.maximum(high, core - 1)
 
 
-def _every_bin(n_samples: int, width: float) -> Array:
+def _every_bin(n_samples: int, width: float) -> np.ndarray:
     """No standardised score lies further out than `sqrt(n - 1)`."""
     _check(width)
     reach = math.ceil(max(math.sqrt(n_samples), CORE) / width) + 2
-    return jnp.arange(-reach, reach)
+    return np.arange(-reach, reach)
 
 
 def _check(width: float) -> None:
