@@ -31,7 +31,7 @@ def note_optimism(data: Dataset) -> None:
 
 
 def grouping_columns(data: Dataset) -> list[str]:
-    """The columns that look like a plant, a place or a date, those with most groups first."""
+    """The columns that look like a plant, a place or a date, the most plainly named first."""
     sizes = {}
     for name, cells in data.columns.items():
         values, codes = np.unique(np.asarray(cells).astype(str), return_inverse=True)
@@ -41,7 +41,7 @@ def grouping_columns(data: Dataset) -> list[str]:
         is_shared = 2 <= len(values) <= 0.6 * len(cells)
         if (is_named or is_dated) and is_shared and not _are_labels(codes, data):
             sizes[name] = len(values)
-    return sorted(sizes, key=lambda name: (-sizes[name], len(name)))
+    return sorted(sizes, key=lambda name: (name.lower() not in _GROUP_WORDS, -sizes[name]))
 
 
 def _are_labels(codes: np.ndarray, data: Dataset) -> bool:

@@ -108,7 +108,7 @@ def _tally(data: Dataset, trials: Sequence[Trial]) -> Tally:
             f"it has no training sample of their class: {', '.join(names)}."
         )
     trained = np.concatenate([np.unique(labels[trial.split.train]) for trial in trials])
-    if len(untested := np.setdiff1d(trained, labels[rows[scored]])):
+    if len(untested := np.setdiff1d(trained, labels[rows])):
         names = [data.class_names[code] for code in untested]
         note(f"No split tests these classes, so no accuracy covers them: {', '.join(names)}.")
     rows, predicted = rows[scored], predicted[scored]

@@ -7,7 +7,8 @@ import rasterio
 from PIL import Image
 
 from ppx.data import dataset
-from ppx.models.archive import save_model
+from ppx.models.archive import load_model, save_model
+from ppx.registry import names
 from ppx.spatial import strips
 from tests.labelled_data import AWKWARD_NAMES, classify_job, scene, spectra
 
@@ -105,3 +106,17 @@ def test_a_refusal_names_its_cause_and_writes_nothing(data, out, cause, apply, t
     ran = apply(data, out)
     assert ran.status == 2 and cause in ran.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("task", [name for name in names("task") if name != "classify"])
+def test_every_tasks_model_repeats_its_jobs_image(task, ppx_here):
+    write_scene("scene.tif")
+    (job,) = ppx_here("run", f"task={task}", "--data", "scene.tif", "figures=none", "--json").json
+    assert job["status"] == "ok", job["error"]
+    ran = ppx_here("apply", job["dir"], "scene.tif", "--out", "again.tif")
+    assert ran.status == 0, ran.err
+    main = next(iter(load_model(job["dir"]).layers(NEW.X.reshape(24, 24, -1))))
+    with rasterio.open("again.tif") as again, rasterio.open(f"{job['dir']}/{main}.tif") as first:
+        assert again.transform == PLACE
+        np.testing.assert_allclose(again.read(), first.read(), rtol=1e-4, atol=1e-6)
+    assert Image.open("again.png").width > 300

@@ -74,8 +74,17 @@ def test_a_class_absent_from_training_is_left_out_and_counted():
     assert (result.details["n_unscored"], result.details["n_tested"]) == (6, 40)
     assert result.metrics["overall_accuracy"] == result.metrics["average_accuracy"] == 1
     assert any(text.startswith("6 test samples") and "yew" in text for text in notes)
-    assert any(text.startswith("No split tests") and "yew" in text for text in notes)
     assert "yew" in result.model.predict(data.X)
+
+
+def test_a_class_that_lies_in_one_block_is_named_as_untested():
+    data = scene()
+    labels = np.where(np.isin(data.positions, [0, 1, 24, 25]), 3, data.labels)
+    data = replace(data, labels=labels, class_names=(*data.class_names, "pond"))
+    with collect_notes() as notes:
+        metrics = classify_job(data, protocol="blocks").run().metrics
+    assert np.isnan(metrics["producers_accuracy/pond"])
+    assert any(text.startswith("No split tests") and "pond" in text for text in notes)
 
 
 def test_groups_that_are_the_classes_are_refused():

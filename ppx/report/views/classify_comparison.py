@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ppx.report.band_figures import (
     draw_band_bars,
@@ -54,6 +54,8 @@ def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     right.set(xlabel="time of one fit (s)", ylabel="overall accuracy (%)")
     right.margins(0.1)
     log_scale(right, "x")
+    if right.get_xlim()[1] < 100 * right.get_xlim()[0]:  # too few powers of ten to read by
+        right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     right.grid(color=GRID)
     best = f"The best {len(shown)} of {len(records)} jobs. " * (len(shown) < len(records))
     caption = f"{best}Colour stands for the reducer and shape for the classifier, on both sides."
@@ -143,9 +145,11 @@ def confusion_matrices(records: Sequence[Record]) -> Iterator[Panel]:
 
 
 def reducer_label(record: Record) -> str:
-    """What sets a job's features apart in its sweep."""
+    """What sets a job's features apart in its sweep: its settings, or a study's shorter label."""
     swept = {k: v for k, v in record.axes.items() if k.split(".")[0] in _BEFORE_CLASSIFIER}
-    return label_of({"reducer": record.choices["reducer"], **swept})
+    spelt = label_of({"reducer": record.choices["reducer"], **swept})
+    given = record.label.removesuffix(f" {record.choices['classifier']}")
+    return min(spelt, given, key=len) if any("." in key for key in swept) else spelt
 
 
 def _best_of_each(records: Sequence[Record]) -> dict[str, Record]:

@@ -39,6 +39,7 @@ def group_sizes(records: Sequence[Record]) -> Iterator[Panel]:
             else:
                 axes.axhline(own["accuracy"].mean(), linestyle="--", linewidth=1.2, **style)
         axes.set(title=classifier, xlabel="bands in a starting group")
+        axes.set_xticks(jobs["bands"].dropna().unique())
         axes.grid(color=GRID)
     all_axes[0].set_ylabel("overall accuracy (%)")
     all_axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
