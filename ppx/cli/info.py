@@ -1,7 +1,6 @@
 """`ppx info`: what ppx makes of a file, and a command to try on it."""
 
 import json
-import re
 import shlex
 from argparse import Namespace
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ import numpy as np
 
 from ppx.cli.terminal import printable
 from ppx.data.dataset import Dataset
+from ppx.data.gdal import projection_name
 from ppx.data.labels import label_choices
 from ppx.data.reading import read
 from ppx.data.wording import band_ranges, counted, dimensions, listed
@@ -74,8 +74,7 @@ def _sections(data: Dataset, facts: dict[str, Any]) -> Iterator[tuple[str, list[
     yield "Values", ["{:.6g} to {:.6g}".format(*facts["value_range"]) + quantity]
     if data.georeference:
         a, _, x, d, _, y = data.georeference.transform
-        named = re.search(r'"([^"]*)"', data.georeference.crs or "")
-        system = named[1] if named else "no projection"
+        system = projection_name(data.georeference)
         yield "Position", [f"{system}; corner at {x:.10g}, {y:.10g}; pixel size {np.hypot(a, d):g}"]
     if data.sample_names is not None:
         yield "Names", [listed(data.sample_names, 3)]

@@ -9,6 +9,8 @@ import numpy as np
 
 from ppx.data.dataset import ArraySource, Dataset, Georeference, Source
 
+_LONGEST_NAME = 300  # an array of text is as wide as its longest
+
 
 @dataclass(frozen=True, eq=False)
 class Contents:
@@ -75,6 +77,7 @@ class Contents:
         facts |= {**self.metadata, "file_samples": self.n_samples, "file_bands": self.n_bands}
         if self.fwhm is not None and np.all(self.fwhm[bands] > 0):
             facts["fwhm"] = self.fwhm[bands]
+        names = self.sample_names
         return Dataset(
             name,
             source,
@@ -84,7 +87,9 @@ class Contents:
             has_wavelengths=self.wavelengths is not None,
             scene_shape=self.scene_shape,
             georeference=self.georeference,
-            sample_names=None if self.sample_names is None else self.sample_names[positions],
+            sample_names=None
+            if names is None
+            else np.array([text[:_LONGEST_NAME] for text in names[positions]]),
             columns={title: cells[positions] for title, cells in self.columns.items()},
             metadata=facts,
         )

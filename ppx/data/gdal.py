@@ -39,3 +39,12 @@ def placement(georeference: Georeference | None) -> dict[str, Any]:
     if georeference is None:
         return {}
     return {"crs": georeference.crs, "transform": Affine(*georeference.transform)}
+
+
+def projection_name(georeference: Georeference) -> str:
+    """Its EPSG code, or else its name."""
+    if not georeference.crs:
+        return "no projection"
+    with gdal() as rasterio:
+        code = rasterio.crs.CRS.from_wkt(georeference.crs).to_epsg()
+    return f"EPSG:{code}" if code else georeference.crs.split('"')[1]

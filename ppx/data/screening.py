@@ -1,5 +1,6 @@
 """Leave out the bands and samples that hold no measurement, before any statistic sees them."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,7 +35,8 @@ class Survey:
     low: np.ndarray
     high: np.ndarray
     """Each band's extremes, over the samples that may be kept."""
-    n_zero: int
+    flat: Counter[float]
+    """How many samples have each value in all of their bands."""
 
     @property
     def n_empty(self) -> int:
@@ -114,7 +116,7 @@ def _most_gaps(contents: Contents, n_bands: int) -> int:
 def _survey(contents: Contents, bands: np.ndarray) -> Survey:
     n, width = contents.n_samples, len(bands)
     gaps, present, lacking = np.zeros(n, np.uint16), np.zeros(width, bool), np.zeros(width)
-    low, high, n_zero = np.full(width, np.inf), np.full(width, -np.inf), 0
+    low, high, flat = np.full(width, np.inf), np.full(width, -np.inf), Counter[float]()
     step = max(1, BLOCK_VALUES // contents.n_bands)
     if contents.scene_shape:
         step = max(1, step // contents.scene_shape[1]) * contents.scene_shape[1]
@@ -138,9 +140,18 @@ def _survey(contents: Contents, bands: np.ndarray) -> Survey:
             present[:] = True
         if len(block):
             low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
-            n_zero += np.count_nonzero(~block[block[:, width // 2] == 0].any(axis=1))
+            flat.update(_flat_samples(block))
     n_occupied = max(1, np.count_nonzero(gaps <= width // 2))
-    return Survey(bands, gaps, present, lacking / n_occupied, low, high, n_zero)
+    return Survey(bands, gaps, present, lacking / n_occupied, low, high, flat)
+
+
+def _flat_samples(block: np.ndarray) -> dict[float, int]:
+    """Count the samples with one value in all bands. Among a few bands, only 0 is suspect."""
+    suspects = block[block[:, 0] == (block[:, -1] if block.shape[1] > 4 else 0)]
+    values = suspects[(suspects == suspects[:, :1]).all(axis=1), 0]
+    return dict(
+        zip(*(each.tolist() for each in np.unique(values, return_counts=True)), strict=True)
+    )
 
 
 def _with_usual_fill(contents: Contents, survey: Survey) -> tuple[Contents, Survey]:
@@ -194,10 +205,10 @@ def _valid_samples(contents: Contents, survey: Survey, name: str) -> np.ndarray:
             f"Left out {counted(n_lost, 'spectrum')}, empty or with more than {most} missing "
             f"values: {'number ' * (contents.sample_names is None)}{listed(names, 4)}."
         )
-    if survey.n_zero and len(survey.bands) > 1:
+    for value, count in survey.flat.most_common(1 if len(survey.bands) > 1 else 0):
         note(
-            f"Every band is 0 in {counted(survey.n_zero, 'sample')}. If that means no data, set "
-            "dataset.fill=0."
+            f"Every band is {value:.7g} in {counted(count, 'sample')}. If that means no data, set "
+            f"dataset.fill={value:.7g}."
         )
     return np.flatnonzero(is_valid)
 

@@ -68,12 +68,13 @@ def test_a_usual_fill_value_among_its_like_is_a_measurement(tmp_path):
     assert read(write_envi(tmp_path, values)).n_samples == 20
 
 
-def test_pixels_of_zeros_are_kept_and_pointed_out(tmp_path):
+@pytest.mark.parametrize("value", [0, -0.005])
+def test_flat_pixels_are_kept_and_pointed_out(tmp_path, value):
     values = cube()
-    values[0] = 0
+    values[0] = value
     data = read(write_envi(tmp_path, values))
     assert data.n_samples == 20
-    assert "0 in 5 samples" in said(data)
+    assert f"in 5 samples. If that means no data, set dataset.fill={value}." in said(data)
 
 
 @pytest.mark.parametrize("value", [np.nan, -0.005])

@@ -1,9 +1,6 @@
-"""MATLAB files: version 5 through SciPy, and version 7.3 through h5py."""
+"""MATLAB files: version 7.3 through h5py, and version 4 through SciPy."""
 
-import math
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
@@ -11,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from ppx.data.contents import Contents
+from ppx.data.formats.matlab_5 import arrays_5
 from ppx.data.limits import UNPACKED_ON_DISK, check_unpacked, room_for
 from ppx.data.variables import Variables, variable_contents
 from ppx.data.wording import as_damage
-from ppx.errors import PpxError
 from ppx.registry import register
 
-_COMPRESSED = 15
+_BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
 _MOST_NAMES = 10**6
 _NUMERIC = {b"double", b"single", b"logical", b""} | {
     b"%sint%d" % (sign, bits) for sign in (b"", b"u") for bits in (8, 16, 32, 64)
@@ -30,8 +27,12 @@ def _variables(path: Path) -> Variables:
         warnings.simplefilter("ignore")
         with path.open("rb") as file:
             head = file.read(520)
-        is_hdf5 = b"\x89HDF" in (head[:4], head[512:516])
-        found = dict(_version_7_3(path) if is_hdf5 else _version_5(path, head))
+        if b"\x89HDF" in (head[:4], head[512:516]):
+            found = dict(_version_7_3(path))
+        elif head[126:128] in _BYTE_ORDERS:
+            found = dict(arrays_5(path, _BYTE_ORDERS[head[126:128]]))
+        else:
+            found = dict(_version_4(path))
     return {name: values.squeeze() for name, values in found.items() if values.size}
 
 
@@ -50,55 +51,14 @@ def matlab(
     return variable_contents(path, _variables(path), part, spectra_in, band_axis, signatures, True)
 
 
-def _version_5(path: Path, head: bytes) -> Iterator[tuple[str, np.ndarray]]:
-    from scipy.io import loadmat, whosmat
+def _version_4(path: Path) -> Iterator[tuple[str, np.ndarray]]:
+    from scipy.io import loadmat, matlab
 
-    if head[126:128] in (b"IM", b"MI"):
-        check_unpacked(path, sum(_unpacked_sizes(path, "<" if head[126:128] == b"IM" else ">")))
-    declared = [(name, shape) for name, shape, kind in whosmat(path) if kind != "sparse"]
-    check_unpacked(path, sum(math.prod(shape) for _, shape in declared))
+    if matlab.matfile_version(path)[0] != 0:
+        raise ValueError("its header is unknown")
     for name, values in loadmat(path, appendmat=False).items():
-        if not name.startswith("__"):
-            yield from _flattened(name, values)
-
-
-def _unpacked_sizes(path: Path, order: str) -> Iterator[int]:
-    """The bytes of each variable, from its tag; a packed one has its own tag packed inside."""
-    end = path.stat().st_size
-    with path.open("rb") as file:
-        start = 128
-        while start + 8 <= end:
-            file.seek(start)
-            kind, size = struct.unpack(f"{order}II", file.read(8))
-            start += 8 + size
-            if start > end + 7:
-                raise PpxError(
-                    f"{path.name} holds {end:,} bytes, but describes {start:,}. Is it cut short?"
-                )
-            if kind == _COMPRESSED:
-                tag = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
-                size = struct.unpack(f"{order}II", tag)[1]
-            yield size
-
-
-def _flattened(name: str, values: Any) -> Iterator[tuple[str, np.ndarray]]:
-    if hasattr(values, "toarray") and math.prod(values.shape) <= 10**8:  # a sparse mask
-        values = values.toarray()
-    if type(values) is not np.ndarray:
-        return
-    if values.dtype.names and values.size == 1:
-        for key in values.dtype.names:
-            yield from _flattened(f"{name}.{key}", values[key].item())
-    elif values.dtype.kind in "biufU":
-        yield name, values
-    elif values.dtype.kind == "O" and all(_is_one_text(cell) for cell in values.flat):
-        yield name, np.array(["".join(cell.flat) for cell in values.flat]).reshape(values.shape)
-
-
-def _is_one_text(cell: Any) -> bool:
-    return isinstance(cell, np.ndarray) and (
-        cell.size == 0 or (cell.dtype.kind, cell.size) == ("U", 1)
-    )
+        if type(values) is np.ndarray and values.dtype.kind in "biufU":
+            yield name, values
 
 
 def _version_7_3(path: Path) -> Iterator[tuple[str, np.ndarray]]:

@@ -155,13 +155,25 @@ def _ungrouped(series: Series, cells: Sequence[str]) -> Series:
 
 
 def _trimmed(series: Series) -> Series:
-    """Without a stray number at either end, such as a year, or the 0 in a matrix's corner."""
-    for end, inner in ((0, slice(1, None)), (-1, slice(None, -1))):
-        rest = series.values[inner]
-        if len(rest) < 4 or not is_ordered(rest) or not _is_even(rest):
-            continue
-        usual = np.median(np.diff(rest))
-        step = (rest[0] - series.values[0]) if end == 0 else (series.values[-1] - rest[-1])
-        if step / usual < -10 or (series.values[end] == 0 and rest.min() >= 100):
-            series = series.only(inner)
-    return series
+    """Without the odd strays at either end: years, R's index X.1, the 0 in a matrix's corner.
+
+    They are set off by a leap: back, or else to a value that suggests no wavelength.
+    """
+    values, steps = series.values, np.diff(series.values)
+    usual = np.median(steps)
+    if len(values) < 6 or usual == 0:
+        return series
+    first, last = 0, len(values)
+    for leap in np.flatnonzero((steps / usual < -10) | (steps / usual > 10)) + 1:
+        is_front = leap <= len(values) / 2
+        strays = values[:leap] if is_front else values[leap:]
+        is_small = (
+            strays.max() < 20 and np.median(values) >= 100 and strays.max() < np.sort(values)[3] / 8
+        )
+        are_years = np.all((strays >= 1950) & (strays <= 2100)) and steps[leap - 1] / usual > 100
+        if len(strays) <= min(3, len(values) / 4) and (
+            steps[leap - 1] / usual < 0 or is_small or are_years
+        ):
+            first, last = (leap, last) if is_front else (first, min(last, leap))
+    inner = series.only(slice(first, last))
+    return inner if is_ordered(inner.values) else series

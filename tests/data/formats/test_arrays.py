@@ -1,13 +1,17 @@
 import pickle
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse
 from numpy.testing import assert_array_equal
 from scipy.io import savemat
 
 from ppx import PpxError
 from ppx.data.reading import read_signatures
+from ppx.registry import lookup
 from tests.data.samples import SPECIES, SPECTRA, WAVELENGTHS, cube, pixels, read, said
 
 TRUTH = np.repeat([[0, 0, 1, 1, 2]], 4, axis=0).astype(float)
@@ -132,3 +136,29 @@ def test_no_pickle_is_loaded(tmp_path):
     np.savez(tmp_path / "d.npz", X=cube(), extra=trap)
     assert "skipped" in said(read(tmp_path / "d.npz"))
     assert not (tmp_path / "sprung").exists()
+
+
+def leaves(name, values):
+    """What SciPy loaded, as the named arrays that ppx offers."""
+    if scipy.sparse.issparse(values):
+        values = values.toarray()
+    if type(values) is not np.ndarray or name.startswith("__") or values.size == 0:
+        return {}
+    if values.dtype.names and values.size == 1:
+        fields = (leaves(f"{name}.{key}", values[key].item()) for key in values.dtype.names)
+        return {key: leaf for field in fields for key, leaf in field.items()}
+    return {name: values.squeeze()} if values.dtype.kind in "biufU" else {}
+
+
+def test_the_files_that_matlab_wrote_for_scipy_read_as_scipy_reads_them():
+    folder = Path(scipy.io.__file__).parent / "matlab/tests/data"
+    paths = sorted(folder.glob("test*_[4-7].*.mat"))
+    if not paths:
+        pytest.skip("this SciPy ships no test files")
+    variables = lookup("format", "matlab").traits["variables"]
+    for path in (path for path in paths if "hdf5" not in path.name):
+        ours, theirs = variables(path), {}
+        for name, values in scipy.io.loadmat(path).items():
+            theirs |= leaves(name, values)
+        for name in theirs.keys() - ({"testsparse"} if "_4." in path.name else set()):
+            assert_array_equal(ours[name], theirs[name], err_msg=path.name)

@@ -70,6 +70,11 @@ HABITS = {
     "trailing separators": ([[*row, ""] for row in CLEAN], {}),
     "labels last": ([[*row[4:], *row[:4]] for row in CLEAN], {}),
     "a year as a title": (edited(0, 3, "2019"), {}),
+    "years after the bands": ([[*row, 2019 + k, 2020] for k, row in enumerate(CLEAN)], {}),
+    "saved twice by R": (
+        [[k or "X.1", k or "X", *row] for k, row in enumerate(table_rows("X{:g}".format))],
+        {},
+    ),
     "a header of two rows": (
         [CLEAN[0][:4] + [f"band{k}" for k in range(12)], [""] * 4 + CLEAN[0][4:], *CLEAN[1:]],
         {},
