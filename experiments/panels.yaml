@@ -3,7 +3,7 @@ task: unmix
 dataset: panels
 data_as: dataset.background
 endmembers: nfindr
-figures: best
+figures: sweep
 axes:
   dataset.contrast: [0.02, 0.1, 0.3]
   seed: [0, 1]

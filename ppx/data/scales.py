@@ -16,6 +16,11 @@ _UNLIKE = 200.0
 """No two materials differ by this ratio, whichever unit they seem to be in."""
 
 
+def even_rows(data: Dataset, most: int = 4000) -> np.ndarray:
+    """Evenly spaced samples, enough to judge the whole by."""
+    return np.unique(np.linspace(0, data.n_samples - 1, most).astype(int))
+
+
 def bright_value(values: np.ndarray) -> float:
     """A large value that a few glints or spikes do not move."""
     return float(np.quantile(np.abs(values), 0.99))
@@ -32,8 +37,7 @@ def signature_factor(signatures: np.ndarray, data: Dataset, scale_free: bool) ->
     size does not tell apart: a `scale_free` method gets signatures as bright as the data, and any
     other a refusal.
     """
-    rows = np.unique(np.linspace(0, data.n_samples - 1, 2000).astype(int))
-    ours, theirs = bright_value(signatures), bright_value(data.take(rows))
+    ours, theirs = bright_value(signatures), bright_value(data.take(even_rows(data)))
     if ours == 0 or theirs == 0:
         return 1.0
     units, ratio = (unit_of(ours), unit_of(theirs)), max(ours / theirs, theirs / ours)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.scales import even_rows
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.stats.moments import moments_of
@@ -13,7 +14,6 @@ from ppx.stats.sphering import Sphering
 from ppx.stats.threads import in_threads
 
 _PIECE = 512
-_CHECKED_SAMPLES = 4000
 _CHECKED_SHARES = np.array([0.1, 0.5, 0.9])
 _SLACK = 0.03  # of a share, beyond sampling error: room for the targets themselves
 
@@ -49,7 +49,7 @@ class Background:
         """Whether evenly spaced samples lie as far from the mean as a Gaussian's would."""
         if self.loaded:
             return False
-        rows = np.unique(np.linspace(0, data.n_samples - 1, _CHECKED_SAMPLES).astype(int))
+        rows = even_rows(data)
         distances = squared_lengths((data.take(rows) - self.mean) @ self.whitening.T)
         limits = distance_threshold(_CHECKED_SHARES, self.count, len(self.whitening))
         shares = np.mean(distances[:, None] > limits, axis=0)

@@ -5,6 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.scales import even_rows
 from ppx.detection.detector import Detector, Signatures
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
@@ -70,7 +71,8 @@ class OSP(Detector):
         """ATGP's targets, sought with the target projected out so that it is not one of them.
 
         Once the background is spanned, the next may still hold some target, and annulling it would
-        blow the noise up. So by default the list ends where the scores' mean square is least.
+        blow the noise up. So by default the list ends where the other samples' scores are
+        smallest, by their median.
         """
         count = self.n_undesired
         if count is None:
@@ -78,10 +80,11 @@ class OSP(Detector):
         if count == 0:
             return np.empty((0, data.n_bands))
         with collect_notes():  # the count is told below
-            found = data.take(atgp(data, count, known=np.vstack([target, named])))
-        if self.n_undesired is None:
-            filters = [_filter(target, found[:kept]) for kept in range(len(found) + 1)]
-            found = found[: np.argmin([w @ statistics.second_moment @ w for w in filters])]
+            rows = atgp(data, count, known=np.vstack([target, named]))
+        found, others = data.take(rows), np.setdiff1d(even_rows(data), rows)
+        if self.n_undesired is None and len(others):
+            filters = np.array([_filter(target, found[:kept]) for kept in range(len(found) + 1)])
+            found = found[: np.median(np.abs(data.take(others) @ filters.T), axis=0).argmin()]
         note(f"ATGP found {len(found)} undesired signatures; task.undesired names them instead.")
         return found
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from ppx.report.images import draw_scene, scene_figure
 from ppx.report.panel import Panel, job_view
 from ppx.report.record import Record
-from ppx.report.style import colour, new_figure
+from ppx.report.style import colour, log_scale, new_figure
 
 _RULES = {"neyman_pearson": "Neyman-Pearson", "empirical": "empirical"}
 _HIT, _FALSE_ALARM, _MISS = "#00d68f", "#ff5a1f", "#3da5ff"
@@ -25,7 +25,9 @@ def scores_and_detections(record: Record) -> Iterator[Panel]:
     is_wide = scores.shape[1] > 2 * scores.shape[0]
     figure, (left, right) = scene_figure(scores.shape, 2, columns=1 if is_wide else 2)
     drawn = draw_scene(left, scores, "Score", cmap="magma", norm=_score_norm(scores))
-    bar = figure.colorbar(drawn, ax=left, shrink=0.8, format="%.3g")
+    ticks = drawn.norm.inverse(np.linspace(0, 1, 5))
+    bar = figure.colorbar(drawn, ax=left, shrink=0.8, ticks=ticks, format="%.3g")
+    bar.minorticks_off()
     bar.ax.axhline(record.metrics["threshold"], color=_HIT, linewidth=2)
     handles = _draw_detections(right, record)
     figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
@@ -85,10 +87,9 @@ def draw_roc(axes: Axes, record: Record, line_colour: str, label: str) -> None:
     axes.plot(np.maximum(false_alarms, floor), detections, color=line_colour, label=label)
     point = max(record.metrics["false_alarm_rate"], floor), record.metrics["detection_rate"]
     axes.plot(*point, "o", color=line_colour, markersize=5, clip_on=False)
-    axes.set(xscale="log", xlim=(floor, 1), ylim=(0, 1.02))
+    log_scale(axes, "x")
+    axes.set(xlim=(floor, 1), ylim=(0, 1.02))
     axes.set(xlabel="False-alarm rate", ylabel="Detection rate")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter("")
     axes.grid(visible=True, alpha=0.25)
 
 
