@@ -11,10 +11,12 @@ from ppx.registry import register
 def _of_scores(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """Mann and Whitney's count from the rank sum of `b`, for scores of candidates x samples.
 
-    Where scores tie, one stable order puts `a` first and another `b`; their mean halves the ties.
+    Scores are cut to ten digits, so that equal counts of a sensor still tie after a projection.
+    Where they do, one stable order puts `a` first and another `b`; their mean halves the ties.
     """
     n_a, n_b = a.shape[1], b.shape[1]
     scores, ranks = np.concatenate([a, b], axis=1), np.arange(n_a + n_b, dtype=float)
+    scores = np.rint(scores * (1e10 / (np.abs(scores).max(axis=1, keepdims=True) + 1e-200)))
     order = np.argsort(scores, axis=1)
     rank_sums = (order >= n_a) @ ranks
     ordered = np.take_along_axis(scores, order, axis=1)

@@ -32,6 +32,3 @@ class BestBandPP(GroupReducer):
             weights = (np.arange(bands.start, bands.stop) == best).astype(float)
             groups.append(Group(bands, "best_band", weights, training.stats.select([best])))
         self._keep(groups, ["best_band"])
-
-    def describe(self) -> dict[str, np.ndarray]:
-        return super().describe() | {"selected": self.selected_}

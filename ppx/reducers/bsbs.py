@@ -13,9 +13,10 @@ class BSBS(SelectionReducer):
 
     Rank the bands by their own separation; start from the best; go down the ranking and keep a
     band if the set's separation after LDA rises; drop each kept band whose loss raises it; project
-    the rest by LDA. A rise is judged by leave-one-out with a regularised LDA, and the band must
-    also raise Fisher's ratio by the share `min_gain`: more gives fewer bands. The index `auto` is
-    `fisher`. With `classic`, any rise on the training samples counts, and `auto` is `roc_area`.
+    the rest by LDA. A band must raise the regularised Fisher ratio by the share `min_gain` (more
+    gives fewer bands), and is turned down if leave-one-out shows the index to fall. The index
+    `auto` is `fisher`. With `classic`, any rise on the training samples counts, and `auto` is
+    `roc_area`.
     """
 
     def __init__(
@@ -24,10 +25,6 @@ class BSBS(SelectionReducer):
         self.min_gain = min_gain
         self.classic = classic
         self.index = index
-
-    def describe(self) -> dict[str, np.ndarray]:
-        """What the figures of kept bands are drawn from."""
-        return {"selected": self.selected_}
 
     def _fit(self, training: Training) -> None:
         noise = np.ones(training.stats.n_features) if self.classic else training.noise

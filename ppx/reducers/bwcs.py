@@ -17,15 +17,15 @@ from ppx.stats.classes import ClassStats
 class BWCS(SelectionReducer):
     """Choose discrete wavelet coefficients stepwise, and project them by LDA.
 
-    The search is that of `bsbs`, and so are `classic` and the index. `wavelet` is any discrete one
-    of PyWavelets; null is `haar`. `level` is the depth of the transform; null is the deepest that
-    the bands allow. Once fitted, `levels_` has each kept coefficient's level (0 for the
+    The search is that of `bsbs`, and so are `min_gain`, `classic` and the index. `wavelet` is any
+    discrete one of PyWavelets. `level` is the depth of the transform; null is the deepest that the
+    bands allow. Once fitted, `levels_` has each kept coefficient's level (0 for the
     approximation), and `spans_` the first band that it covers and the one after its last.
     """
 
     def __init__(
         self,
-        wavelet: str | None = None,
+        wavelet: str = "haar",
         level: int | None = None,
         min_gain: float = 0.005,
         classic: bool = False,
@@ -45,7 +45,7 @@ class BWCS(SelectionReducer):
         n_bands = training.stats.n_features
         noise = np.ones(n_bands) if self.classic else training.noise
         bands = training.stats.standardised(noise)
-        wavelet = _wavelet(self.wavelet or "haar")
+        wavelet = _wavelet(self.wavelet)
         level = _level(self.level, wavelet, n_bands)
         means, residuals = (_transform(x, wavelet, level) for x in (bands.means, bands.residuals))
         coefficients = ClassStats(bands.labels, np.hstack(means), np.hstack(residuals))

@@ -17,7 +17,9 @@ PASSES = (16, 4, 1)
 Neighbours have nearly the same rank, so a single pass fills the set with near copies, and turns
 down bands that would help once a later one is in. The first passes take only what is new.
 """
-TOL = 0
+
+_HUGE = 1e300
+"""Stands in for an index that has no finite value."""
 
 _WINDOW = 64
 """Candidates whose new parts are kept up to date together."""
@@ -28,9 +30,10 @@ def stepwise(
 ) -> np.ndarray:
     """The features that are kept, in the order of their entry.
 
-    The index is taken after LDA with `penalty`: of each sample held out, and only of features
-    that raise Fisher's ratio by the share `min_gain`. With None it is the published search: one
-    pass, and any rise of the training samples' index.
+    The index is taken after LDA with `penalty`. With `min_gain` None this is the published search:
+    one pass, and any rise of the training samples' index counts. Otherwise a feature comes in if
+    it raises Fisher's ratio by that share, and the index of held-out samples stays within a
+    standard error of its best so far. That index is too noisy to demand a rise of at every step.
     """
     ranking = np.argsort(-np.round(of_each_feature(index, stats), 12), kind="stable")
     chosen = Selection(stats, index, penalty, held_out=min_gain is not None, first=int(ranking[0]))
@@ -62,14 +65,14 @@ class Selection:
         self.kept = [first]
         self.axes[0] = self._whitening() @ self.features[self.kept]
         nothing = Products(np.zeros(self.n), np.zeros((1, 1)), np.zeros((1, 1)))
-        self.products, self.value = nothing, -np.inf
+        self.products, self.value, self.best = nothing, -_HUGE, -_HUGE
         self._change(self.axes[0], +1, self._values(self.axes[:1], +1)[0])
         # Those after the first that helps are scored in vain, which costs more with more data.
         is_small = self.n * len(stats.means) < 4000 or not index.trait("of_terms")
         self.batch = BLOCK if is_small else 2
 
     def add_any(self, candidates: np.ndarray, gain: float) -> None:
-        """Add each of `candidates` in turn, if it has the `gain` and raises the index."""
+        """Add each of `candidates` in turn, if it has the `gain` and the index allows."""
         axes, features = self.axes[: len(self.kept)], self.features[candidates]
         known = features[:, : self.n] @ axes[:, : self.n].T
         news = features - known @ axes
@@ -78,7 +81,8 @@ class Selection:
         while len(waiting) and len(self.kept) < len(self.axes):
             offered = news[waiting] / np.sqrt(np.maximum(left[waiting], self.penalty))[:, None]
             places = np.flatnonzero(self._gains(offered) > gain) if gain else range(len(waiting))
-            place = self._change_by_first(offered, places, +1, -TOL / self.n if gain else 0)
+            slack = abs(self.best) / np.sqrt(self.n) if self.held_out else 0
+            place = self._change_by_first(offered, places, +1, self.best - slack)
             if place is None:
                 return
             self.axes[len(self.kept)] = offered[place]
@@ -99,7 +103,8 @@ class Selection:
         while done < len(stays) and stays.sum() > 1:
             freed = whitening[:, done : done + BLOCK].T
             freed = freed / np.linalg.norm(freed, axis=1, keepdims=True)
-            place = self._change_by_first(freed @ axes, range(len(freed)), -1, least)
+            bar = self.value + least * abs(self.value)
+            place = self._change_by_first(freed @ axes, range(len(freed)), -1, bar)
             done += len(freed) if place is None else place + 1
             if place is not None:
                 stays[done - 1] = False
@@ -107,13 +112,13 @@ class Selection:
         return np.array(self.kept)[stays]
 
     def _change_by_first(
-        self, axes: np.ndarray, places: Sequence[int] | np.ndarray, sign: int, least: float
+        self, axes: np.ndarray, places: Sequence[int] | np.ndarray, sign: int, bar: float
     ) -> int | None:
-        """Add or take away the first of `axes[places]` that raises the index; return its place."""
+        """Add or take away the first of `axes[places]` that puts the index over `bar`."""
         for start in range(0, len(places), self.batch):
             tried = np.array(places[start : start + self.batch])
             values = self._values(axes[tried], sign)
-            for first in np.flatnonzero(rises(values, self.value * (1 + least)))[:1]:
+            for first in np.flatnonzero(rises(values, bar))[:1]:
                 self._change(axes[tried[first]], sign, values[first])
                 return int(tried[first])
         return None
@@ -144,7 +149,8 @@ class Selection:
         )
 
     def _change(self, axis: np.ndarray, sign: int, value: float) -> None:
-        self.products, self.value = self._changed(axis, sign), float(value)
+        self.products, self.value = self._changed(axis, sign), max(float(value), -_HUGE)
+        self.best = max(self.best, self.value)
 
     def _values(self, axes: np.ndarray, sign: int) -> np.ndarray:
         margins = self._changed(axes, sign).margins(self.stats, self.held_out)

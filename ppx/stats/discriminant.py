@@ -74,7 +74,9 @@ class Discriminant:
         else:
             axes, scores = vectors.T, residuals @ vectors
         rotated = ClassStats(stats.labels, means @ axes.T, scores)
-        return cls(stats, eigenvalues, axes, rotated, means - rotated.means @ axes)
+        outside = means - rotated.means @ axes
+        outside -= outside @ axes.T @ axes  # a small ridge would magnify the first pass's rounding
+        return cls(stats, eigenvalues, axes, rotated, outside)
 
     def penalty(self, ridge: float) -> float:
         """What to add to the scatter for a `ridge` that is a share of the mean variance."""
@@ -89,11 +91,13 @@ class Discriminant:
         return min(penalties, key=lambda penalty: self.held_out(penalty).error)
 
     def held_out(self, penalty: float) -> "HeldOut":
+        return HeldOut.of(self.products(penalty).margins(self.stats, held_out=True), self.stats)
+
+    def products(self, penalty: float) -> Products:
         inverse = 1 / (self.eigenvalues + penalty)
         scores, means = self.rotated.residuals, self.rotated.means
         between = (means * inverse) @ means.T + self.outside @ self.outside.T / penalty
-        products = Products(self._squares @ inverse, scores @ (means * inverse).T, between)
-        return HeldOut.of(products.margins(self.stats, held_out=True), self.stats)
+        return Products(self._squares @ inverse, scores @ (means * inverse).T, between)
 
     def coefficients(self, penalty: float) -> np.ndarray:
         """`(m_c - m)' S^-1` for each class, with `S` regularised: classes x features."""

@@ -1,0 +1,58 @@
+"""Ranges of adjacent bands, as reducers describe them, in figures and tables."""
+
+from collections.abc import Sequence
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from numpy.typing import ArrayLike
+
+from ppx.report.record import Record
+
+
+def described_splits(record: Record, key: str) -> list[dict[str, np.ndarray]]:
+    """What the reducer of each of the first splits said of itself, if that includes `key`."""
+    arrays, prefixes = record.arrays, (f"split{number}/" for number in count())
+    return [
+        {name.removeprefix(prefix): arrays[name] for name in arrays if name.startswith(prefix)}
+        for prefix in takewhile(lambda prefix: prefix + key in arrays, prefixes)
+    ]
+
+
+def draw_spans(
+    axes: Axes,
+    wavelengths: np.ndarray,
+    spans: np.ndarray,
+    bottoms: ArrayLike,
+    tops: ArrayLike,
+    colours: Sequence[Any],
+) -> PolyCollection:
+    """A box for each span: a row with its first band and the one after its last."""
+    half = np.median(np.abs(np.diff(wavelengths))) / 2 if len(wavelengths) > 1 else 0.5
+    ends = np.sort(wavelengths[spans - [0, 1]], axis=1) + np.array([-half, half])
+    heights = np.stack(np.broadcast_arrays(bottoms, tops, tops, bottoms, ends[:, 0])[:4], axis=1)
+    # A white edge would hide a box that is hardly wider than it.
+    is_wide = ends[:, 1] - ends[:, 0] > np.ptp(wavelengths) / 250
+    boxes = PolyCollection(
+        list(np.dstack([ends[:, [0, 0, 1, 1]], heights])),
+        facecolors=colours,
+        edgecolors=["white" if wide else own for wide, own in zip(is_wide, colours, strict=True)],
+        linewidths=0.6,
+    )
+    axes.add_collection(boxes, autolim=False)
+    axes.update_datalim([(ends.min(), 0), (ends.max(), 0)], updatey=False)
+    axes.autoscale_view()
+    return boxes
+
+
+def span_table(record: Record, spans: np.ndarray) -> pd.DataFrame:
+    """Each span's first and last band as the file numbers them, and their wavelengths."""
+    first, last = (spans - [0, 1]).T
+    bands, wavelengths = record.arrays["bands"], record.arrays["wavelengths"].round(1)
+    table = pd.DataFrame({"first_band": bands[first], "last_band": bands[last]})
+    if record.details["has_wavelengths"]:
+        return table.assign(from_nm=wavelengths[first], to_nm=wavelengths[last])
+    return table
