@@ -49,6 +49,6 @@ def draw_band_bars(axes: Axes, wavelengths: np.ndarray, heights: np.ndarray, col
     half = np.median(np.abs(np.diff(wavelengths))) / 2 if len(wavelengths) > 1 else 0.4
     centres, tops = wavelengths[heights > 0, None], heights[heights > 0, None]
     corners = np.dstack([centres + half * np.array([-1, -1, 1, 1]), tops * [0, 0.95, 0.95, 0]])
-    bars = PolyCollection(corners, color=colour, linewidth=0.5, zorder=1)
+    bars = PolyCollection(list(corners), color=colour, linewidth=0.5, zorder=1)
     bars.set_transform(axes.get_xaxis_transform())
     axes.add_collection(bars, autolim=False)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,7 @@ from ppx.report.style import colour
 
 GRID = "#e8ebef"
 MOST_IN_LEGEND = 48
+SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 
 def shortened(name: str, most: int = 24) -> str:
@@ -56,12 +58,11 @@ def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], widt
         ink = "white" if share > 0.55 else "#1c2430"
         axes.text(column, row, text, ha="center", va="center", size=size, c=ink, in_layout=False)
     labels = [shortened(name) for name in names]
-    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     room = max(int(13 * width / n), 1)  # letters under one column
     wrapped = [textwrap.wrap(label, room, break_long_words=False) or [""] for label in labels]
     is_crowded = any(len(lines) > 2 or max(map(len, lines)) > room for lines in wrapped)
     under = labels if is_crowded else ["\n".join(lines) for lines in wrapped]
-    axes.set_xticks(range(n), under, size=min(size + 1, 8), **(slant if is_crowded else {}))
+    axes.set_xticks(range(n), under, size=min(size + 1, 8), **(SLANTED if is_crowded else {}))
     axes.set_yticks(range(n), labels, size=min(size + 1, 8))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
@@ -71,13 +72,13 @@ def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], widt
 def draw_class_accuracy(axes: Axes, producers: np.ndarray, users: np.ndarray) -> None:
     """A row a class. Each array is classes x (share, low, high)."""
     rows = np.arange(len(producers))
-    for shares, shift, label, style in (
-        (producers, -0.16, "producer's (recall)", {"color": colour(0), "marker": "o"}),
-        (users, 0.16, "user's (precision)", {"color": colour(1), "marker": "s"}),
+    for shares, shift, label, ink, marker in (
+        (producers, -0.16, "producer's (recall)", colour(0), "o"),
+        (users, 0.16, "user's (precision)", colour(1), "s"),
     ):
         value, low, high = 100 * shares.T
-        axes.hlines(rows + shift, low, high, color=style["color"], linewidth=1.2)
-        axes.plot(value, rows + shift, linestyle="", markersize=4, label=label, **style)
+        axes.hlines(rows + shift, low, high, color=ink, linewidth=1.2)
+        axes.plot(value, rows + shift, marker, color=ink, markersize=4, label=label)
     axes.hlines(rows[1:] - 0.5, 0, 1, GRID, linewidth=0.8, transform=axes.get_yaxis_transform())
     axes.set(xlabel="accuracy (%)", ylim=(len(rows) - 0.5, -0.5))
     axes.spines["left"].set_visible(False)

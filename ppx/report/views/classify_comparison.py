@@ -81,7 +81,7 @@ def wavelengths_used(records: Sequence[Record]) -> Iterator[Panel]:
         draw_class_means(axes, record, color="#1c2430", linewidth=0.5, alpha=faint)
         count = round(metrics["n_features"])
         facts = f"{count} feature{'s' * (count != 1)}, {metrics['overall_accuracy']:.1%}"
-        place = {"transform": axes.transAxes, "ha": "right"}
+        place: dict[str, Any] = {"transform": axes.transAxes, "ha": "right"}
         axes.text(
             -0.015, 0.5, shortened(name, 30), va="bottom", weight="bold", c=colours[name], **place
         )
@@ -108,7 +108,7 @@ def bhattacharyya_curves(records: Sequence[Record]) -> Iterator[Panel]:
         return
     figure, (axes,) = new_figure(size=(8.6, 3.2))
     for name, record in shown.items():
-        style = {"color": colours[name], "marker": "o", "markersize": 3}
+        style: dict[str, Any] = {"color": colours[name], "marker": "o", "markersize": 3}
         axes.plot(*record.curve("bhattacharyya"), label=shortened(name, 40), **style)
     axes.set(xlabel="number of features", ylabel="Bhattacharyya distance", ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ppx.report.class_figures import GRID, shortened
+from ppx.report.class_figures import GRID, SLANTED, shortened
 from ppx.report.panel import Panel, sweep_view
 from ppx.report.record import Record
 from ppx.report.style import colour, new_figure
@@ -110,6 +110,5 @@ def _draw_transfer(axes: Axes, table: pd.DataFrame, groups: list[str]) -> None:
 def _name_groups(axes: Axes, groups: list[str]) -> None:
     labels = [shortened(group, 16) for group in groups]
     is_crowded = len(labels) * max(map(len, labels)) > 40
-    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
-    axes.set_xticks(range(len(labels)), labels, **slant)
+    axes.set_xticks(range(len(labels)), labels, **(SLANTED if is_crowded else {}))
     axes.set_xlabel("tested on")
