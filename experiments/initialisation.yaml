@@ -3,7 +3,7 @@ task: explore
 dataset: indian_pines
 reducer.n_components: 4
 reducer.n_sphered: 12
-figures: best
+figures: sweep
 axes:
   index: [skewness, kurtosis, moment, negentropy, entropy, divergence, friedman]
 jobs:

@@ -57,7 +57,7 @@ def _view(index: ShapeIndex, sample: list[Stratum], basis: np.ndarray) -> _View:
     weights = np.repeat([stratum.weight for stratum in sample], sizes)
     centred = pixels - np.average(pixels, axis=0, weights=weights)
     variances, rotation = np.linalg.eigh(centred.T * (weights / weights.sum()) @ centred)
-    rows = (centred if index.standardises else pixels) @ rotation
+    rows = (centred if index.centres else pixels) @ rotation
     if index.takes_weights:
         parts = zip(np.split(rows, np.cumsum(sizes)[:-1]), sample, strict=True)
         runs = [padded(part, stratum.weight) for part, stratum in parts]

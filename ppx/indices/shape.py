@@ -2,7 +2,7 @@
 
 The registered function takes one standardised score vector. It may have faster forms as traits:
 
-- `of_moments(k, **settings)`: the index as a formula of the moments `k(order)`;
+- `of_moments(k, **settings)`: the index as a formula of the central moments `k(order)`;
 - `batched(z, weights, **settings)`: of each column of rows x candidates, as `padded` lays them out;
 - `smooth(z, **settings)`: a stand-in with a useful gradient.
 """
@@ -45,6 +45,10 @@ class ShapeIndex(Bound):
     @property
     def standardises(self) -> bool:
         return bool(self.entry.traits.get("standardise", True))
+
+    @property
+    def centres(self) -> bool:
+        return self.standardises or bool(self.orders)
 
     @property
     def takes_weights(self) -> bool:
@@ -128,11 +132,13 @@ class ShapeIndex(Bound):
             )
         if not np.isfinite(values).all():
             raise PpxError(f"The scores given to the index '{self.name}' hold NaN or infinities.")
-        if not self.standardises:
+        if not self.centres:
             return values, np.ones(values.shape[:-1], bool)
         varies = np.ptp(values, axis=-1, keepdims=True) > 0
         centred = (values - values.mean(axis=-1, keepdims=True)) * varies
-        return centred / np.where(varies, centred.std(axis=-1, keepdims=True), 1), varies[..., 0]
+        if self.standardises:
+            centred /= np.where(varies, centred.std(axis=-1, keepdims=True), 1)
+        return centred, varies[..., 0]
 
 
 def padded(rows: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:

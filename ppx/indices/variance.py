@@ -7,7 +7,7 @@ from ppx.registry import register
 
 
 def _formula(k: Moment) -> Array:
-    return k(2) - k(1) ** 2
+    return k(2)
 
 
 @register("index", of_moments=_formula, standardise=False)

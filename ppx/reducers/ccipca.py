@@ -18,7 +18,6 @@ from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.deflation import Deflation
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments_of
 from ppx.stats.spectra import require_finite
 from ppx.stats.sphering import NO_VARIANCE, Sphering, oriented
 
@@ -64,9 +63,8 @@ class CCIPCA(LinearReducer):
         if isinstance(self.n_components, int | np.integer):
             require_count("n_components", self.n_components)
             return int(self.n_components)
-        statistics = moments_of(data)
-        variances = Sphering.of(statistics).variances
-        return resolve_count(self.n_components, "n_components", statistics, variances)
+        variances = Sphering.of_data(data).variances
+        return resolve_count(self.n_components, "n_components", data, variances)
 
     def _stream(self, data: Dataset, count: int, n_passes: int) -> np.ndarray:
         """Each eigenvector times its eigenvalue, as components x bands."""
@@ -101,17 +99,18 @@ def _update(
 
         def learn_component(k: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
             vectors, u = state
-            v = jnp.where(jnp.any(vectors[k] != 0), vectors[k], 1e-9 * jnp.sqrt(u @ u) * u)
+            v = jnp.where(jnp.any(vectors[k] != 0), vectors[k], jnp.sqrt(u @ u) * u)
             v = (1 - rate) * v + rate * (u @ _unit(v)) * u
             return vectors.at[k].set(v), u - (u @ _unit(v)) * _unit(v)
 
-        return jax.lax.fori_loop(0, count, learn_component, (vectors, samples[i]))[0]
+        begun = jnp.minimum(count, seen + i + 1)  # sample `k` is the first estimate of vector `k`
+        return jax.lax.fori_loop(0, begun, learn_component, (vectors, samples[i]))[0]
 
     return jax.lax.fori_loop(0, n_samples, learn_sample, vectors)
 
 
 def _unit(v: Array) -> Array:
-    return v / jnp.maximum(jnp.sqrt(v @ v), 1e-300)
+    return jnp.where(v @ v > 0, v / jnp.sqrt(v @ v), 0.0)
 
 
 def _orthonormal(vectors: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import Moments
 
 DEFAULT_COMPONENTS = 10
 
 
-def wanted_components(n_components: Count, statistics: Moments, variances: np.ndarray) -> int:
+def wanted_components(n_components: Count, data: Dataset, variances: np.ndarray) -> int:
     """`n_components` as a number, and no more than there are `variances`."""
     if n_components is None:
         return min(DEFAULT_COMPONENTS, len(variances))
-    wanted = resolve_count(n_components, "n_components", statistics, variances)
+    wanted = resolve_count(n_components, "n_components", data, variances)
     return within_rank(wanted, len(variances))
 
 

@@ -14,7 +14,6 @@ from ppx.reducers.landscape import IndexLandscape
 from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 
@@ -43,11 +42,10 @@ class ICA(LinearReducer):
     def fit(self, X: Any, y: Any = None) -> Self:
         data = training_set(self, X)
         require_count("max_iter", self.max_iter)
-        statistics = moments_of(data)
-        principal = Sphering.of(statistics)
-        count = wanted_components(self.n_components, statistics, principal.variances)
+        principal = Sphering.of_data(data)
+        count = wanted_components(self.n_components, data, principal.variances)
         n_sphered = count if self.n_sphered is None else self.n_sphered
-        kept = resolve_count(n_sphered, "n_sphered", statistics, principal.variances)
+        kept = resolve_count(n_sphered, "n_sphered", data, principal.variances)
         sphering = principal.leading(kept)
         count = within_sphered(count, sphering.rank, self.n_components)
         landscape = IndexLandscape(shape_index("negentropy"), sphering.apply(data), n_climbs=0)

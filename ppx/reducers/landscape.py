@@ -24,7 +24,7 @@ class IndexLandscape:
 
     def __init__(self, index: ShapeIndex, Z: np.ndarray, n_climbs: int) -> None:
         self.index, self.Z = index, Z
-        entries = math.comb(Z.shape[1] + 2, 2) ** 2
+        entries = (Z.shape[1] + math.comb(Z.shape[1] + 1, 2)) ** 2
         by_tensors = max(index.orders, default=5) <= 4 and entries <= _ENTRIES_A_CLIMB * n_climbs
         self._tensors = MomentTensors(Z) if by_tensors else None
         if not index.differentiable:
@@ -54,11 +54,16 @@ class IndexLandscape:
         return value
 
     def skewed_right(self, w: np.ndarray) -> np.ndarray:
-        """`w` or `-w`, whichever puts the longer tail on the positive side."""
+        """`w` or `-w`, whichever has its longer tail on the positive side, if the index allows."""
         if self._tensors is not None:
-            return -w if self._tensors.contracted(w, 3) @ w < 0 else w
-        scores = self.scores(w)
-        return -w if np.square(scores) @ scores < 0 else w
+            skew = self._tensors.contracted(w, 3) @ w
+        else:
+            scores = self.scores(w)
+            skew = np.square(scores) @ scores
+        if skew >= 0:
+            return w
+        value = self.value(w)
+        return -w if self.value(-w) >= value - 1e-4 * abs(value) else w
 
     def summit(
         self,

@@ -42,12 +42,11 @@ class MNF(LinearReducer):
         data = training_set(self, X)
         require_choice("noise", self.noise, (*_NEIGHBOURS, "regression"))
         statistics = moments_of(data)
-        rank = Sphering.of(statistics).rank
         self.noise_, whitening = self._noise_whitening(data, statistics)
-        variances, axes = principal_axes(whitening @ statistics.covariance @ whitening.T)
-        count = wanted_components(self.n_components, statistics, variances[:rank])
-        self.mean_, self.components_ = statistics.mean, oriented(axes[:count] @ whitening)
-        self.signal_to_noise_ = variances[:count] - 1
+        principal = _whitened_components(data, statistics, whitening)
+        count = wanted_components(self.n_components, data, principal.variances)
+        self.mean_, self.components_ = statistics.mean, oriented(principal.axes[:count] @ whitening)
+        self.signal_to_noise_ = principal.variances[:count] - 1
         return self
 
     def _noise_whitening(self, data: Dataset, statistics: Moments) -> tuple[str, np.ndarray]:
@@ -63,3 +62,10 @@ class MNF(LinearReducer):
                 "the noise by regression."
             )
         return "regression", np.diag(np.sqrt(regression_precision(statistics)))
+
+
+def _whitened_components(data: Dataset, statistics: Moments, whitening: np.ndarray) -> Sphering:
+    if data.n_samples < len(whitening):  # the samples are then the smaller thing to transform
+        return Sphering.of_data(Dataset.from_array(data.apply(lambda block: block @ whitening.T)))
+    scatter = whitening @ statistics.scatter @ whitening.T
+    return Sphering.of(Moments(statistics.count, whitening @ statistics.mean, scatter))

@@ -9,7 +9,6 @@ from ppx.reducers.counts import wanted_components
 from ppx.reducers.linear import LinearReducer
 from ppx.registry import register
 from ppx.stats.dimensionality import Count
-from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 
@@ -25,10 +24,10 @@ class PCA(LinearReducer):
         self.n_components = n_components
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        with config_context(assume_finite=True):  # the moments refuse NaN, in the same pass
-            statistics = moments_of(training_set(self, X))
-        principal = Sphering.of(statistics)
-        count = wanted_components(self.n_components, statistics, principal.variances)
+        with config_context(assume_finite=True):  # the one pass below refuses NaN itself
+            data = training_set(self, X)
+        principal = Sphering.of_data(data)
+        count = wanted_components(self.n_components, data, principal.variances)
         self.mean_, self.components_ = principal.mean, principal.axes[:count]
         self.explained_variance_ = principal.variances[:count]
         self.explained_variance_ratio_ = self.explained_variance_ / principal.variances.sum()

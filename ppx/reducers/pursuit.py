@@ -16,7 +16,6 @@ from ppx.reducers.counts import (
 )
 from ppx.reducers.linear import LinearReducer
 from ppx.stats.dimensionality import Count, resolve_count
-from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
 Sphere = bool | Literal["auto"]
@@ -41,9 +40,8 @@ class Pursuit(LinearReducer):
 
     def _space(self, data: Dataset) -> tuple[Sphering, int]:
         """The leading principal components, and the number of components wanted."""
-        statistics = moments_of(data)
-        principal = Sphering.of(statistics)
-        count = wanted_components(self.n_components, statistics, principal.variances)
+        principal = Sphering.of_data(data)
+        count = wanted_components(self.n_components, data, principal.variances)
         if self.n_sphered is None:
             kept = max(count, DEFAULT_COMPONENTS, data.n_samples // SAMPLES_A_DIMENSION)
             if kept < principal.rank:
@@ -52,7 +50,7 @@ class Pursuit(LinearReducer):
                     f"{principal.rank} principal components; reducer.n_sphered changes that."
                 )
         else:
-            kept = resolve_count(self.n_sphered, "n_sphered", statistics, principal.variances)
+            kept = resolve_count(self.n_sphered, "n_sphered", data, principal.variances)
         return principal.leading(kept), count
 
     def _keep(self, sphering: Sphering, directions: np.ndarray, values: list[float]) -> None:

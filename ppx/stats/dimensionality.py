@@ -48,12 +48,12 @@ def hfc(statistics: Moments, false_alarm_rate: float, noise_whitened: bool) -> i
     return int(np.sum(r - k > -NormalDist().inv_cdf(false_alarm_rate) * deviation))
 
 
-def resolve_count(count: Count, setting: str, statistics: Moments, variances: np.ndarray) -> int:
+def resolve_count(count: Count, setting: str, data: Dataset, variances: np.ndarray) -> int:
     """`count` as a number, which may exceed the rank. `variances` descend, and end at the rank."""
     if count == "all":
         return len(variances)
     if count in ("vd", "vd_whitened"):
-        return max(hfc(statistics, FALSE_ALARM_RATE, count == "vd_whitened"), 1)
+        return max(virtual_dimensionality(data, noise_whitened=count == "vd_whitened"), 1)
     if isinstance(count, int | float | np.number) and not isinstance(count, bool):
         if 0 < count < 1:
             return int(np.searchsorted(np.cumsum(variances), count * variances.sum())) + 1

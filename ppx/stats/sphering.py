@@ -7,7 +7,8 @@ from numpy.typing import DTypeLike
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.stats.moments import Moments
+from ppx.stats.moments import Moments, moments_of
+from ppx.stats.spectra import require_finite
 from ppx.stats.threads import in_threads
 
 NO_VARIANCE = "All samples have the same spectrum, so there is nothing to project."
@@ -29,11 +30,25 @@ class Sphering:
     @classmethod
     def of(cls, statistics: Moments) -> "Sphering":
         """With every axis above the numerical rank's floor, the strongest first."""
-        rounding = (1e3 * _EPSILON) ** 2 * float(statistics.mean @ statistics.mean)
-        variances, axes = principal_axes(statistics.covariance, floor=rounding)
-        if len(variances) == 0:
-            raise PpxError(NO_VARIANCE)
+        variances, axes = _above_rounding(statistics.covariance, statistics.mean)
         return cls(statistics.mean, axes, variances)
+
+    @classmethod
+    def of_data(cls, data: Dataset) -> "Sphering":
+        """The same, from one pass over `data`.
+
+        With fewer samples than bands it is quicker to decompose `C C'`, for centred samples `C`.
+        That has the eigenvalues of `C' C`, and `C'` carries its eigenvectors over.
+        """
+        if data.n_samples >= data.n_bands:
+            return cls.of(moments_of(data))
+        samples = data.take(np.arange(data.n_samples))
+        mean = samples.mean(axis=0)
+        require_finite(mean)
+        centred = samples - mean
+        variances, mixes = _above_rounding(centred @ centred.T / max(len(centred) - 1, 1), mean)
+        axes = mixes @ centred
+        return cls(mean, oriented(axes / np.linalg.norm(axes, axis=1, keepdims=True)), variances)
 
     @property
     def rank(self) -> int:
@@ -71,11 +86,23 @@ class Sphering:
 def principal_axes(covariance: np.ndarray, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """Descending eigenvalues above rounding error and `floor`, and their eigenvectors as rows."""
     values, vectors = np.linalg.eigh(covariance)
-    kept = np.flatnonzero(values > max(floor, 4 * len(values) * _EPSILON * values[-1], 0.0))[::-1]
+    kept = np.flatnonzero(values > max(floor, 4 * len(values) * _EPSILON * values.max(initial=0)))[
+        ::-1
+    ]
     return values[kept], oriented(vectors.T[kept])
+
+
+def _above_rounding(covariance: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Principal axes, but for those that the rounding of the mean alone could make."""
+    variances, axes = principal_axes(covariance, floor=(1e3 * _EPSILON) ** 2 * float(mean @ mean))
+    if len(variances) == 0:
+        raise PpxError(NO_VARIANCE)
+    return variances, axes
 
 
 def oriented(vectors: np.ndarray) -> np.ndarray:
     """Rows with their largest entry made positive, so that no sign is left to the eigensolver."""
+    if vectors.size == 0:
+        return vectors
     largest = np.take_along_axis(vectors, np.abs(vectors).argmax(axis=1)[:, None], axis=1)
     return np.where(largest < 0, -vectors, vectors)

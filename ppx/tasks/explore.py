@@ -14,8 +14,7 @@ from ppx.models.features import Features
 from ppx.models.model import Model
 from ppx.notes import note
 from ppx.registry import register
-from ppx.stats.moments import moments_of
-from ppx.stats.sphering import principal_axes
+from ppx.stats.sphering import Sphering
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.job import Job
 from ppx.tasks.result import Result
@@ -128,11 +127,11 @@ def _scatter_samples(z: np.ndarray) -> np.ndarray:
 
 
 def _spectral_arrays(seen: Dataset, features: Features, rows: np.ndarray) -> dict[str, np.ndarray]:
-    statistics = moments_of(seen, "Eigenvalues")
+    principal = Sphering.of_data(seen)
     arrays = {
         "wavelengths": seen.wavelengths,
-        "eigenvalues": principal_axes(statistics.covariance)[0],
-        "mean_spectrum": statistics.mean,
+        "eigenvalues": principal.variances,
+        "mean_spectrum": principal.mean,
         "spectra": seen.take(rows),
     }
     if (vectors := _projection_vectors(seen, features)) is not None:

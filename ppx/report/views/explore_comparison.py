@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from ppx.report.images import scene_figure
 from ppx.report.panel import Panel, sweep_view
 from ppx.report.record import Record
-from ppx.report.style import colour, new_figure
-from ppx.report.views.explore_job import add_class_legend, draw_component, draw_pair, log_scale
+from ppx.report.style import colour, log_scale, new_figure
+from ppx.report.views.explore_job import add_class_legend, draw_component, draw_pair
 
 _MOST_METHODS, _MOST_SCALES, _COMPONENTS_DRAWN = 10, 8, 5
 
@@ -91,7 +91,7 @@ def _draw_curves(axes: Axes, repeats: list[Record], shade: str) -> None:
 def _label_curves(axes: Axes, records: list[Record]) -> None:
     values = np.concatenate([record.curve("index")[1] for record in records])
     if values.min() > 0 and values.max() > 100 * values.min():
-        log_scale(axes)
+        log_scale(axes, "y")
     axes.set(xlabel="Component", ylabel=records[0].details["index"])
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 

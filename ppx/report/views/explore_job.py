@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from ppx.data.palette import class_colours
 from ppx.report.images import draw_scene, false_colour, scene_figure, target_stretch
 from ppx.report.panel import Panel, job_view
 from ppx.report.record import Record
-from ppx.report.style import colour, new_figure, plot_spectrum
+from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
 
 _SPECTRA_DRAWN = 4
 _MOST_CLASSES_NAMED = 17
@@ -52,7 +52,7 @@ def histograms(record: Record) -> Iterator[Panel]:
         )
         each.stairs(counts[k], edges[k], fill=True, color=colour(0))
         each.plot(z, gaussian, color=colour(1), linewidth=1.2)
-        log_scale(each)
+        log_scale(each, "y")
         each.set(ylim=(0.5, 2 * counts.max()), xlim=edges[k, [0, -1]])
         each.set_title(f"Component {k + 1}", fontsize=9)
     figure.supxlabel("Score (standard deviations)", fontsize=9)
@@ -68,7 +68,7 @@ def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
     left.set(xlabel="Component", ylabel=record.details["index"])
     left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     eigenvalues, n_sphered = record.arrays["eigenvalues"], record.details["n_sphered"]
-    log_scale(right)
+    log_scale(right, "y")
     right.plot(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
     right.set(xlabel="Principal component", ylabel="Share of the variance")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -115,13 +115,6 @@ def pairs(record: Record) -> Iterator[Panel]:
     add_class_legend(figure, record)
     caption = "In standard deviations. Of many samples, 2,000 and the most extreme are drawn."
     yield Panel("pairs", "Leading components in pairs", figure, caption)
-
-
-def log_scale(axes: Axes) -> None:
-    """A logarithmic y axis with plain numbers."""
-    axes.set_yscale("log")
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:

@@ -1,0 +1,130 @@
+"""What the unsupervised reducers find. Prints the tables of docs/pursuit.md."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from sklearn.decomposition import FastICA
+from sklearn.metrics import roc_auc_score
+
+import ppx
+from ppx.data.dataset import ArraySource
+from ppx.notes import collect_notes
+
+METHODS: dict[str, tuple[str, dict[str, Any]]] = {
+    "`pca`": ("pca", {}),
+    "`mnf`": ("mnf", {}),
+    "`ica`": ("ica", {}),
+    "`pp`": ("pp", {}),
+    "`pp`, `sample=weighted`": ("pp", {"sample": "weighted"}),
+    "`pipp`": ("pipp", {}),
+    "`prpp`": ("prpp", {}),
+    "`atgp_pipp`": ("atgp_pipp", {}),
+    "`atgp_pipp`, `ranked=false`": ("atgp_pipp", {"ranked": False}),
+    "`atgp_pipp`, `n_sphered=30`": ("atgp_pipp", {"n_sphered": 30}),
+}
+SCENES = ("abu-airport-4", "HYDICE-urban", "Sandiego")
+
+
+def with_changed_pixels(
+    scene: ppx.Dataset, seed: int, contrast: float = 0.1
+) -> tuple[ppx.Dataset, np.ndarray]:
+    """Ten random pixels times `1 + contrast c`, for one smooth random curve `c` of RMS 1."""
+    generator = np.random.default_rng(seed)
+    changed = generator.choice(scene.n_samples, 10, replace=False)
+    curve = gaussian_filter1d(generator.standard_normal(scene.n_bands), 10)
+    X = scene.X.copy()
+    X[changed] *= 1 + contrast * curve / np.sqrt(np.mean(curve**2))
+    return replace(scene, source=ArraySource(X)), changed
+
+
+def mixed_sources(seed: int, n: int = 20_000) -> tuple[np.ndarray, np.ndarray]:
+    """Five independent sources, flat, peaked and skewed, and a random mixture of them."""
+    g = np.random.default_rng(seed)
+    flat = [g.uniform(size=n), np.sin(np.arange(n) / 7)]
+    sources = np.transpose([*flat, g.laplace(size=n), g.exponential(size=n), g.gamma(3, size=n)])
+    return sources, sources @ g.standard_normal((5, 5))
+
+
+def recovery(sources: np.ndarray, scores: np.ndarray) -> float:
+    """The mean, over the sources, of the best absolute correlation with a component."""
+    count = sources.shape[1]
+    return float(np.abs(np.corrcoef(sources.T, scores.T)[:count, count:]).max(axis=1).mean())
+
+
+def _scores(method: str, data: ppx.Dataset) -> np.ndarray:
+    name, settings = METHODS[method]
+    reducer = ppx.make("reducer", name, **settings)
+    if name == "pp":  # later components do not change its first three
+        reducer.set_params(n_components=3)
+    return reducer.fit_transform(data)[:, :3].T
+
+
+def _outliers() -> Iterator[list[str]]:
+    yield ["Reducer", "Component with the outliers", "Its divergence", "Largest of the others"]
+    divergence = ppx.make("index", "divergence")
+    sets = [ppx.make("dataset", "outliers", random_state=seed) for seed in range(20)]
+    for name in ("pca", "pp"):
+        scores = [ppx.make("reducer", name).fit_transform(data) for data in sets]
+        values = np.array([divergence.batch(each.T) for each in scores])
+        places, ranked = sorted(set(values.argmax(axis=1) + 1)), np.sort(values, axis=1)
+        best = f"{ranked[:, -1].min():.2f} to {ranked[:, -1].max():.2f}"
+        yield [f"`{name}`", ", ".join(map(str, places)), best, f"{ranked[:, -2].max():.3f}"]
+
+
+def _changed_pixels() -> Iterator[list[str]]:
+    yield ["Reducer", "Change of 10%", "Change of 5%"]
+    scene = ppx.make("dataset", "indian_pines")
+    for method in METHODS:
+        cells = []
+        for contrast in (0.1, 0.05):
+            found = []
+            for seed in range(5):
+                data, changed = with_changed_pixels(scene, seed, contrast)
+                extremes = np.argsort(-np.abs(_scores(method, data)))[:, :10]
+                found.append(np.isin(extremes, changed).sum(axis=1).max())
+            cells.append(" ".join(map(str, found)))
+        yield [method, *cells]
+
+
+def _sources() -> Iterator[list[str]]:
+    yield ["Method", "Mean", "Worst seed"]
+    for label, make in {
+        "`pipp`": lambda seed: ppx.make("reducer", "pipp", random_state=seed),
+        "`prpp`": lambda seed: ppx.make("reducer", "prpp", random_state=seed),
+        "`ica`": lambda seed: ppx.make("reducer", "ica", random_state=seed),
+        "FastICA, by deflation": lambda seed: FastICA(algorithm="deflation", random_state=seed),
+    }.items():
+        mixtures = enumerate(map(mixed_sources, range(20)))
+        found = [recovery(sources, make(seed).fit_transform(X)) for seed, (sources, X) in mixtures]
+        yield [label, f"{np.mean(found):.4f}", f"{np.min(found):.4f}"]
+
+
+def _real_targets(folder: Path) -> Iterator[list[str]]:
+    yield ["Reducer", *SCENES]
+    files = [folder / "cubes" / f"{name}.mat" for name in SCENES]
+    scenes = [ppx.read(f"{file}:data", labels=f"{file}:map") for file in files]
+    for method in METHODS:
+        areas = [
+            max(roc_auc_score(s.y != "", np.abs(z)) for z in _scores(method, s)) for s in scenes
+        ]
+        yield [method, *(f"{area:.3f}" for area in areas)]
+
+
+def main() -> None:
+    tables = [_outliers(), _sources(), _changed_pixels()]
+    if "PPX_DATA" in os.environ:
+        tables.append(_real_targets(Path(os.environ["PPX_DATA"])))
+    with collect_notes():
+        for heading, *rows in tables:
+            for cells in (heading, ["---"] * len(heading), *rows):
+                print(f"| {' | '.join(cells)} |")
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
