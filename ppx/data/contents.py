@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ppx.data.dataset import ArraySource, Dataset, Georeference, Source
+from ppx.data.sources import CubeSource
 
 _LONGEST_NAME = 300  # an array of text is as wide as its longest
 
@@ -93,40 +94,3 @@ class Contents:
             columns={title: cells[positions] for title, cells in self.columns.items()},
             metadata=facts,
         )
-
-
-@dataclass(frozen=True, eq=False)
-class CubeSource:
-    """The pixels of a cube, row by row. Only the rows asked for are touched."""
-
-    cube: Any
-
-    def __call__(self, start: int, stop: int) -> np.ndarray:
-        _, columns, bands = self.cube.shape
-        top, bottom = start // columns, -(-stop // columns)
-        pixels = self.cube[top:bottom].reshape(-1, bands)
-        return np.asarray(pixels[start - top * columns : stop - top * columns])
-
-    @property
-    def width(self) -> int:
-        return self.cube.shape[2]
-
-
-@dataclass(frozen=True)
-class RawCube:
-    """A cube stored bare in a file. It is mapped for each read, so it holds no memory between."""
-
-    path: Path
-    dtype: np.dtype
-    offset: int
-    stored_shape: tuple[int, ...]
-    axes: tuple[int, ...]
-    """The stored axes of the rows, the columns and the bands."""
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.stored_shape[axis] for axis in self.axes)
-
-    def __getitem__(self, rows: slice) -> np.ndarray:
-        stored = np.memmap(self.path, self.dtype, "r", self.offset, self.stored_shape)
-        return np.asarray(stored).transpose(self.axes)[rows]

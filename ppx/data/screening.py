@@ -7,6 +7,7 @@ import numpy as np
 
 from ppx.data.contents import Contents
 from ppx.data.dataset import BLOCK_VALUES, ArraySource, Dataset, Source
+from ppx.data.sources import BandSource, measured
 from ppx.data.wording import band_ranges, counted, listed
 from ppx.errors import PpxError
 from ppx.notes import note
@@ -43,25 +44,6 @@ class Survey:
         return int(np.count_nonzero(self.gaps > len(self.bands) // 2))
 
 
-@dataclass(frozen=True, eq=False)
-class ScreenedSource:
-    """The good bands of a source, scaled."""
-
-    inner: Source
-    bands: np.ndarray
-    gain: np.ndarray
-    offset: np.ndarray
-    width: int
-
-    def __call__(self, start: int, stop: int) -> np.ndarray:
-        block = _chosen(self.inner(start, stop), self.bands)
-        if np.all(self.gain == 1) and not self.offset.any():
-            return block
-        with np.errstate(over="ignore", invalid="ignore"):  # in samples that are masked
-            scaled = block * self.gain
-            return np.add(scaled, self.offset, out=scaled) if self.offset.any() else scaled
-
-
 def screened(contents: Contents, name: str, keep_constant: bool) -> Dataset:
     """The valid samples and good bands of `contents`, whose wavelengths are in nm."""
     bands = np.arange(contents.n_bands)
@@ -81,7 +63,7 @@ def screened(contents: Contents, name: str, keep_constant: bool) -> Dataset:
     has_gaps = survey.gaps[positions].any()
     inner = _interpolated(contents, survey, positions) if has_gaps else contents.source
     extremes = np.array([survey.low, survey.high])[:, np.isin(survey.bands, bands)] * gain + offset
-    source = ScreenedSource(inner, bands, gain, offset, contents.n_bands)
+    source = measured(inner, contents.n_bands, bands, gain, offset)
     return contents.dataset(
         name,
         source,
@@ -104,10 +86,6 @@ def is_missing(block: np.ndarray, fill: tuple[float, ...]) -> np.ndarray:
     return missing
 
 
-def _chosen(block: np.ndarray, bands: np.ndarray) -> np.ndarray:
-    return block if len(bands) == block.shape[1] else block.take(bands, axis=1)
-
-
 def _most_gaps(contents: Contents, n_bands: int) -> int:
     """A scene has pixels to spare, so one with any gap is masked. A table's spectra are dear."""
     return 0 if contents.scene_shape or n_bands < 5 else max(1, int(MOST_FILLED * n_bands))
@@ -117,12 +95,13 @@ def _survey(contents: Contents, bands: np.ndarray) -> Survey:
     n, width = contents.n_samples, len(bands)
     gaps, present, lacking = np.zeros(n, np.uint16), np.zeros(width, bool), np.zeros(width)
     low, high, flat = np.full(width, np.inf), np.full(width, -np.inf), Counter[float]()
+    source = BandSource(contents.source, bands, contents.n_bands)
     step = max(1, BLOCK_VALUES // contents.n_bands)
     if contents.scene_shape:
         step = max(1, step // contents.scene_shape[1]) * contents.scene_shape[1]
     for start in track(range(0, n, step), "Checking the data"):
         rows = slice(start, min(start + step, n))
-        block = _chosen(contents.source(rows.start, rows.stop), bands)
+        block = source(rows.start, rows.stop)
         missing = is_missing(block, contents.fill)
         if contents.good_samples is not None:
             missing[~contents.good_samples[rows]] = True

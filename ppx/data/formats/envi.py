@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ppx.data.contents import Contents, RawCube
+from ppx.data.contents import Contents
 from ppx.data.formats.envi_header import Header
 from ppx.data.limits import UNPACKED_ON_DISK, check_shape, check_unpacked, room_for
 from ppx.data.opening import header_beside
+from ppx.data.sources import RawCube
 from ppx.data.tables.axis import stated_wavelengths
 from ppx.data.text import opening_words
 from ppx.data.wavelengths import unit_in

@@ -155,6 +155,14 @@ def test_counts_become_scaled_floating_point(tmp_path):
     assert_allclose(read(header).X, pixels(counts) * 2.0 + np.arange(6))
 
 
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_scaling_leaves_the_stored_values_alone(tmp_path, dtype):
+    np.savez(tmp_path / "a.npz", cube(dtype))
+    data = read(tmp_path / "a.npz", scale=4)
+    for _ in range(2):
+        assert_array_equal(np.vstack(list(data.blocks())), pixels(cube()) / 4)
+
+
 def test_a_library_keeps_names_and_masks_the_missing_value(tmp_path):
     nm = np.linspace(0.4, 2.3, 20)
     spectra = np.vstack([nm, nm / 4, nm / 5, nm / 6]).astype("f4")
