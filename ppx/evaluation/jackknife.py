@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
 from ppx.evaluation.split import Split, check_settings, draw_split, usable_rows
 from ppx.registry import register
 
@@ -19,5 +20,10 @@ def jackknife(
     """
     check_settings(train, repeats)
     rows, rng = usable_rows(data, train), np.random.default_rng(random_state)
-    drawn = (draw_split(data, rows, train or 0.5, rng) for _ in range(repeats))
+    drawn = [draw_split(data, rows, train or 0.5, rng) for _ in range(repeats)]
+    if data.groups is not None and any(len(set(data.groups[each.test])) < 2 for each in drawn):
+        raise PpxError(
+            f"The jackknife needs two groups in its test half, and {data.name} has "
+            f"{len(set(data.groups[rows]))} in all. Use protocol=grouped."
+        )
     return [replace(split, jackknife=True) for split in drawn]

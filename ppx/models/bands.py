@@ -10,6 +10,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.resampling import resampling_matrix, shared_bands, span
 from ppx.errors import PpxError
 from ppx.notes import note
+from ppx.stats.spectra import require_finite
 
 SAME_NM = 0.011
 """Two centres this close are one band: files round wavelengths to two decimals."""
@@ -65,6 +66,7 @@ class BandAxis:
                 f"The model takes {len(self.bands)} bands and the array has {values.shape[-1]}. "
                 "Pass the Dataset that ppx.read gives, to have its bands matched."
             )
+        require_finite(values.sum(dtype=float))
         return values
 
     def _by_wavelength(self, data: Dataset, kept_nm: np.ndarray) -> Callable[[Any], np.ndarray]:

@@ -123,6 +123,11 @@ def test_grouped_needs_groups_and_offers_a_column():
         draw("grouped", spectra(n_groups=1))
 
 
+def test_the_jackknife_needs_groups_to_leave_out():
+    with pytest.raises(PpxError, match="two groups in its test half"):
+        draw("jackknife", spectra(n_groups=2))
+
+
 def test_the_schemes_of_grouped_test_the_same_samples():
     data = spectra((30, 30), n_groups=3)
     within, (pooled,), transfer = (

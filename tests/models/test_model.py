@@ -35,6 +35,8 @@ def test_arrays_cubes_and_single_spectra_agree():
     assert model.predict(DATA.X[0].tolist()).tolist() == expected[:1]
     with pytest.raises(PpxError, match="takes 61 bands and the array has 60"):
         model.predict(DATA.X[:, 1:])
+    with pytest.raises(PpxError, match="NaN"):
+        model.predict(DATA.X * np.nan)
 
 
 def test_the_models_bands_are_picked_out_exactly_in_any_order():
