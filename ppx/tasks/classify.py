@@ -8,6 +8,7 @@ import pandas as pd
 
 from ppx.data.dataset import Dataset
 from ppx.data.labels import require_labels
+from ppx.data.wording import listed
 from ppx.errors import PpxError
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.optimism import note_optimism
@@ -105,12 +106,12 @@ def _tally(data: Dataset, trials: Sequence[Trial]) -> Tally:
         names = [data.class_names[code] for code in np.unique(labels[rows[~scored]])]
         note(
             f"{len(np.unique(rows[~scored]))} test samples are left out of their split's score, as "
-            f"it has no training sample of their class: {', '.join(names)}."
+            f"it has no training sample of their class: {listed(names, 8)}."
         )
     trained = np.concatenate([np.unique(labels[trial.split.train]) for trial in trials])
     if len(untested := np.setdiff1d(trained, labels[rows])):
         names = [data.class_names[code] for code in untested]
-        note(f"No split tests these classes, so no accuracy covers them: {', '.join(names)}.")
+        note(f"No split tests these classes, so no accuracy covers them: {listed(names, 8)}.")
     rows, predicted = rows[scored], predicted[scored]
     return Tally(
         rows, labels[rows], predicted, data.class_names, None if units is None else units[rows]

@@ -53,6 +53,7 @@ def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     left.grid(axis="x", color=GRID)
     right.set(xlabel="time of one fit (s)", ylabel="overall accuracy (%)")
     right.margins(0.1)
+    right.set_ylim(top=min(right.get_ylim()[1], 101))
     log_scale(right, "x")
     if right.get_xlim()[1] < 100 * right.get_xlim()[0]:  # too few powers of ten to read by
         right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))

@@ -41,7 +41,7 @@ def group_sizes(records: Sequence[Record]) -> Iterator[Panel]:
         axes.set(title=classifier, xlabel="bands in a starting group")
         axes.set_xticks(jobs["bands"].dropna().unique())
         axes.grid(color=GRID)
-    all_axes[0].set_ylabel("overall accuracy (%)")
+    all_axes[0].set(ylabel="overall accuracy (%)", ylim=(None, min(all_axes[0].get_ylim()[1], 101)))
     all_axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
     caption = "Dashed lines are reducers that have no groups. The ranking gives the intervals."
     yield Panel("group_size", "Accuracy against group size", figure, caption)
@@ -57,6 +57,8 @@ def across_groups(records: Sequence[Record]) -> Iterator[Panel]:
         return
     tested = set(pd.concat(tables.values())["tested_on"])
     groups = [group for group in records[0].arrays["groups"] if group in tested][:MOST_GROUPS]
+    if all(group[:4].isdigit() for group in groups):  # dates; months keep the file's order
+        groups.sort()
     has_matrix = "transfer" in tables
     figure, all_axes = new_figure(1, 1 + has_matrix, (8.6, 3.6))
     _draw_schemes(all_axes[0], tables, groups)
