@@ -9,3 +9,5 @@ reducer.n_components: 10
 reducer.n_candidates: 1000
 reducer.sample: candidates
 reducer.n_rounds: 8
+axes:
+  reducer.principal_by: [pca, ccipca]

@@ -2,6 +2,8 @@ description: Spatial features, tested on random pixels and on blocks apart from 
 task: classify
 dataset: indian_pines
 classifier: svm
+# Tuning on neighbouring pixels cannot tell that whitening spatial features overfits.
+classifier.whitening: 0
 protocol.repeats: 3
 axes:
   protocol: [holdout, blocks]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppx.data.dataset import ArraySource, Dataset
 from ppx.errors import IncompatibleError
-from ppx.stats.moments import moments
+from ppx.stats.moments import moments_of
 from ppx.stats.noise import neighbour_pairs
 from ppx.stats.sphering import Sphering
 
@@ -40,7 +40,7 @@ def noise_whitening(features: Dataset) -> tuple[np.ndarray, np.ndarray]:
     The noise is half the second moment of the differences between pixels side by side and one
     above the other. Distances along these axes do not change with the features' scale or basis.
     """
-    sphering = Sphering.of(moments(features.blocks()))
+    sphering = Sphering.of(moments_of(features, progress=None))
     pairs = np.hstack([neighbour_pairs(features, 0, 1), neighbour_pairs(features, 1, 0)])
     noise = np.eye(sphering.rank)
     if pairs.shape[1] > 2 * sphering.rank:

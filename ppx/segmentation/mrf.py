@@ -26,7 +26,7 @@ from ppx.segmentation.segmenter import (
 
 Grouping = Literal["clusters", "bins", "labels"]
 
-INFLATION = 3.5
+INFLATION = 4.0
 """Pieces are cut where pixels differ most, and the most alike merge first, so the means of those
 that remain differ more, and their scatter is less, than those of regions drawn blindly."""
 _LEAST_VARIANCE = 1e-6
@@ -63,7 +63,7 @@ class MRF(Segmenter):
         classic: bool = False,
         alpha: float = 0.01,
         min_size: int = 4,
-        angle: float | None = 0.05,
+        angle: float | None = 0.06,
         bin_component: int = 1,
         random_state: int | None = 0,
     ) -> None:

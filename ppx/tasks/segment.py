@@ -25,7 +25,7 @@ from ppx.tasks.segment_outputs import add_agreement, described, held_out_classes
 @register(
     "task",
     uses={"preprocess": "none", "reducer": "mnf", "index": "auto"},
-    rank_by="nmi",
+    rank_by=("nmi", "-energy"),
     columns=("nmi", "ari", "n_classes", "n_regions", "energy"),
 )
 def segment(
@@ -37,7 +37,7 @@ def segment(
     classic: bool = False,
     alpha: float = 0.01,
     min_size: int = 4,
-    angle: float | None = 0.05,
+    angle: float | None = 0.06,
     bin_component: int = 1,
 ) -> Result:
     """Cut a scene into uniform regions and group them into classes, with no labels.

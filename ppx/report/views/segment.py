@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ppx.data.palette import class_colours
 from ppx.report.band_figures import label_spectrum
@@ -14,7 +14,7 @@ from ppx.report.class_figures import GRID, add_class_legend, draw_class_map, sho
 from ppx.report.images import NO_DATA, draw_scene, false_colour, scene_figure
 from ppx.report.panel import Panel, job_view, sweep_view
 from ppx.report.record import Record
-from ppx.report.style import colour, new_figure, plot_spectrum
+from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
 
 MOST_MAPS = 8
 MOST_NAMED = 30
@@ -63,8 +63,8 @@ def energies(record: Record) -> Iterator[Panel]:
     axes[0].plot(*record.curve("energy_by_step"), marker=".")
     axes[0].set(xlabel="merge step", ylabel="energy")
     axes[1].plot(*record.curve("regions_by_step"), marker=".")
-    axes[1].set(xlabel="merge step", ylabel="regions", yscale="log")
-    axes[1].yaxis.set(major_formatter="{x:,.0f}", minor_formatter=NullFormatter())
+    axes[1].set(xlabel="merge step", ylabel="regions")
+    log_scale(axes[1], "y")
     axes[1].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     caption = "Less energy means more uniform regions with less alike neighbours."
     if len(rounds) > 1:
