@@ -172,7 +172,7 @@ def _places(members: list[Record], set_number: int) -> list[Place]:
     adjusted: list[float | None] = [None] * len(others)
     if all("outcomes" in record.details for record in members):
         raw = [paired_p_value(best.details["outcomes"], r.details["outcomes"]) for r in others]
-        adjusted = [*holm(raw)]
+        adjusted = adjusted if any(map(math.isnan, raw)) else [*holm(raw)]
     pairs = zip([best, *others], [None, *adjusted], strict=True)
     return [Place(record, set_number, rank, p) for rank, (record, p) in enumerate(pairs, 1)]
 
