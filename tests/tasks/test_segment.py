@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from rasterio.crs import CRS
+from skimage.measure import label
 from sklearn.metrics import adjusted_rand_score
 
 import ppx
@@ -13,7 +14,6 @@ from ppx.data.dataset import Georeference
 from ppx.errors import IncompatibleError
 from ppx.models.archive import save_model
 from ppx.notes import collect_notes
-from ppx.segmentation.pieces import connected
 from ppx.tasks.job import Job, Option
 
 CUBE, CLASSES = generated_fields((60, 70, 24), n_classes=5, seed=1)
@@ -36,9 +36,9 @@ def image(result, name="classes"):
 
 @pytest.mark.parametrize("reducer", ["mnf", "pca", "none"])
 def test_known_regions_and_their_number_of_classes_are_recovered(reducer):
-    result, fields = run(reducer=reducer), connected(CLASSES)
+    result, fields = run(reducer=reducer), label(CLASSES, connectivity=1)
     assert result.metrics["n_classes"] == 5
-    assert fields.max() + 1 <= result.metrics["n_regions"] <= fields.max() + 3  # narrow necks part
+    assert result.metrics["n_regions"] == pytest.approx(fields.max(), abs=1)
     assert adjusted_rand_score(fields.ravel(), image(result, "regions").ravel()) > 0.99
     assert result.metrics["ari"] > 0.99
 
