@@ -102,7 +102,7 @@ def _sheet(location: Location, grids: Mapping[str, Grid]) -> tuple[Grid, str | N
 def _marks_variable(
     location: Location, variables: Mapping[str, np.ndarray], contents: Contents
 ) -> np.ndarray:
-    shapes = [(contents.n_samples,)]
+    shapes: list[tuple[int, ...]] = [(contents.n_samples,)]
     if contents.scene_shape:
         shapes.append(tuple(size for size in contents.scene_shape if size > 1))
     flat = {name: values for name, values in variables.items() if values.ndim in (1, 2)}

@@ -8,18 +8,18 @@ from typing import Any
 
 from ppx.data.dataset import Georeference
 
-_CACHE_BYTES = 2**27
+_OPTIONS = {"GDAL_CACHEMAX": 2**27, "PROJ_NETWORK": "OFF", "CPL_VSIL_CURL_ALLOWED_FILENAME": "none"}
 
 
 @contextmanager
 def gdal(**options: Any) -> Iterator[Any]:
-    """Yield `rasterio` with a small cache, no network and no warning about a missing position."""
+    """Yield `rasterio` with a small cache, no downloads and no warning about a missing position."""
     import rasterio
 
     logging.getLogger("rasterio").setLevel(logging.ERROR)
     with (
         warnings.catch_warnings(),
-        rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, PROJ_NETWORK="OFF", **options),
+        rasterio.Env(**_OPTIONS, **options),
     ):
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         yield rasterio

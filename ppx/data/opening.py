@@ -3,7 +3,7 @@
 A format is `@register("format", suffixes=(...), recognises=test_of_first_bytes)` on a function of
 a `Path` that returns `Contents` or a `Dataset`. Its keyword-only parameters are the options that
 it takes. One that holds named arrays or sheets of cells offers them, for labels and wavelengths,
-through the trait `variables` or `sheets`.
+through the trait `variables` or `sheets`. The trait `scan` says that folders of its files open.
 """
 
 import os

@@ -110,17 +110,15 @@ def _survey(contents: Contents, bands: np.ndarray) -> Survey:
             present |= ~missing.all(axis=0)
             lacking += missing[(gaps[rows] > 0) & (gaps[rows] <= width // 2)].sum(axis=0)
             kept = gaps[rows] <= _most_gaps(contents, width)
-            block = (
-                np.where(missing[kept], np.nan, block[kept])
-                if gaps[rows][kept].any()
-                else block[kept]
-            )
+            block = block[kept]
+            if gaps[rows][kept].any():
+                block = np.where(missing[kept], np.nan, block)
         else:
             present[:] = True
         if len(block):
             low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
             flat.update(_flat_samples(block))
-    n_occupied = max(1, np.count_nonzero(gaps <= width // 2))
+    n_occupied = max(1, int(np.count_nonzero(gaps <= width // 2)))
     return Survey(bands, gaps, present, lacking / n_occupied, low, high, flat)
 
 
@@ -128,9 +126,8 @@ def _flat_samples(block: np.ndarray) -> dict[float, int]:
     """Count the samples with one value in all bands. Among a few bands, only 0 is suspect."""
     suspects = block[block[:, 0] == (block[:, -1] if block.shape[1] > 4 else 0)]
     values = suspects[(suspects == suspects[:, :1]).all(axis=1), 0]
-    return dict(
-        zip(*(each.tolist() for each in np.unique(values, return_counts=True)), strict=True)
-    )
+    levels, counts = np.unique(values, return_counts=True)
+    return dict(zip(levels.tolist(), counts.tolist(), strict=True))
 
 
 def _with_usual_fill(contents: Contents, survey: Survey) -> tuple[Contents, Survey]:

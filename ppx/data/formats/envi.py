@@ -69,7 +69,7 @@ def _dtype(header: Header) -> np.dtype:
         raise header.fault("byte order", "0 (little-endian) or 1 (big-endian)")
     if "byte order" not in header.fields and dtype.itemsize > 1:
         note(f"{header.path.name} gives no byte order; little-endian is assumed.")
-    return dtype.newbyteorder("<>"[order])
+    return dtype.newbyteorder(">" if order else "<")
 
 
 def _data_file(header: Path, size: int) -> Path:
@@ -194,7 +194,7 @@ def _library(header: Header, cube: Any) -> Contents:
             with np.errstate(invalid="ignore"):
                 is_spectrum &= ~np.isclose(values, axis, rtol=1e-3, atol=0).all(axis=1)
     if not is_spectrum.all():
-        records = counted(np.count_nonzero(~is_spectrum), "record")
+        records = counted(int((~is_spectrum).sum()), "record")
         note(f"Left out {records} with wavelengths, band widths or error bars, not spectra.")
     named = named[is_spectrum]
     return Contents.of_spectra(

@@ -79,7 +79,7 @@ def _spectrum_files(files: list[Path]) -> dict[Path, Entry]:
             formats[file] = format_of(file)
         except PpxError:
             continue
-    scans = {f: e for f, e in formats.items() if e.traits.get("scan") or not e.built_in}
+    scans = {f: e for f, e in formats.items() if e.traits.get("scan")}
     tables = {f: e for f, e in formats.items() if "sheets" in e.traits}
     return scans or {f: e for f, e in tables.items() if f.stat().st_size < _TABLE_BYTES}
 

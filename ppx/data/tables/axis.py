@@ -71,7 +71,7 @@ class Series:
 
 def series_in(cells: Sequence[str], numbers: np.ndarray) -> list[Series]:
     """Every series of two cells or more, longest first. `numbers` are the cells' own values."""
-    found = defaultdict(list)
+    found: dict[tuple[str, str | None], list[tuple[int, float]]] = defaultdict(list)
     for place, (cell, number) in enumerate(zip(cells, numbers.tolist(), strict=True)):
         if abs(number) < 1e30:
             found["", None].append((place, number))
@@ -97,7 +97,7 @@ def is_ordered(values: np.ndarray) -> bool:
     """Whether values run one way, but for the few steps back where detectors overlap."""
     steps = np.diff(values)
     against = len(steps) - max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
-    return len(steps) > 0 and against <= (0 if len(steps) < 7 else max(1, len(steps) // 25))
+    return len(steps) > 0 and int(against) <= (0 if len(steps) < 7 else max(1, len(steps) // 25))
 
 
 def is_axis(values: np.ndarray, others: np.ndarray) -> bool | None:
@@ -155,25 +155,25 @@ def _ungrouped(series: Series, cells: Sequence[str]) -> Series:
 
 
 def _trimmed(series: Series) -> Series:
-    """Without the odd strays at either end: years, R's index X.1, the 0 in a matrix's corner.
-
-    They are set off by a leap: back, or else to a value that suggests no wavelength.
-    """
-    values, steps = series.values, np.diff(series.values)
+    """Without the odd strays at either end: years, R's index X.1, the 0 in a matrix's corner."""
+    steps, n = np.diff(series.values), len(series)
     usual = np.median(steps)
-    if len(values) < 6 or usual == 0:
+    if n < 6 or usual == 0:
         return series
-    first, last = 0, len(values)
-    for leap in np.flatnonzero((steps / usual < -10) | (steps / usual > 10)) + 1:
-        is_front = leap <= len(values) / 2
-        strays = values[:leap] if is_front else values[leap:]
-        is_small = (
-            strays.max() < 20 and np.median(values) >= 100 and strays.max() < np.sort(values)[3] / 8
-        )
-        are_years = np.all((strays >= 1950) & (strays <= 2100)) and steps[leap - 1] / usual > 100
-        if len(strays) <= min(3, len(values) / 4) and (
-            steps[leap - 1] / usual < 0 or is_small or are_years
-        ):
-            first, last = (leap, last) if is_front else (first, min(last, leap))
+    first, last = 0, n
+    for leap in (np.flatnonzero(np.abs(steps) > 10 * abs(usual)) + 1).tolist():
+        before, after = np.split(series.values, [leap])
+        size = steps[leap - 1] / usual
+        if leap <= min(3, n / 4) and _are_strays(before, after, size):
+            first = leap
+        elif n - leap <= min(3, n / 4) and _are_strays(after, before, size):
+            last = min(last, leap)
     inner = series.only(slice(first, last))
     return inner if is_ordered(inner.values) else series
+
+
+def _are_strays(few: np.ndarray, rest: np.ndarray, leap: float) -> bool:
+    """Whether `few` values, `leap` usual steps away from the `rest`, are no bands."""
+    are_counts = few.max() < 20 and rest.min() >= 180
+    are_years = leap > 100 and np.all((few >= 1950) & (few <= 2100))
+    return bool(leap < 0 or are_counts or are_years)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppx.data.contents import Contents
-from ppx.data.tables.axis import Series
+from ppx.data.tables.axis import Series, is_ordered
 from ppx.data.tables.by_rows import check_cells
 from ppx.data.tables.grid import Grid
 from ppx.data.tables.titles import LABEL_WORDS, has_word, named_columns, sample_names
@@ -97,14 +97,8 @@ def _spectrum_columns(
             np.allclose(column, values[:, axis] * factor) for factor in (1, 1e3, 1e-3)
         )
         is_index = len(rows) > 3 and column[0] in (0, 1) and np.all(np.diff(column) == 1)
-        is_wavelengths = names_wavelengths(title) and axis is not None
-        if (
-            is_wavelengths
-            and not is_repeat
-            and not is_index
-            and k > axis
-            and np.all(np.diff(column[np.isfinite(column)]) > 0)
-        ):
+        is_another_axis = names_wavelengths(title) and is_ordered(column[np.isfinite(column)])
+        if axis is not None and k > axis and is_another_axis and not (is_repeat or is_index):
             raise PpxError(
                 f"{grid.path.name} has other wavelengths in column {k + 1} than in column "
                 f"{axis + 1}. Save each spectrum as a file, and name their folder."

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ppx.data.contents import Contents
-from ppx.data.tables.axis import Series, series_in
+from ppx.data.tables.axis import Series, is_axis, series_in
 from ppx.data.tables.grid import Grid
 from ppx.data.tables.titles import named_columns, sample_names, title_key
 from ppx.data.wavelengths import folded, names_wavelengths, unit_in
@@ -30,7 +30,7 @@ def spectra_in_rows(grid: Grid, header: int | None, series: Series | None) -> Co
     if header is not None and _lacks_first_title(grid, header, rows, series):
         series, titles = replace(series, places=series.places + 1), ["", *titles[:-1]]
     elif header is not None:
-        _check_no_surplus(grid, header, rows)
+        _check_lengths(grid, header, rows, series.places[-1])
     check_cells(grid, rows, series.places)
     is_other = (grid.is_text | grid.is_number)[rows].any(axis=0) | (np.array(titles) != "")
     others = np.setdiff1d(np.flatnonzero(is_other), series.places)
@@ -56,14 +56,19 @@ def named_bands(grid: Grid, span: str, header: bool | None) -> tuple[int | None,
     if len(ends) != 2:
         raise PpxError(f"dataset.band_columns must be FIRST:LAST, such as blue:nir, not '{span}'.")
     wide = grid.wide_rows
-    for row in [] if header is False else wide[:10].tolist():
+    are_numbers = all(end.isdecimal() for end in ends)
+    for row in [] if header is False else wide[: 1 if are_numbers else 10].tolist():
         keys = [title_key(cell) for cell in grid.row(row)]
         if ends[0] in keys and ends[1] in keys[keys.index(ends[0]) :]:
             first = keys.index(ends[0])
             return row, _spanned(grid, row, first, keys.index(ends[1], first))
-    if all(end.isdecimal() for end in ends) and 0 < int(ends[0]) <= int(ends[1]) <= grid.width:
+    if are_numbers and 0 < int(ends[0]) <= int(ends[1]) <= grid.width:
         first, last = int(ends[0]) - 1, int(ends[1]) - 1
-        top = int(wide[0]) if header or grid.is_text[wide[0], first : last + 1].any() else None
+        if header is None:
+            values = np.nan_to_num(grid.numbers[wide[:30], first : last + 1], posinf=0, neginf=0)
+            is_worded = bool(grid.is_text[wide[0], first : last + 1].any())
+            header = is_worded or is_axis(values[0], values[1:]) is not False
+        top = int(wide[0]) if header else None
         return top, _spanned(grid, top, first, last)
     titles = [cell for cell in grid.row(wide[0]) if cell]
     absent = next((end for end in ends if end not in map(title_key, titles)), ends[1])
@@ -120,8 +125,10 @@ def _untitled_bands(grid: Grid, first: int) -> Series:
 
 
 def _is_code(column: np.ndarray, inner: np.ndarray) -> bool:
-    """Whether a column at the edge of the values `inner` is an id or a class number."""
+    """Whether a column at the edge of the values `inner` is an id, a class number or a trait."""
     values, beside = column[np.isfinite(column)], inner[np.isfinite(inner)]
+    if len(values) and np.abs(values).min() > 20 * np.abs(beside).max(initial=0):
+        return True
     if not values.any() or np.any(values != np.round(values)):
         return False
     if np.mean(beside != np.round(beside)) > 0.25:
@@ -191,17 +198,20 @@ def _lacks_first_title(grid: Grid, header: int, rows: np.ndarray, series: Series
     return bool(is_full and are_names and not grid.is_text[rows, series.places[-1] + 1].any())
 
 
-def _check_no_surplus(grid: Grid, header: int, rows: np.ndarray) -> None:
-    """A row that is longer than the header has shifted, unless the surplus is a column of text."""
-    length = grid.reach(header)
-    is_longer = np.isfinite(grid.numbers[rows, length:]).any(axis=1)
-    is_longer |= (grid.lengths[rows] > np.median(grid.lengths[rows])) & grid.is_text[
-        rows, length:
-    ].any(axis=1)
-    for row in rows[is_longer & (grid.lengths[rows] > grid.lengths[header])][:1]:
+def _check_lengths(grid: Grid, header: int, rows: np.ndarray, last_band: int) -> None:
+    """Refuse a row whose cells have shifted: past the header, or from a trait into the bands."""
+    length, lengths = grid.reach(header), grid.lengths[rows]
+    usual, beyond = np.median(lengths), grid.is_number[rows, length:]
+    is_longer = beyond.any(axis=1) & (
+        (lengths > grid.lengths[header]) | (beyond.any(axis=1).mean() < 0.2)
+    )
+    is_longer |= (lengths > usual) & grid.is_text[rows, length:].any(axis=1)
+    is_shorter = (lengths < usual) & grid.is_number[rows, last_band]
+    is_shorter &= grid.is_number[rows, last_band + 1 : last_band + 2].sum() > len(rows) / 2
+    for row in rows[is_longer | is_shorter][:1]:
         raise PpxError(
             f"{grid.path.name}, line {grid.lines[row]} has {grid.reach(row)} cells, and the header "
-            f"{length}. Is a title missing, or does a name or a decimal comma need quotes?"
+            f"{length}. Is a cell missing, or does a name or a decimal comma need quotes?"
         )
 
 

@@ -202,7 +202,7 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
         return Finding(column, series, series.evidence) if series.evidence > 1 else None
     if not is_wanted and (not series.could_be_wavelengths or any(map(is_title, titles[-1:]))):
         return None
-    others = [k for k in range(min(grid.width, _COMPARED)) if k != column]
+    others = np.setdiff1d(np.arange(min(grid.width, _COMPARED)), column)
     verdict = is_axis(series.values, _full(grid.numbers[np.ix_(series.places, others)].T))
     if verdict is False or len(series) < (4 if series.values.min() < 100 else 3):
         return None

@@ -98,7 +98,7 @@ def test_an_untidy_table_reads_as_a_clean_one(tmp_path, habit):
 
 
 def test_no_header(tmp_path):
-    rows = [[k + 1, row[1], *row[4:], k % 2] for k, row in enumerate(CLEAN[1:])]
+    rows = [[k + 1, row[1], *row[4:], row[3], k % 2] for k, row in enumerate(CLEAN[1:])]
     data = read(write_rows(tmp_path / "a.txt", rows, "\t"), labels="column_2")
     assert_allclose(data.X, SPECTRA)
     assert data.y.tolist() == SPECIES
@@ -159,6 +159,7 @@ AMBIGUOUS = {
     "header=true": ([UNEVEN, *SPECTRA], SPECTRA),
     "spectra_in=rows": ([["", *WAVELENGTHS], *np.c_[np.arange(500, 580, 10), SPECTRA]], SPECTRA),
     "band_columns=b:d": ([["id", *"abcd"], *(["x", *row[:4]] for row in SPECTRA)], SPECTRA[:, 1:4]),
+    "band_columns=13:24": ([np.tile(WAVELENGTHS, 2), *np.c_[SPECTRA, SPECTRA / 2]], SPECTRA / 2),
     "band_columns=T400:T510": (
         [[f"{kind}{nm:g}" for kind in "RT" for nm in WAVELENGTHS], *np.c_[SPECTRA, SPECTRA / 2]],
         SPECTRA / 2,
@@ -186,6 +187,8 @@ def test_an_ambiguity_is_named_with_the_setting_that_settles_it(tmp_path, settin
         (edited(3, 1, '"oak'), "line 4: a quotation mark"),
         (edited(8, 0, "44O", turned(CLEAN)), "line 9: '44O' is not a wavelength"),
         ([["Wavelength", "a", "b"], *turned(r[4:] for r in COMMAS[:3])], "line 2 has 5 cells"),
+        ([[*row[4 + (k == 3) :], row[3]] for k, row in enumerate(CLEAN)], "line 4 has 12 cells"),
+        ([[*CLEAN[0], ""], *edited(3, 6, "0,3")[1:]], "line 4 has 17 cells"),
         (CLEAN[:1], "no spectra"),
     ],
 )
