@@ -23,7 +23,7 @@ def _rx() -> Iterator[Row]:
     theirs = timed(lambda: spectral.rx(cube), repeats=1)
     error = np.abs(ours.value / theirs.value.ravel() - 1).max()
     check = f"scores differ by at most {error:.0e} of their size"
-    yield Row("`rx`, 800,768 x 143", "Spectral Python", ours, theirs, 2, check, error < 1e-6)
+    yield Row("`rx`, 800,768 x 143", "Spectral Python", ours, theirs, 2, check, error < 1e-4)
 
 
 def _abundances() -> Iterator[Row]:

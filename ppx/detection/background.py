@@ -13,7 +13,7 @@ from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 from ppx.stats.threads import in_threads
 
-_PIECE = 512
+_PIECE = 2048
 _CHECKED_SHARES = np.array([0.1, 0.5, 0.9])
 _SLACK = 0.03  # of a share, beyond sampling error: room for the targets themselves
 

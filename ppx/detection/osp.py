@@ -54,6 +54,9 @@ class OSP(Detector):
             raise PpxError("The undesired signatures span the target: lower detector.n_undesired.")
         self.filter_ = _filter(target, self.undesired_)
         self._measure_noise(statistics, np.vstack([target, self.undesired_]))
+        if self.noise is None and self.model_fits_:
+            # ATGP's signatures are pixels, whose own noise would shift every score.
+            self.model_fits_ = len(self.undesired_) == len(named) and self._is_centred(data)
 
     def score_block(self, X: np.ndarray) -> np.ndarray:
         return X @ self.filter_ - self.origin_ @ self.filter_
@@ -64,6 +67,12 @@ class OSP(Detector):
             return None
         deviation = self.noise_ * float(np.linalg.norm(self.filter_))
         return -NormalDist().inv_cdf(false_alarm_rate) * deviation
+
+    def _is_centred(self, data: Dataset) -> bool:
+        """Whether the low scores, which hold no target, lie about zero as the noise would."""
+        lowest, low = np.quantile(data.take(even_rows(data)) @ self.filter_, [0.05, 0.25])
+        bounds = self.model_threshold(0.995), self.model_threshold(0.3)
+        return bool(bounds[0] is not None and bounds[0] < lowest and low < bounds[1])
 
     def _found(
         self, data: Dataset, statistics: Moments, target: np.ndarray, named: np.ndarray

@@ -72,6 +72,12 @@ def test_agrees_with_spectral_python(cube):
         np.testing.assert_allclose(scores(name, cube), expected.ravel(), rtol=1e-7, atol=1e-9)
 
 
+def test_rx_of_a_large_scene_is_as_good(indian_pines, monkeypatch):
+    exact = scores("rx", indian_pines)
+    monkeypatch.setattr("ppx.detection.rx._LARGE", 1)
+    assert 0 < np.abs(scores("rx", indian_pines) / exact - 1).max() < 1e-4
+
+
 def test_cem_is_its_formula(cube):
     X = cube.reshape(-1, 30)
     weights = np.linalg.solve(X.T @ X, TARGET)

@@ -45,11 +45,13 @@ def test_rates_match_the_formula():
         assert rate == pytest.approx(normal.cdf(share / deviation - normal.inv_cdf(0.98)), abs=0.06)
 
 
-def test_an_unnamed_background_material_voids_the_noise_model():
+def test_an_inexact_background_voids_the_noise_model():
     S = materials()
     fit = ppx.make("detector", "osp").fit
     assert fit(scene(), target=S[0], undesired=S[1:]).model_fits_
     assert not fit(scene(), target=S[0], undesired=S[2:]).model_fits_
+    assert not fit(scene(), target=S[0]).model_fits_
+    assert not fit(scene().X + 0.1 * S[0], target=S[0], undesired=S[1:]).model_fits_
 
 
 def test_atgp_does_not_annul_a_target_that_differs_from_its_signature():
