@@ -12,7 +12,7 @@ from ppx.errors import PpxError
 from ppx.reducers.supervised import Training
 from ppx.registry import make, register
 from ppx.stats.classes import RIDGE, ClassStats
-from ppx.stats.discriminant import Discriminant, oriented
+from ppx.stats.discriminant import fisher_directions, oriented
 
 PUBLISHED = ("average", "gaussian", "pca", "fisher")
 
@@ -48,7 +48,7 @@ def fisher(X: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The group's first Fisher discriminant, of unit length. `sppp` regularises it."""
     stats = ClassStats.of(X, y)
     penalty = RIDGE * stats.freedom
-    return unit_length(Discriminant.of(stats.standardised()).directions(penalty)[0] / stats.spread)
+    return unit_length(fisher_directions(stats.standardised(), penalty)[0] / stats.spread)
 
 
 def members(names: Sequence[str], training: Training) -> dict[str, Member]:

@@ -8,7 +8,7 @@ from ppx.reducers.stepwise import stepwise
 from ppx.reducers.supervised import SupervisedReducer, Training
 from ppx.registry import Bound
 from ppx.stats.classes import RIDGE, ClassStats
-from ppx.stats.discriminant import Discriminant
+from ppx.stats.discriminant import fisher_directions
 from ppx.stats.distances import bhattacharyya_curve
 
 CURVE_LENGTH = 50
@@ -40,4 +40,4 @@ class SelectionReducer(SupervisedReducer):
         length = int(np.clip(np.median(kept.counts) - 1, 1, CURVE_LENGTH))
         distances = bhattacharyya_curve(kept.samples[:, :length], kept.labels).total
         self.bhattacharyya_curve_ = np.column_stack([np.arange(len(distances)) + 1, distances])
-        return Discriminant.of(kept).directions(penalty) / scale[self.selected_]
+        return fisher_directions(kept, penalty) / scale[self.selected_]

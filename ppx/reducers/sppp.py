@@ -13,7 +13,7 @@ from ppx.reducers.grouped import GroupReducer
 from ppx.reducers.supervised import Training
 from ppx.registry import Bound, register
 from ppx.stats.classes import ClassStats
-from ppx.stats.discriminant import Discriminant, oriented
+from ppx.stats.discriminant import Discriminant, fisher_directions, oriented
 
 STARTING_SHARE = 1 / 4
 """Of the bands in a starting group."""
@@ -116,7 +116,7 @@ class SPPP(GroupReducer):
 
 
 def _shrunk_fisher(training: Training, bands: slice) -> np.ndarray:
-    directions = Discriminant.of(training.in_noise.select(bands)).directions(training.penalty)
+    directions = fisher_directions(training.in_noise.select(bands), training.penalty)
     return unit_length(directions[0] / training.noise[bands])
 
 

@@ -62,14 +62,11 @@ class Selection:
         # Without a real penalty, more features than degrees of freedom have a singular scatter.
         most = stats.n_features if held_out else min(stats.n_features, stats.freedom)
         self.axes = np.zeros((most, self.features.shape[1]))
-        self.kept = [first]
+        self.kept, self.batch = [first], 1
         self.axes[0] = self._whitening() @ self.features[self.kept]
         nothing = Products(np.zeros(self.n), np.zeros((1, 1)), np.zeros((1, 1)))
         self.products, self.value, self.best = nothing, -_HUGE, -_HUGE
         self._change(self.axes[0], +1, self._values(self.axes[:1], +1)[0])
-        # Those after the first that helps are scored in vain, which costs more with more data.
-        is_small = self.n * len(stats.means) < 4000 or not index.trait("of_terms")
-        self.batch = BLOCK if is_small else 2
 
     def add_any(self, candidates: np.ndarray, gain: float) -> None:
         """Add each of `candidates` in turn, if it has the `gain` and the index allows."""
@@ -114,23 +111,26 @@ class Selection:
     def _change_by_first(
         self, axes: np.ndarray, places: Sequence[int] | np.ndarray, sign: int, bar: float
     ) -> int | None:
-        """Add or take away the first of `axes[places]` that puts the index over `bar`."""
-        for start in range(0, len(places), self.batch):
-            tried = np.array(places[start : start + self.batch])
+        """Add or take away the first of `axes[places]` that puts the index over `bar`.
+
+        Those after it in a batch are scored in vain, so batches grow only while none succeeds.
+        """
+        while len(places):
+            tried, places = np.array(places[: self.batch]), places[self.batch :]
             values = self._values(axes[tried], sign)
             for first in np.flatnonzero(rises(values, bar))[:1]:
                 self._change(axes[tried[first]], sign, values[first])
+                self.batch = max(self.batch // 2, 1)
                 return int(tried[first])
+            self.batch = min(2 * self.batch, BLOCK)
         return None
 
     def _gains(self, axes: np.ndarray) -> np.ndarray:
         """The share by which each new axis raises the soft minimum of the pairs' Fisher ratios."""
         first, second = self.stats.pairs
         between, means = self.products.between, axes[:, self.n :].T
-        ratios = (between[first, first] + between[second, second] - 2 * between[first, second])[
-            :, None
-        ]
-        raised = np.hstack([ratios, ratios + (means[first] - means[second]) ** 2])
+        ratios = between[first, first] + between[second, second] - 2 * between[first, second]
+        raised = np.column_stack([ratios, ratios[:, None] + (means[first] - means[second]) ** 2])
         joined = soft_minimum(raised * self.stats.freedom / 8)
         return joined[1:] / max(joined[0], 1e-100) - 1
 

@@ -73,7 +73,7 @@ class ClassStats:
     def samples(self) -> np.ndarray:
         return self.residuals + self.means[self.labels]
 
-    @property
+    @cached_property
     def mean(self) -> np.ndarray:
         return self.counts @ self.means / len(self.labels)
 

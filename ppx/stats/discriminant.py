@@ -111,18 +111,8 @@ class Discriminant:
         return weights, np.log(self.stats.counts) - (weights * midpoints).sum(axis=1)
 
     def directions(self, penalty: float) -> np.ndarray:
-        """Fisher's directions, best first and of unit regularised variance: directions x features.
-
-        They solve `B w = l S w`. As `B = M' P M` for the classes' shares `P`, each is a mix of the
-        `coefficients`, found from a matrix of classes x classes.
-        """
-        root = np.sqrt(self.stats.counts / len(self.stats.labels))[:, None]
-        coefficients, means = root * self.coefficients(penalty), self.stats.means - self.stats.mean
-        ratios, mixes = np.linalg.eigh(coefficients @ (root * means).T)
-        most = min(len(root) - 1, self.stats.n_features)
-        count = np.clip(np.sum(ratios > 1e-13 * ratios[-1]), 1, most)
-        mixes = mixes / np.sqrt(np.maximum(ratios, 1e-300))
-        return oriented(mixes.T[::-1][:count] @ coefficients)
+        """Fisher's directions, best first and of unit regularised variance, as rows."""
+        return _directions(self.stats, self.coefficients(penalty))
 
     @cached_property
     def _squares(self) -> np.ndarray:
@@ -160,7 +150,29 @@ class HeldOut(NamedTuple):
         return float(self.errors.mean())
 
 
+def fisher_directions(stats: ClassStats, penalty: float) -> np.ndarray:
+    """`Discriminant.directions` where only one penalty is wanted, and a solve is quicker."""
+    if stats.n_features > stats.freedom:
+        return Discriminant.of(stats).directions(penalty)
+    covariance = stats.pooled + penalty / stats.freedom * np.eye(stats.n_features)
+    return _directions(stats, np.linalg.solve(covariance, (stats.means - stats.mean).T).T)
+
+
 def oriented(directions: np.ndarray) -> np.ndarray:
     """Each row with the sign that makes its largest weight positive."""
     largest = np.take_along_axis(directions, np.abs(directions).argmax(axis=1)[:, None], axis=1)
     return directions * np.where(largest < 0, -1, 1)
+
+
+def _directions(stats: ClassStats, coefficients: np.ndarray) -> np.ndarray:
+    """The solutions of `B w = l S w`, from `M S^-1` for the centred class means `M`.
+
+    As `B = M' P M` for the classes' shares `P`, each is a mix of those rows, found from a matrix
+    of classes x classes.
+    """
+    root = np.sqrt(stats.counts / len(stats.labels))[:, None]
+    weighted = root * coefficients
+    ratios, mixes = np.linalg.eigh(weighted @ (root * (stats.means - stats.mean)).T)
+    count = max(min(np.sum(ratios > 1e-13 * ratios[-1]), len(root) - 1, stats.n_features), 1)
+    mixes = mixes / np.sqrt(np.maximum(ratios, 1e-300))
+    return oriented(mixes.T[::-1][:count] @ weighted)

@@ -1,12 +1,12 @@
 """SPPP as its author describes it: every candidate's distance is computed from its features."""
 
 from functools import cache
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 from scipy.linalg import eigh
 
-from tests.indices.literal_separation import of_all_pairs
+from tests.indices.literal_separation import INDICES, soft_minimum
 
 BANK = ("average", "gaussian", "pca", "fisher")
 
@@ -14,13 +14,17 @@ BANK = ("average", "gaussian", "pca", "fisher")
 def literal_sppp(X, y, group_size, bank=BANK, index="bhattacharyya", stopping=True, **settings):
     """Each step as its index and its groups, each of them (first band, end, member)."""
 
+    classes = [np.flatnonzero(y == label) for label in np.unique(y)]
+    ends = np.cumsum([0, *map(len, classes)])
+
     @cache
     def feature(first, end, member):
-        return X[:, first:end] @ weights(member, X[:, first:end], y)
+        return X[np.concatenate(classes), first:end] @ weights(member, X[:, first:end], y)
 
     def separation(groups):
-        features = np.column_stack([feature(*group) for group in groups])
-        return round(of_all_pairs(index, features, y, **settings), 10)
+        features = np.array([feature(*group) for group in groups]).T
+        pairs = combinations([features[start:stop] for start, stop in pairwise(ends)], 2)
+        return round(soft_minimum([INDICES[index](*pair, **settings) for pair in pairs], index), 10)
 
     def choices(first, end):
         # On one band all members are alike, and on two the Gaussian window is the average.
@@ -30,9 +34,9 @@ def literal_sppp(X, y, group_size, bank=BANK, index="bhattacharyya", stopping=Tr
     edges = [*range(0, X.shape[1], group_size), X.shape[1]]
     if edges[-1] - edges[-2] < group_size / 2:
         del edges[-2]
-    groups = [max(choices(*ends), key=lambda one: separation([one])) for ends in pairwise(edges)]
+    groups = [max(choices(*span), key=lambda one: separation([one])) for span in pairwise(edges)]
     steps = [(separation(groups), groups)]
-    while len(groups) + 1 < np.unique(y, return_counts=True)[1].min():
+    while len(groups) + 1 < min(map(len, classes)):
         tried = [
             [*groups[:place], *halves, *groups[place + 1 :]]
             for place, (first, end, _) in enumerate(groups)

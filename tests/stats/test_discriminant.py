@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import eigh
 
 from ppx.stats.classes import ClassStats
-from ppx.stats.discriminant import Discriminant
+from ppx.stats.discriminant import Discriminant, fisher_directions
 from ppx.stats.distances import bhattacharyya_curve
 from ppx.stats.roughness import band_noise
 from tests.indices.literal_separation import of_all_pairs
@@ -25,9 +25,8 @@ def test_directions_solve_fishers_problem(n_bands):
     apart = stats.means - stats.mean
     within = stats.pooled + 0.3 / stats.freedom * np.eye(n_bands)
     expected = eigh((apart.T * stats.counts) @ apart, within)[1][:, :-3:-1].T
-    np.testing.assert_allclose(
-        abs(Discriminant.of(stats).directions(0.3)), abs(expected), atol=1e-8
-    )
+    for found in (Discriminant.of(stats).directions(0.3), fisher_directions(stats, 0.3)):
+        np.testing.assert_allclose(abs(found), abs(expected), atol=1e-8)
 
 
 def test_the_curve_is_the_distance_of_each_leading_set():

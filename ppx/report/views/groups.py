@@ -27,8 +27,11 @@ def final_groups(record: Record) -> Iterator[Panel]:
     shades = [colour(bank.index(member)) for member in first["members"]]
     figure, (above, below) = new_figure(2, 1, (8.6, 3.9), sharex=True, height_ratios=(1.3, 1))
     draw_class_means(above, record, color="#333333", linewidth=0.8)
-    backdrop = draw_spans(above, wavelengths, first["groups"], 0, 1, shades)
-    backdrop.set(transform=above.get_xaxis_transform(), alpha=0.3, zorder=0)
+    pale = [(shade, 0.3) for shade in shades]
+    backdrop = draw_spans(above, wavelengths, first["groups"], 0, 1, pale)
+    backdrop.set(
+        transform=above.get_xaxis_transform(), linewidth=1.5 if len(pale) < 40 else 0.6, zorder=0
+    )
     below.axhline(0, color="#bbbbbb", linewidth=0.6)
     for (start, stop), shade in zip(first["groups"], shades, strict=True):
         weights = first["weights"][start:stop]
