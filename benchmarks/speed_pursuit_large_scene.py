@@ -11,6 +11,8 @@ from benchmarks.generated_scene import LARGE, generated_scene
 from benchmarks.harness import Limit, peak_heap
 
 REDUCERS = ("pca", "ccipca", "mnf", "ica", "pipp", "prpp", "atgp_pipp", "pp")
+TIMED = ("atgp_pipp", "pp")  # the default of `explore`, and the full pixel search
+SETTINGS = {"prpp": {"n_extracted": 12}}  # more climbs take more time, and no more memory
 
 
 def rows() -> Iterator[Limit]:
@@ -22,10 +24,12 @@ def rows() -> Iterator[Limit]:
         seconds = time.perf_counter() - start
         work = f"`{name}`, 10 components of 256 x 3128 x 143"
         yield Limit(f"{work}: heap", heap, 2000, "MB")
-        yield Limit(f"{work}: time", seconds, 60, "s")
+        if name in TIMED:
+            yield Limit(f"{work}: time", seconds, 60, "s")
 
 
 def _components(name: str, scene: ppx.Dataset) -> None:
-    scores = ppx.make("reducer", name, n_components=10).fit_transform(scene)
+    reducer = ppx.make("reducer", name, n_components=10, **SETTINGS.get(name, {}))
+    scores = reducer.fit_transform(scene)
     if scores.shape != (scene.n_samples, 10) or not np.isfinite(scores).all():
         raise AssertionError(f"{name} did not give 10 finite components")

@@ -2,7 +2,7 @@
 
 The registered function takes one standardised score vector. It may have faster forms as traits:
 
-- `of_moments(k, **settings)`: the index as a formula of the central moments `k(order)`;
+- `of_moments(k, **settings)`: an even index as a formula of the central moments `k(order)`;
 - `batched(z, weights, **settings)`: of each column of rows x candidates, as `padded` lays them out;
 - `smooth(z, **settings)`: a stand-in with a useful gradient.
 """
@@ -20,6 +20,7 @@ from ppx.errors import PpxError
 from ppx.indices.histogram import RUN
 from ppx.indices.powers import Moment, power_means
 from ppx.registry import Bound
+from ppx.stats.projection_moments import power
 
 
 class ShapeIndex(Bound):
@@ -145,14 +146,6 @@ def padded(rows: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
     """Rows of equal `weight` filled up to whole runs with zeros, and each row's weight."""
     missing = -len(rows) % RUN
     return np.pad(rows, [(0, missing), (0, 0)]), np.repeat([weight, 0.0], [len(rows), missing])
-
-
-def power(values: np.ndarray, order: int) -> np.ndarray:
-    """`values ** order` by squaring, as NumPy's general power is some 30 times slower."""
-    if order < 2:
-        return values if order else np.ones_like(values)
-    half = np.square(power(values, order // 2))
-    return half * values if order % 2 else half
 
 
 @partial(jax.jit, static_argnums=0)

@@ -1,4 +1,4 @@
-"""The derivative of an index of shape with respect to each raw score."""
+"""The derivative of an index of shape by each raw score, or by each moment."""
 
 from functools import partial
 
@@ -6,7 +6,7 @@ import jax
 import numpy as np
 from jax import Array
 
-from ppx.indices.shape import ShapeIndex, power
+from ppx.indices.shape import ShapeIndex
 
 _KNOTS = 17
 _NUDGE = 0.1  # standard deviations: wide enough to smooth an index that counts
@@ -14,8 +14,6 @@ _NUDGE = 0.1  # standard deviations: wide enough to smooth an index that counts
 
 def slope(index: ShapeIndex, scores: np.ndarray) -> tuple[float, np.ndarray]:
     """The index of centred `scores` (smoothed, if it is a histogram), and its gradient."""
-    if index.orders:
-        return _by_moments(index, scores)
     if not index.differentiable:
         return _by_nudging(index, scores)
     with jax.enable_x64(True):
@@ -31,14 +29,6 @@ def moment_slope(index: ShapeIndex, moments: dict[int, float]) -> tuple[float, d
     with jax.enable_x64(True):
         value, gradient = _formula_slope(index, tuple(moments), np.array(list(moments.values())))
     return float(value), dict(zip(moments, np.asarray(gradient), strict=True))
-
-
-def _by_moments(index: ShapeIndex, scores: np.ndarray) -> tuple[float, np.ndarray]:
-    """The chain rule through `mean(s^r)`, whose derivative is `r s^(r-1) / n`."""
-    lower = {order: power(scores, order - 1) for order in sorted({2, *index.orders})}
-    moments = {order: float(each @ scores) / len(scores) for order, each in lower.items()}
-    value, by_moment = moment_slope(index, moments)
-    return value, sum(by_moment[r] * r / len(scores) * each for r, each in lower.items())
 
 
 def _by_nudging(index: ShapeIndex, scores: np.ndarray) -> tuple[float, np.ndarray]:

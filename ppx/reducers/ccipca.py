@@ -92,25 +92,32 @@ def _shuffled(data: Dataset, n_passes: int) -> Iterator[np.ndarray]:
 def _update(
     vectors: Array, samples: Array, n_samples: int, count: int, seen: int, amnesia: float
 ) -> Array:
-    """`v <- (1 - a) v + a u u'v / |v|`, then `u` less its part along `v` goes to the next."""
+    """`v <- (1 - a) v + a u u'v / |v|`, then `u` less its part along `v` goes to the next vector.
 
-    def learn_sample(i: Array, vectors: Array) -> Array:
-        rate = (1 + amnesia) / (seen + i + 1 + amnesia)
+    Vector `k` needs sample `i` only after vector `k - 1` has had it. So in step `t` each vector
+    takes sample `t - k` from the one before, and all are updated at once, to the same result.
+    """
+    k = jnp.arange(len(vectors))[:, None]
 
-        def learn_component(k: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
-            vectors, u = state
-            v = jnp.where(jnp.any(vectors[k] != 0), vectors[k], jnp.sqrt(u @ u) * u)
-            v = (1 - rate) * v + rate * (u @ _unit(v)) * u
-            return vectors.at[k].set(v), u - (u @ _unit(v)) * _unit(v)
+    def step(t: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
+        vectors, passed_on = state
+        u, number = jnp.concatenate([samples[t][None], passed_on[:-1]]), seen + t - k
+        # Sample `k` is the first estimate of vector `k`.
+        learns = (k < count) & (t >= k) & (t - k < n_samples) & (number >= k)
+        rate = (1 + amnesia) / (number + 1 + amnesia)
+        v = jnp.where(_dot(vectors, vectors) > 0, vectors, jnp.sqrt(_dot(u, u)) * u)
+        v = (1 - rate) * v + rate * _dot(u, v) * _inverse_length(v) * u
+        return jnp.where(learns, v, vectors), u - _dot(u, v) * _inverse_length(v) ** 2 * v
 
-        begun = jnp.minimum(count, seen + i + 1)  # sample `k` is the first estimate of vector `k`
-        return jax.lax.fori_loop(0, begun, learn_component, (vectors, samples[i]))[0]
-
-    return jax.lax.fori_loop(0, n_samples, learn_sample, vectors)
+    return jax.lax.fori_loop(0, n_samples + count - 1, step, (vectors, jnp.zeros_like(vectors)))[0]
 
 
-def _unit(v: Array) -> Array:
-    return jnp.where(v @ v > 0, v / jnp.sqrt(v @ v), 0.0)
+def _dot(a: Array, b: Array) -> Array:
+    return jnp.sum(a * b, axis=1, keepdims=True)
+
+
+def _inverse_length(v: Array) -> Array:
+    return jnp.where(_dot(v, v) > 0, 1 / jnp.sqrt(_dot(v, v)), 0.0)
 
 
 def _orthonormal(vectors: np.ndarray, mean: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -99,31 +99,37 @@ def _places(data: Dataset, rows: np.ndarray) -> dict[str, list[Any]]:
 
 
 def _score_arrays(data: Dataset, scores: np.ndarray) -> dict[str, np.ndarray]:
-    """Images, histograms and scatter points, all in standard deviations."""
-    deviations = scores.std(axis=0, dtype=np.float64)
-    z = (scores - scores.mean(axis=0, dtype=np.float64)) / np.where(deviations > 0, deviations, 1)
-    ranges = [(min(column.min(), -4), max(column.max(), 4)) for column in z.T]
-    histograms = [np.histogram(c, _HISTOGRAM_BINS, r) for c, r in zip(z.T, ranges, strict=True)]
-    shown = _scatter_samples(z)
+    """Images, histograms and scatter points in standard deviations, a component at a time."""
+    shown = _scatter_samples(scores)
+    counts, edges, points, images = [], [], [], []
+    for column in scores.T:
+        z = (column - float(column.mean(dtype=float))) / (float(column.std(dtype=float)) or 1.0)
+        histogram = np.histogram(z, _HISTOGRAM_BINS, (min(z.min(), -4), max(z.max(), 4)))
+        counts.append(histogram[0])
+        edges.append(histogram[1])
+        points.append(z[shown])
+        if data.scene_shape is not None:
+            images.append(thumbnail(data.image(z)))
     arrays = {
-        "histogram_counts": np.array([counts for counts, _ in histograms]),
-        "histogram_edges": np.array([edges for _, edges in histograms]),
-        "scatter": z[shown].astype(np.float32),
+        "histogram_counts": np.array(counts),
+        "histogram_edges": np.array(edges),
+        "scatter": np.transpose(points),
         "scatter_positions": data.positions[shown],
     }
     if data.labels is not None:
         arrays["scatter_labels"] = data.labels[shown]
-    if data.scene_shape is not None:
-        arrays["images"] = np.dstack([thumbnail(data.image(column)) for column in z.T])
-    return arrays
+    return arrays | ({"images": np.dstack(images)} if images else {})
 
 
-def _scatter_samples(z: np.ndarray) -> np.ndarray:
+def _scatter_samples(scores: np.ndarray) -> np.ndarray:
     """Evenly spaced samples, and the extremes of each component, which those would miss."""
-    if len(z) <= _SCATTER_SAMPLES:
-        return np.arange(len(z))
-    extremes = [np.argpartition(-np.abs(c), _SCATTER_EXTREMES)[:_SCATTER_EXTREMES] for c in z.T]
-    return np.union1d(np.linspace(0, len(z) - 1, _SCATTER_SAMPLES).astype(int), extremes)
+    if len(scores) <= _SCATTER_SAMPLES:
+        return np.arange(len(scores))
+    shown = np.linspace(0, len(scores) - 1, _SCATTER_SAMPLES).astype(int)
+    for column in scores.T:
+        farthest = np.argpartition(-np.abs(column - column.mean()), _SCATTER_EXTREMES)
+        shown = np.union1d(shown, farthest[:_SCATTER_EXTREMES])
+    return shown
 
 
 def _spectral_arrays(seen: Dataset, features: Features, rows: np.ndarray) -> dict[str, np.ndarray]:

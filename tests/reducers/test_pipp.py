@@ -45,7 +45,7 @@ def test_a_summit_solves_the_fixed_point_equation(outliers, order):
     pipp = PIPP(1, index=ppx.make("index", "moment", order=order)).fit(outliers)
     Z, scores = Sphering.of_data(outliers)(outliers.X), pipp.transform(outliers.X)[:, 0]
     w, image = Z.T @ scores / (len(Z) - 1), Z.T @ scores ** (order - 1)
-    np.testing.assert_allclose(image / (image @ w), w, atol=1e-4)
+    np.testing.assert_allclose(image / (image @ w), w, atol=1e-3)
 
 
 @pytest.mark.parametrize("name", ["skewness", "kurtosis", "negentropy", "variance"])

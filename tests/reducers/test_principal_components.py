@@ -74,3 +74,15 @@ def test_mnf_of_a_table_looks_past_a_loud_band(n_samples):
     X[:, 7] += 50 * generator.standard_normal(n_samples)
     by_mnf, by_pca = (np.corrcoef(r.fit_transform(X)[:, 0], signal)[0, 1] for r in (MNF(), PCA()))
     assert abs(by_mnf) > 0.99 and abs(by_pca) < 0.5
+
+
+def test_ccipca_matches_updates_made_one_at_a_time():
+    X = np.random.default_rng(0).standard_normal((1100, 5)) * [5, 4, 3, 2, 1]
+    vectors = np.zeros((3, 5))
+    for n, u in enumerate((X - X.mean(axis=0))[np.random.default_rng(0).permutation(1100)], 1):
+        for k, v in enumerate(vectors[:n], 1):
+            start = u * np.linalg.norm(u) if k == n else v
+            v[:] = (n - 1) / (n + 2) * start + 3 / (n + 2) * u * (u @ start) / np.linalg.norm(start)
+            u = u - v * (u @ v) / (v @ v)
+    fitted = CCIPCA(3, n_passes=1).fit(X)
+    np.testing.assert_allclose(fitted.explained_variance_, np.linalg.norm(vectors, axis=1))
