@@ -61,7 +61,7 @@ def after_lda(index: SeparationIndex, stats: ClassStats, margins: np.ndarray) ->
 
 def sampled_rows(index: SeparationIndex, stats: ClassStats) -> list[np.ndarray]:
     """Each class's samples; for a plugin, evenly thinned to at most `KERNEL_SIZES` sizes."""
-    if index.trait("of_scores") or len(set(stats.counts)) <= KERNEL_SIZES:
+    if index.trait("of_scores") or not index.traceable or len(set(stats.counts)) <= KERNEL_SIZES:
         return stats.rows
     sizes = np.quantile(stats.counts, np.arange(KERNEL_SIZES) / KERNEL_SIZES, method="lower")
     note(f"The index '{index.name}' sees each class thinned to one of {KERNEL_SIZES} sizes.")

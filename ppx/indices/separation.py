@@ -9,7 +9,7 @@ of a shorter way, by these traits:
 - `softness`: the unit in which pairs of classes enter the soft minimum.
 """
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ppx.errors import PpxError
+from ppx.notes import note
 from ppx.registry import Bound
 from ppx.stats.classes import RIDGE
 from ppx.stats.distances import PairTerms, pooled_share, soft_minimum
@@ -34,8 +35,15 @@ class SeparationIndex(Bound):
             raise PpxError(f"The classes have {first.shape[1]} and {second.shape[1]} features.")
         return float(self._run(first[None], second[None])[0])
 
+    @property
+    def traceable(self) -> bool:
+        """False for a plugin in plain NumPy, or with an `if` on its samples."""
+        return self.entry.built_in or _can_be_traced(self)
+
     def many(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """The index of each candidate, from two arrays of candidates x samples x features."""
+        if not self.traceable:
+            return self._run(a, b)
         padded = np.resize(np.arange(len(a)), (-(-len(a) // BLOCK), BLOCK))
         return np.concatenate([self._run(a[block], b[block]) for block in padded])[: len(a)]
 
@@ -59,14 +67,12 @@ class SeparationIndex(Bound):
         return np.where(np.isfinite(values), values, -np.inf)
 
     def _run(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        try:
-            with jax.enable_x64(True):
+        with jax.enable_x64(True):
+            if self.traceable:
                 values = np.asarray(_kernel(self, a, b))
-        except (jax.errors.JAXTypeError, jax.errors.JAXIndexError) as error:
-            raise PpxError(
-                f"JAX cannot compile the index '{self.name}' ({type(error).__name__}). Write it "
-                "with jax.numpy, and with jnp.where in place of `if` and of masks."
-            ) from error
+            else:
+                note(f"JAX cannot compile the index '{self.name}', so it runs slowly, in a loop.")
+                values = np.array([Bound.__call__(self, *pair) for pair in zip(a, b, strict=True)])
         if values.size != len(a):
             raise PpxError(f"The index '{self.name}' must return one number for two classes.")
         return values.ravel()
@@ -102,6 +108,17 @@ def _standard_moments(a: jax.Array, b: jax.Array) -> tuple[jax.Array, ...]:
 @partial(jax.jit, static_argnums=0)
 def _kernel(index: Bound, a: jax.Array, b: jax.Array) -> jax.Array:
     return jax.vmap(partial(index.entry.target, **index.settings))(a, b)
+
+
+@cache
+def _can_be_traced(index: Bound) -> bool:
+    samples = jax.ShapeDtypeStruct((1, 8, 1), np.float64)
+    try:
+        with jax.enable_x64(True):
+            jax.eval_shape(partial(_kernel, index), samples, samples)
+    except (TypeError, IndexError):  # JAX's own errors are among these; a real fault recurs
+        return False
+    return True
 
 
 def _as_table(samples: ArrayLike) -> np.ndarray:

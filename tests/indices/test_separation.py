@@ -5,6 +5,7 @@ from sklearn.metrics import roc_auc_score
 
 import ppx
 from ppx.indices.pairwise import of_each_feature
+from ppx.notes import collect_notes
 from ppx.registry import entries
 from ppx.stats.classes import ClassStats
 from tests.indices.literal_separation import INDICES, of_all_pairs
@@ -76,7 +77,6 @@ def test_each_feature_is_scored_over_all_pairs(name):
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (lambda a, b: np.median(a), "jax.numpy"),
         (lambda a, b: a - a.mean(), "one number"),
         (lambda a, b: jnp.nan * a.sum(), "no finite value"),
     ],
@@ -85,6 +85,17 @@ def test_a_faulty_plugin_is_named(function, message, own_registry):
     ppx.register("index", "faulty", supervised=True)(function)
     with pytest.raises(ppx.PpxError, match=f"'faulty'.*{message}"):
         ppx.make("reducer", "bsbs", index="faulty").fit(*smooth_classes())
+
+
+def test_a_plugin_in_plain_numpy_runs_in_a_loop(own_registry):
+    ppx.register("index", "plain", supervised=True)(lambda a, b: INDICES["fisher"](np.array(a), b))
+    X, y = smooth_classes(n_bands=12)
+    with collect_notes() as notes:
+        plain, built_in = (
+            ppx.make("reducer", "bsbs", index=n).fit(X, y) for n in ("plain", "fisher")
+        )
+    np.testing.assert_array_equal(plain.selected_, built_in.selected_)
+    assert "runs slowly" in notes[0]
 
 
 def test_classes_of_different_features_are_refused():
