@@ -61,45 +61,61 @@ def detect(
     the classes that count as targets. `signature_scale` multiplies the library.
     """
     check_rate(false_alarm_rate)
-    library = _library(job)
     if target is None and "target" in job.data.metadata:
         target = job.data.metadata["target"]
         undesired = job.data.metadata["undesired"] if undesired is None else undesired
     job, picked = _with_detector(job, target, undesired)
-    detector = _detector(job)
-    sought = None if target is None else choose(target, job.data, library)
-    choices: list[Choice] = []
-    if detector.needs_target:
-        sought = sought or default_target(job.data, library)
-        choices = [sought, *(choose(each, job.data, library) for each in undesired or ())]
-    _note_unused(job, detector, sought, undesired)
-    data, chosen = matched(choices, job.data, library, signature_scale, detector.scale_free)
-    if data is not job.data:
-        job = replace(job, data=data, fitted={})
+    job, sought, chosen = _with_signatures(job, target, undesired or (), signature_scale)
+    data, names = job.data, [choice.name for choice in chosen.choices]
     positive = truth_classes(data, truth, sought)
     is_target = np.isin(data.labels, positive) if positive and data.labels is not None else None
 
     search = _search(job, data, chosen, false_alarm_rate, threshold)
     result = _result(data, search, is_target)
     result.details |= picked | {
-        "target": choices[0].name if choices else None,
-        "undesired": [choice.name for choice in choices[1:]],
+        "target": names[0] if names else None,
+        "undesired": names[1:],
         "wanted_false_alarm_rate": false_alarm_rate,
         "truth": [data.class_names[code] for code in positive],
     }
     if is_target is not None:
-        tested = scorable(data, choices)
-        if learns_from_labels(job) or any(choice.source == "class" for choice in choices):
-            note(
-                "The rates and the ROC curve come from a second fit, which saw half the labels "
-                "and is scored without those samples."
-            )
-            half = half_labelled(data, job.seed)
-            with collect_notes():
-                search = _search(job, half, chosen, false_alarm_rate, threshold)
-            tested &= half.labels == -1
+        tested = scorable(data, chosen.choices)
+        if learns_from_labels(job) or any(choice.source == "class" for choice in chosen.choices):
+            search, unseen = _held_out(job, chosen, false_alarm_rate, threshold)
+            tested &= unseen
         _evaluate(result, data, search, is_target, tested)
     return result
+
+
+def _with_signatures(
+    job: Job, target: Wanted | None, undesired: Sequence[Wanted], scale: float | None
+) -> tuple[Job, Choice | None, Chosen]:
+    """The job on the bands that its signatures cover, the target, and what the detector gets.
+
+    A detector of anomalies gets nothing, but a target still says which labels are the truth.
+    """
+    detector, library = _detector(job), _library(job)
+    sought = None if target is None else choose(target, job.data, library)
+    _note_unused(job, detector, sought, undesired)
+    if not detector.needs_target:
+        return job, sought, Chosen()
+    sought = sought or default_target(job.data, library)
+    choices = [sought, *(choose(each, job.data, library) for each in undesired)]
+    data, chosen = matched(choices, job.data, library, scale, detector.scale_free)
+    return job if data is job.data else replace(job, data=data, fitted={}), sought, chosen
+
+
+def _held_out(
+    job: Job, chosen: Chosen, rate: float, rule: ThresholdRule
+) -> tuple[Search, np.ndarray]:
+    """A search that saw half of the labels, and the mask of the samples whose label it did not."""
+    note(
+        "The rates and the ROC curve come from a second fit, which saw half the labels and is "
+        "scored without those samples."
+    )
+    half = half_labelled(job.data, job.seed)
+    with collect_notes():  # they would repeat those of the first fit
+        return _search(job, half, chosen, rate, rule), np.asarray(half.labels) == -1
 
 
 def _library(job: Job) -> Dataset | None:

@@ -81,7 +81,7 @@ def _read(path: str) -> Dataset:
 def _class_means() -> Dataset:
     """Radiance counts, scaled to a mean of 0.5: the reflectance at which the SNR is defined."""
     scene = indian_pines()
-    means = [mean_spectrum(scene, scene.labels == code) for code in range(len(scene.class_names))]
+    means = [mean_spectrum(scene, np.flatnonzero(scene.y == name)) for name in scene.class_names]
     spectra = 0.5 * np.array(means) / np.mean(means)
     return library_of(spectra, scene.class_names, scene, "Indian Pines")
 

@@ -24,8 +24,9 @@ def scores_and_detections(record: Record) -> Iterator[Panel]:
     scores = record.arrays["score_image"]
     is_wide = scores.shape[1] > 2 * scores.shape[0]
     figure, (left, right) = scene_figure(scores.shape, 2, columns=1 if is_wide else 2)
-    drawn = draw_scene(left, scores, "Score", cmap="magma", norm=_score_norm(scores))
-    ticks = drawn.norm.inverse(np.linspace(0, 1, 5))
+    norm = _score_norm(scores)
+    drawn = draw_scene(left, scores, "Score", cmap="magma", norm=norm)
+    ticks = norm.inverse(np.linspace(0, 1, 5))
     bar = figure.colorbar(drawn, ax=left, shrink=0.8, ticks=ticks, format="%.3g")
     bar.minorticks_off()
     bar.ax.axhline(record.metrics["threshold"], color=_HIT, linewidth=2)
