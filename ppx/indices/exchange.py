@@ -84,8 +84,8 @@ class SchurExchange:
         self, index: SeparationIndex, stats: ClassStats, width: int, pooling: float
     ) -> None:
         self.index, self.width, self.stats, self.size = index, width, stats, 0
-        self.weights = _sample_weights(index, stats, pooling)
-        n_matrices, n_samples = self.weights.shape
+        self.mixing = _mixing(index, stats, pooling)
+        n_matrices, n_samples = len(self.mixing), len(stats.labels)
         self.log_determinant = np.zeros(n_matrices)
         # A feature is held as its residuals, followed by its class means.
         self.features = np.zeros((0, n_samples + len(stats.means)))
@@ -102,20 +102,23 @@ class SchurExchange:
         whitening, along = self.whitening[:, :k, :k], self.along[:, :k, :, :k]
 
         # The free axis becomes the part of the feature that the others do not predict.
-        weighted = self.weights * self.features[slot, :n]
-        with_set = weighted @ self.features[:k, :n].T
+        weighted = self.stats.unbiased * self.features[slot, :n]
+        with_set = self.mixing @ (weighted @ self.features[:k, :n].T)
         known = _times(whitening, with_set)
         left = np.maximum(with_set[:, slot] + RIDGE - (known**2).sum(axis=1), RIDGE)[:, None]
         self.log_determinant += np.log(left[:, 0])
         row = np.eye(1, k, slot) - _times(whitening.mT, known)
         whitening += axis[:, :, None] * (row / np.sqrt(left))[:, None]
-        with_all = weighted @ self.successors[:k, :, :n].reshape(-1, n).T / np.sqrt(left)
+        by_class = weighted @ self.successors[:k, :, :n].reshape(-1, n).T
+        with_all = self.mixing @ by_class / np.sqrt(left)
         outdated = _times(along, (axis + known / np.sqrt(left))[:, None])
         along += (with_all.reshape(outdated.shape) - outdated)[..., None] * axis[:, None, None]
 
-        weighted = self.weights[:, None] * self.successors[slot, :, :n]
-        along[:, slot] = weighted @ self.features[:k, :n].T @ whitening.mT
-        self.among[:, slot] = weighted @ successors.residuals + RIDGE * np.eye(2 * self.width)
+        weighted = self.stats.unbiased[:, None] * self.successors[slot, :, :n]
+        with_set = np.tensordot(self.mixing, weighted @ self.features[:k, :n].T, axes=1)
+        along[:, slot] = with_set @ whitening.mT
+        among = np.tensordot(self.mixing, weighted @ successors.residuals, axes=1)
+        self.among[:, slot] = among + RIDGE * np.eye(2 * self.width)
 
     def value(self) -> float:
         def products(pairs: slice) -> np.ndarray:
@@ -196,13 +199,13 @@ class SchurExchange:
             self.whitening = np.pad(self.whitening, (none, more, more))
             self.along = np.pad(self.along, (none, more, none, more))
         self.size += 1
-        return np.tile(np.eye(1, self.size, self.size - 1), (len(self.weights), 1))
+        return np.tile(np.eye(1, self.size, self.size - 1), (len(self.mixing), 1))
 
 
-def _sample_weights(index: SeparationIndex, stats: ClassStats, pooling: float) -> np.ndarray:
-    """Matrices x samples: each covariance is a weighted sum of the residuals' outer products."""
+def _mixing(index: SeparationIndex, stats: ClassStats, pooling: float) -> np.ndarray:
+    """Matrices x classes: each covariance is a weighted sum of the classes' own."""
     pooled = (pooling / np.maximum(pooling + stats.counts - 1, 1e-9))[:, None]
-    own = (1 - pooled) * stats.unbiased + pooled / stats.freedom
+    own = (1 - pooled) * np.eye(len(pooled)) + pooled * (stats.counts - 1) / stats.freedom
     first, second = stats.pairs
     share = index.share(stats.counts[first], stats.counts[second])[:, None]
     mixed = share * own[first] + (1 - share) * own[second]

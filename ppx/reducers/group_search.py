@@ -14,6 +14,9 @@ from ppx.notes import note
 from ppx.reducers.bank import Member
 from ppx.stats.classes import ClassStats
 
+_MOST_SCORED = 128
+"""Groups whose index is worth its cost where none of them may be split."""
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -102,13 +105,17 @@ def splits(
     bank: Mapping[str, Member],
     stats: ClassStats,
     index: SeparationIndex,
+    most: int,
     pooling: float = 0.0,
 ) -> Iterator[Step]:
-    """`start`, then the best halving of one group at a time, until only single bands are left.
+    """`start`, then the best halving of one group at a time, up to `most` groups or single bands.
 
     The halves' members are chosen with the split, by the index of all features together. A tie
     goes to the first group, then to the first members. The first half of an odd group is shorter.
     """
+    if len(start) > max(most, _MOST_SCORED):
+        yield Step(start, np.nan)
+        return
     exchange = exchange_for(index, stats, len(bank), pooling)
     groups: dict[int, Group] = {}
     halves: dict[int, tuple[Offer, Offer]] = {}
@@ -130,6 +137,8 @@ def splits(
     while True:
         slots = sorted(groups, key=lambda slot: groups[slot].bands.start)
         yield Step([groups[slot] for slot in slots], value)
+        if len(groups) >= most:
+            return
         values = np.where(list(allowed.values()), exchange.values(), -np.inf)[slots]
         if values.max() == -np.inf:
             return

@@ -62,7 +62,8 @@ class SPPP(GroupReducer):
             bank["fisher"] = partial(_shrunk_fisher, training)
         size = STARTING_SHARE if self.group_size is None else self.group_size
         start = best_members(cut(training.runs, size), bank, stats, index)
-        steps = self._steps(splits(start, bank, stats, index, POOLING), stats)
+        most = min(MOST_GROUPS, stats.freedom // 2)
+        steps = self._steps(splits(start, bank, stats, index, most, POOLING))
         self._keep(steps[-1].groups, list(bank))
         self._record(steps)
         if self.refit and "fisher" in self.members_:
@@ -70,9 +71,8 @@ class SPPP(GroupReducer):
         if self.lda:
             self._follow_with_lda(training, regularised=True)
 
-    def _steps(self, search: Iterator[Step], stats: ClassStats) -> list[Step]:
+    def _steps(self, search: Iterator[Step]) -> list[Step]:
         """The steps up to the last whose error is a standard error below the best before it."""
-        most = min(MOST_GROUPS, stats.freedom // 2)
         steps: list[Step] = []
         kept, least = 0, np.empty(0)
         for step in track(search, "Splitting groups", MOST_GROUPS):
@@ -80,7 +80,7 @@ class SPPP(GroupReducer):
             errors = _held_out_errors(step) if self.stopping else least
             if not self.stopping or kept == 0 or _is_lower(errors, least):
                 kept, least = len(steps), errors
-            if len(step.groups) >= most or len(steps) - kept >= PATIENCE:
+            if len(steps) - kept >= PATIENCE:
                 break
         return steps[:kept]
 

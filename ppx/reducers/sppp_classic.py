@@ -47,13 +47,11 @@ class ClassicSPPP(GroupReducer):
         size = PUBLISHED_SHARE if self.group_size is None else self.group_size
         start = best_members(cut(training.runs, size, most), bank, stats, index)
         steps: list[Step] = []
-        search = splits(start, bank, stats, index)
+        search = splits(start, bank, stats, index, most)
         for step in track(search, "Splitting groups", max(most - len(start), 0) + 1):
             if steps and self.stopping and not rises(step.value, steps[-1].value):
                 break
             steps.append(step)
-            if len(step.groups) >= most:
-                break
         self._keep(steps[-1].groups, list(bank))
         self._record(steps)
         self.bhattacharyya_curve_ = _distances(steps, index)

@@ -90,6 +90,17 @@ def test_no_group_spans_a_gap_and_components_are_orthogonal(name):
     assert not products[group[:, None] != group].any()
 
 
+@pytest.mark.parametrize("name", ["sppp", "sppp_classic"])
+def test_hundreds_of_gaps_leave_nothing_to_search(name):
+    X, y = smooth_classes(n_bands=150, signal=2)
+    reducer = ppx.make("reducer", name).fit(ppx.Dataset.from_array(X, y, bands=2 * np.arange(150)))
+    assert len(reducer.groups_) == 150
+    assert (
+        ppx.make("classifier", "lda").fit(reducer.transform(X), y).score(reducer.transform(X), y)
+        > 0.9
+    )
+
+
 def test_a_bank_plugin_is_chosen_where_it_separates_best(own_registry):
     @ppx.register("bank")
     def slope(X, y):
@@ -110,7 +121,9 @@ def test_parallel_pp_is_the_first_step_and_best_band_pp_takes_each_groups_best()
     assert [*fitted("parallel_pp", X, y, group_size=10).members_] == [group[2] for group in start]
     own = np.reshape([of_all_pairs("bhattacharyya", X[:, [j]], y) for j in range(40)], (4, 10))
     best = fitted("best_band_pp", X, y, group_size=10)
-    np.testing.assert_array_equal(best.components_, np.eye(40)[own.argmax(1) + [0, 10, 20, 30]])
+    np.testing.assert_array_equal(
+        best.components_, np.eye(40)[own.argmax(1) + np.arange(0, 40, 10)]
+    )
 
 
 def test_refitted_fisher_groups_add_up_to_the_discriminant_of_all_bands():

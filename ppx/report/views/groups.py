@@ -1,6 +1,6 @@
 """The figures of the reducers that cut the spectrum into groups: SPPP and its relatives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from ppx.report.panel import Panel, job_view
 from ppx.report.record import Record
 from ppx.report.style import colour, new_figure
 
-Described = Mapping[str, np.ndarray]
+Described = dict[str, np.ndarray]
 
 
 @job_view("classify")
