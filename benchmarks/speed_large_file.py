@@ -27,13 +27,15 @@ def rows() -> Iterator[Limit]:
     _measured(tile, _TILE_ROWS)  # imports and compiles
     small, large = _measured(tile, ROWS // 10), _measured(tile, ROWS)
     for step, (seconds, heap) in large.items():
-        yield Limit(f"{step}, 4 GB ENVI scene, in {seconds:.0f} s: heap", heap, 1500, "MB")
+        yield Limit(f"{step}, 4 GB ENVI scene, in {seconds:.0f} CPU s: heap", heap, 1500, "MB")
     for step, (seconds, _) in large.items():
-        yield Limit(f"{step}: time for ten times the pixels", seconds / small[step][0], 12, "times")
+        yield Limit(
+            f"{step}: CPU time, ten times the pixels", seconds / small[step][0], 12, "times"
+        )
 
 
 def _measured(tile: np.ndarray, n_rows: int) -> dict[str, tuple[float, float]]:
-    """The seconds and the peak heap of each command, on a scene that is deleted afterwards."""
+    """The CPU seconds and the peak heap of each command, on a scene that is deleted afterwards."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         scene, out, scores = _write_scene(folder, tile, n_rows), folder / "out", folder / "pca.tif"
@@ -62,9 +64,9 @@ def _write_scene(folder: Path, tile: np.ndarray, n_rows: int) -> Path:
 
 
 def _command(*words: str | Path) -> tuple[float, float]:
-    start = time.perf_counter()
+    start = time.process_time()
     heap = peak_heap(partial(_quietly, [str(word) for word in words]))
-    return time.perf_counter() - start, heap
+    return time.process_time() - start, heap
 
 
 def _quietly(words: list[str]) -> None:
