@@ -32,7 +32,7 @@ METHODS = {
 
 def main() -> None:
     scenes = {"Indian Pines": _indian_pines(), "Jasper Ridge": jasper_ridge()}
-    heads = [f"{name}: {metric}" for name in scenes for metric in ("NMI", "turned", "ARI")]
+    heads = [head for name in scenes for head in (f"{name}: NMI", "turned", "ARI")]
     print(f"| Method | {' | '.join(heads)} |\n|---|{'--:|' * len(heads)}")
     for name, (reducer, settings) in METHODS.items():
         cells = []

@@ -6,32 +6,38 @@ from ppx.tasks.job import Job, Option
 
 REPEATS = 10
 MNF = Option("mnf", {"n_components": 20})
-METHODS = {
-    "All bands": (Option("none"), "none"),
-    "20 MNF components": (MNF, "none"),
-    "20 MNF components, `smooth`": (MNF, "smooth"),
-    "20 MNF components, `region_means`": (MNF, "region_means"),
-}
+FIXED, TUNED = Option("svm", {"gamma": 0.25, "whitening": 0}), Option("svm")
+METHODS = (
+    (Option("none"), "none", FIXED),
+    (MNF, "none", FIXED),
+    (MNF, "smooth", FIXED),
+    (MNF, "region_means", FIXED),
+    (Option("none"), "none", TUNED),
+    (MNF, "smooth", TUNED),
+    (MNF, "region_means", TUNED),
+)
 
 
 def main() -> None:
     scene = ppx.make("dataset", "indian_pines")
-    print("| Features | A random tenth (%) | Blocks (%) |\n|---|--:|--:|")
-    for name, (reducer, spatial) in METHODS.items():
-        cells = []
+    print(
+        "| Reducer | `spatial` | Kernel | A random tenth (%) | Blocks (%) |\n|---|---|---|--:|--:|"
+    )
+    for reducer, spatial, svm in METHODS:
+        cells = [f"`{reducer.name}`", f"`{spatial}`", "fixed" if svm is FIXED else "tuned"]
         for protocol in ("holdout", "blocks"):
             options = {
                 "task": Option("classify"),
                 "reducer": reducer,
                 "spatial": Option(spatial),
-                "classifier": Option("svm", {"whitening": 0}),
+                "classifier": svm,
                 "protocol": Option(protocol, {"repeats": REPEATS}),
             }
             with collect_notes():
                 metrics = Job(scene, options).run().metrics
             value, low, high = (100 * metrics[k] for k in ("overall_accuracy", "ci_low", "ci_high"))
             cells.append(f"{value:.1f} ({low:.1f}-{high:.1f})")
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        print(f"| {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -69,7 +69,10 @@ def class_count(
         drawn = np.random.default_rng(random_state).multinomial(_MOST_TRIED, sizes / sizes.sum())
         points, sizes = points[drawn > 0], drawn[drawn > 0]
     counts = np.arange(1, min(MOST_CLASSES, len(points)) + 1)
-    left = np.array([_k_means(points, sizes, k, 3, random_state)[2] for k in counts]) / sizes.sum()
+    left = (
+        np.array([_k_means(points, sizes, k, 3, random_state)[2] for k in counts.tolist()])
+        / sizes.sum()
+    )
     enough = counts[left <= max((1 - _EXPLAINED) * left[0], noise)]
     plain = counts[1:][left[:-1] + noise > _SHARP_DROP * (left[1:] + noise)]
     return int(max(enough.min(initial=counts[-1]), plain.max(initial=1)))

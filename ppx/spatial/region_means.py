@@ -12,10 +12,12 @@ from ppx.registry import register
 from ppx.segmentation.components import noise_whitening
 from ppx.segmentation.pieces import TILE_SIDE, oversegment
 from ppx.segmentation.regions import weighted_means
+from ppx.spatial.smooth import local_mean
 from ppx.spatial.strips import in_strips, training_scene
 
 _MARGIN = 32
 _CORE = TILE_SIDE - 2 * _MARGIN
+_WIDEST_SURROUND = 10  # three deviations must fit in the margin
 _GUIDING_COMPONENTS = 15
 
 
@@ -24,25 +26,35 @@ class RegionMeans(BaseEstimator):
     """Each feature's mean over the region of like pixels around the pixel, which keeps borders.
 
     The scene is cut into regions of at least each of `sizes` pixels, and the means are averaged.
-    So a pixel counts for more the longer it stays with another, and no one cut decides.
+    So a pixel counts for more the longer it stays with another, and no one cut decides. A second
+    set of features, the Gaussian mean of deviation `surround` pixels, tells what lies about the
+    region; null leaves it out.
     """
 
     takes_dataset: ClassVar[bool] = True
     reach: ClassVar[int] = _CORE + _MARGIN
     """Regions are found in fixed, overlapping tiles, so that no way of reading changes them."""
 
-    def __init__(self, sizes: Sequence[int] = (10, 20, 40, 80)) -> None:
+    def __init__(
+        self, sizes: Sequence[int] = (10, 20, 40, 80), surround: float | None = 3.0
+    ) -> None:
         self.sizes = sizes
+        self.surround = surround
 
     def fit(self, X: Any, y: Any = None) -> Self:
         if len(self.sizes) == 0 or min(self.sizes) < 1:
             raise PpxError("spatial.sizes must list counts of 1 pixel or more, such as [20,80].")
+        if self.surround is not None and not 0 <= self.surround <= _WIDEST_SURROUND:
+            raise PpxError(
+                f"spatial.surround must be from 0 to {_WIDEST_SURROUND} pixels, or null."
+            )
         training_scene(self, X)
         return self
 
     def transform_scene(self, reduced: Dataset) -> Dataset:
         """The features of the same samples, drawing on those samples alone."""
-        return in_strips(reduced, self._strip, reduced.n_bands, _MARGIN, height=_CORE)
+        n_features = reduced.n_bands * (1 if self.surround is None else 2)
+        return in_strips(reduced, self._strip, n_features, _MARGIN, height=_CORE)
 
     def _strip(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
         means = np.empty_like(image)
@@ -51,7 +63,9 @@ class RegionMeans(BaseEstimator):
             tile = np.s_[:, left : first + _CORE + _MARGIN]
             found = self._tile(image[tile], present[tile])
             means[:, first : first + _CORE] = found[:, first - left :][:, :_CORE]
-        return means
+        if self.surround is None:
+            return means
+        return np.concatenate([means, local_mean(image, present, self.surround)], axis=-1)
 
     def _tile(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
         pixels = image[present]

@@ -25,7 +25,7 @@ class Smooth(BaseEstimator):
 
     takes_dataset: ClassVar[bool] = True
 
-    def __init__(self, scales: Sequence[float] = (1.0, 2.0, 4.0)) -> None:
+    def __init__(self, scales: Sequence[float] = (1.0, 2.0, 4.0, 8.0)) -> None:
         self.scales = scales
 
     @property

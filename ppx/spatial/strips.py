@@ -59,7 +59,7 @@ class StripSource:
         self.data, self.operation = data, operation
         self.width, self.margin, self.height = width, margin, height
         self.rows, self.columns = _scene_shape(data)
-        self._kept = (-1, np.empty(0))
+        self._kept: tuple[int, np.ndarray] = (-1, np.empty(0))
 
     def __call__(self, start: int, stop: int) -> np.ndarray:
         size = self.height * self.columns

@@ -59,7 +59,11 @@ def test_region_means_remove_noise_and_keep_borders_in_every_tile():
     clean, noisy = (generated_fields(shape, 5, noise=noise)[0] for noise in (0, 15))
     errors = {
         name: np.abs(features(name, Dataset.from_array(noisy), **settings).X - clean.reshape(-1, 4))
-        for name, settings in (("none", {}), ("smooth", {"scales": [2]}), ("region_means", {}))
+        for name, settings in (
+            ("none", {}),
+            ("smooth", {"scales": [2]}),
+            ("region_means", {"surround": None}),
+        )
     }
     assert errors["region_means"].mean() < min(errors["none"].mean(), errors["smooth"].mean()) / 2
 
@@ -92,7 +96,12 @@ def test_a_table_has_no_neighbours(name):
 
 @pytest.mark.parametrize(
     ("name", "setting", "value"),
-    [("smooth", "scales", []), ("smooth", "scales", [-1]), ("region_means", "sizes", [0])],
+    [
+        ("smooth", "scales", []),
+        ("smooth", "scales", [-1]),
+        ("region_means", "sizes", [0]),
+        ("region_means", "surround", 11),
+    ],
 )
 def test_wrong_settings_get_a_message(name, setting, value):
     with pytest.raises(PpxError, match=f"spatial.{setting}"):

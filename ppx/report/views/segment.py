@@ -71,7 +71,7 @@ def energies(record: Record) -> Iterator[Panel]:
         kept = rounds == record.details["best_round"]
         axes[2].scatter(rounds, values, c=[colour(3 if is_kept else 0) for is_kept in kept])
         axes[2].set(xlabel="round", ylabel="final energy")
-        caption += " The round in red was kept, and the steps are its own."
+        caption += " The round in orange was kept, and the steps are its own."
     for each in axes:
         each.xaxis.set_major_locator(MaxNLocator(integer=True))
         each.grid(color=GRID)
