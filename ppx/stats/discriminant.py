@@ -88,7 +88,9 @@ class Discriminant:
     def best_penalty(self) -> float:
         """That of the `RIDGES` with the least leave-one-out error; the largest among equals."""
         penalties = [self.penalty(ridge) for ridge in RIDGES]
-        return min(penalties, key=lambda penalty: self.held_out(penalty).error)
+        freedom = self.stats.freedom
+        trusted = [each for each in penalties if can_hold_out(self.eigenvalues, each, freedom)]
+        return min(trusted, key=lambda penalty: self.held_out(penalty).error)
 
     def held_out(self, penalty: float) -> "HeldOut":
         return HeldOut.of(self.products(penalty).margins(self.stats, held_out=True), self.stats)
@@ -148,6 +150,17 @@ class HeldOut(NamedTuple):
     @property
     def error(self) -> float:
         return float(self.errors.mean())
+
+
+def can_hold_out(eigenvalues: np.ndarray, penalty: float, freedom: int) -> bool:
+    """Whether a ridge fit's held-out scores are worth a third as many independent ones, or more.
+
+    They come from what the fit leaves of each axis. With about as many features as samples and a
+    small penalty, that is one or two axes, and all scores are right or wrong together, by chance.
+    """
+    left = np.ones(max(freedom, len(eigenvalues)))
+    left[: len(eigenvalues)] = penalty / (eigenvalues + penalty)
+    return bool(3 * left.mean() ** 2 >= np.mean(left**2))
 
 
 def fisher_directions(stats: ClassStats, penalty: float) -> np.ndarray:

@@ -28,6 +28,12 @@ def test_lda_regularises_where_the_textbook_rule_overfits():
     assert tuned.score(*test) > max(plain.score(*test) + 0.05, 0.8)
 
 
+def test_as_many_bands_as_samples_never_lure_lda_into_no_ridge():
+    test = planted(20, 26, n_bands=40, seed=999)
+    fits = (ppx.make("classifier", "lda").fit(*planted(20, 26, 2, 21, 40, s)) for s in range(150))
+    assert min(lda.score(*test) for lda in fits) > 0.7
+
+
 def test_a_large_ridge_does_not_hand_the_decision_to_the_priors():
     rng, y = np.random.default_rng(0), np.arange(400) % 4 == 0
     X = rng.normal(size=(400, 60)) + 0.5 * y[:, None]
