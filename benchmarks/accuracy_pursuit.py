@@ -65,7 +65,7 @@ def _scores(method: str, data: ppx.Dataset) -> np.ndarray:
 
 
 def _outliers() -> Iterator[list[str]]:
-    yield ["Reducer", "Component with the outliers", "Its divergence", "Largest of the others"]
+    yield ["Reducer", "Component of largest divergence", "Its divergence", "Largest of the others"]
     divergence = ppx.make("index", "divergence")
     sets = [ppx.make("dataset", "outliers", random_state=seed) for seed in range(20)]
     for name in ("pca", "pp"):

@@ -31,10 +31,10 @@ class Stratum:
 class _View(NamedTuple):
     """The sample in the space that is left, along the axes in which it is uncorrelated."""
 
-    axes: np.ndarray
-    variances: np.ndarray
-    sample: np.ndarray
-    weights: np.ndarray
+    axes: Array
+    variances: Array
+    sample: Array
+    weights: Array
 
 
 def score_candidates(
@@ -63,12 +63,13 @@ def _view(index: ShapeIndex, sample: list[Stratum], basis: np.ndarray) -> _View:
         runs = [padded(part, stratum.weight) for part, stratum in parts]
         rows, weights = (np.concatenate(each) for each in zip(*runs, strict=True))
     width = basis.shape[1] + -basis.shape[1] % _LANES
-    return _View(
+    view = (
         _filled(rotation.T @ basis, (width, width)),
         _filled(np.maximum(variances, 0), (width,)),
         _filled(rows, (len(rows), width)),
         weights.astype(np.float32),
     )
+    return _View(*jax.device_put(view))
 
 
 def _filled(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
@@ -97,7 +98,7 @@ def _score_blocks(index: ShapeIndex, view: _View, blocks: Array, n_blocks: int) 
 def _one_by_one(index: ShapeIndex, view: _View, chunk: np.ndarray) -> np.ndarray:
     filled = _filled(chunk, (_CHUNK, len(view.axes)))
     directions, floor = map(np.asarray, _directions(index.standardises, view, filled))
-    sample, scored = view.sample.astype(np.float64), np.zeros(_CHUNK, np.float64)
+    sample, scored = np.asarray(view.sample, np.float64), np.zeros(_CHUNK, np.float64)
     with jax.enable_x64(True):
         for candidate in np.flatnonzero(floor == 0):
             scored[candidate] = index.plain(sample @ directions[:, candidate])

@@ -53,7 +53,7 @@ def exact(z: Array, width: float, terms: Terms) -> Array:
     place = jnp.floor(z / width).astype(int)
     counts = jnp.zeros(len(bins), z.dtype).at[place - bins[0]].add(1)
     low, high = _range(z.min(), z.max(), width)
-    covered = ((bins >= low) & (bins <= high)).astype(z.dtype)
+    covered = ((low <= bins) & (high >= bins)).astype(z.dtype)
     return terms(Bins(counts, covered, len(z), log_gaussian_mass(bins, width))).sum(axis=1)
 
 

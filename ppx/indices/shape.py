@@ -24,7 +24,7 @@ from ppx.stats.projection_moments import power
 
 
 class ShapeIndex(Bound):
-    def __call__(self, scores: ArrayLike) -> float:  # type: ignore[override]
+    def __call__(self, scores: ArrayLike) -> float:
         """The index of raw 1-D scores. Constant scores have no shape, and get 0."""
         z, varies = self._prepared(scores, n_dimensions=1)
         if not varies:

@@ -117,7 +117,8 @@ class PP(Pursuit):
         pixels = _Pixels(data, sphering)
         search = max(self._rounds(index, pixels), key=lambda each: each.first[1])
         landscape = IndexLandscape(index, pixels.all, count) if self.refine else None
-        deflation, rows, values = Deflation(sphering.rank), [], []
+        deflation, values = Deflation(sphering.rank), []
+        rows: list[int] = []
         for _ in track(range(count), "Searching pixels"):
             chosen, value = search.best(deflation) if rows else search.first
             if not np.isfinite(value):

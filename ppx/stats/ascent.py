@@ -40,7 +40,7 @@ def climb(
 
     uphill = tangent(here, value, gradient)
     history: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=_MEMORY)
-    reach = _FIRST_STEP if by_log else 1 / max(float(np.linalg.norm(uphill)), 1e-300)
+    reach = _FIRST_STEP if by_log else 1 / _length(uphill)
     for n_steps in range(1, max_steps + 1):
         step = _newton_step(uphill, history) if history else reach * uphill
         found = _rise(landscape, deflation, here, value, step - (step @ here) * here, tolerance)
@@ -52,9 +52,14 @@ def climb(
             history.append((moved, uphill - next_uphill))
         else:  # the slope is steepening, so no curvature bounds the step
             history.clear()
-            reach = 3 * float(np.linalg.norm(moved) / max(np.linalg.norm(next_uphill), 1e-300))
+            reach = 3 * _length(moved) / _length(next_uphill)
         here, uphill = there, next_uphill
     return Summit(here, max_steps, False)
+
+
+def _length(vector: np.ndarray) -> float:
+    """Never quite 0, so that it can divide."""
+    return max(float(np.linalg.norm(vector)), 1e-300)
 
 
 def _rise(

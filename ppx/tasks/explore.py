@@ -155,5 +155,5 @@ def _projection_table(seen: Dataset, features: Features) -> dict[str, pd.DataFra
 
 def _projection_vectors(seen: Dataset, features: Features) -> np.ndarray | None:
     """Components x bands, if the reducer is linear."""
-    vectors = getattr(features.reducer, "components_", None)
-    return np.asarray(vectors) if np.shape(vectors)[1:] == (seen.n_bands,) else None
+    vectors = np.asarray(getattr(features.reducer, "components_", ()))
+    return vectors if vectors.shape[1:] == (seen.n_bands,) else None

@@ -81,7 +81,7 @@ def _scatter_plots(methods: dict[str, Record]) -> Panel:
 
 
 def _draw_curves(axes: Axes, repeats: list[Record], shade: str) -> None:
-    weight = (
+    weight: dict[str, Any] = (
         {"alpha": 1.0, "linewidth": 1.6} if len(repeats) == 1 else {"alpha": 0.55, "linewidth": 1}
     )
     for record in repeats:

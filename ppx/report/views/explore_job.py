@@ -1,6 +1,7 @@
 """The figures of one `explore` job."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -53,6 +54,7 @@ def histograms(record: Record) -> Iterator[Panel]:
         each.stairs(counts[k], edges[k], fill=True, color=colour(0))
         each.plot(z, gaussian, color=colour(1), linewidth=1.2)
         log_scale(each, "y")
+        each.minorticks_off()
         each.set(ylim=(0.5, 2 * counts.max()), xlim=edges[k, [0, -1]])
         each.set_title(f"Component {k + 1}", fontsize=9)
     figure.supxlabel("Score (standard deviations)", fontsize=9)
@@ -69,6 +71,7 @@ def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
     left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     eigenvalues, n_sphered = record.arrays["eigenvalues"], record.details["n_sphered"]
     log_scale(right, "y")
+    right.minorticks_off()
     right.plot(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
     right.set(xlabel="Principal component", ylabel="Share of the variance")
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -125,7 +128,7 @@ def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
     y, x = (
         np.array([record.details["pixels"][key][k] for key in ("row", "column")]) + 0.5
     ) * shrunk
-    ring = {"markersize": 13, "fillstyle": "none", "color": colour(1), "clip_on": False}
+    ring: dict[str, Any] = {"markersize": 13, "fillstyle": "none", "color": colour(1), "clip_on": False}
     axes.plot(x - 0.5, y - 0.5, "o", scalex=False, scaley=False, **ring)
 
 
@@ -159,10 +162,13 @@ def _scores_by_sample(record: Record) -> Panel:
 
 
 def _draw_points(axes: Axes, record: Record, x: np.ndarray, y: np.ndarray) -> None:
-    shades = colour(0)
-    if "scatter_labels" in record.arrays:  # the label -1 takes the last shade, grey
+    """Coloured by class, the rarest on top; unlabelled samples (-1) are grey and lie lowest."""
+    shades: str | np.ndarray = colour(0)
+    if "scatter_labels" in record.arrays:
+        labels = record.arrays["scatter_labels"]
+        order = np.lexsort((-np.bincount(labels + 1)[labels + 1], labels >= 0))
         palette = np.vstack([class_colours(len(record.details["class_names"])), [170] * 3]) / 255
-        shades = palette[record.arrays["scatter_labels"]]
+        x, y, shades = x[order], y[order], palette[labels[order]]
     axes.scatter(x, y, s=9, c=shades, linewidths=0, alpha=0.8)
 
 
