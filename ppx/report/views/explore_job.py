@@ -128,7 +128,12 @@ def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
     y, x = (
         np.array([record.details["pixels"][key][k] for key in ("row", "column")]) + 0.5
     ) * shrunk
-    ring: dict[str, Any] = {"markersize": 13, "fillstyle": "none", "color": colour(1), "clip_on": False}
+    ring: dict[str, Any] = {
+        "markersize": 13,
+        "fillstyle": "none",
+        "color": colour(1),
+        "clip_on": False,
+    }
     axes.plot(x - 0.5, y - 0.5, "o", scalex=False, scaley=False, **ring)
 
 
