@@ -72,11 +72,11 @@ def _field_spectra() -> Iterator[Limit]:
 
 
 def _growth(name: str) -> Iterator[Limit]:
-    """Ten times the classes are 190 pairs in place of one, and a kernel pairs the samples."""
+    """The kernel of `fusion` has a value for each pair of samples, up to its 1,024 landmarks."""
     usual = np.array(_cost(name, USUAL))
     growths = {size: _cost(name, USUAL | {size: 10 * n}) / usual for size, n in USUAL.items()}
     for size, (time, memory) in growths.items():
-        is_paired = size == "classes" or (size == "samples" and name in ("fusion", "sppp_classic"))
+        is_paired = (name, size) == ("fusion", "samples")
         work = f"`{name}` fit at 10x the {size}: time ({time:.1f}) or memory ({memory:.1f})"
         yield Limit(work, max(time, memory), QUADRATIC if is_paired else LINEAR, "times")
 
