@@ -12,7 +12,7 @@ from ppx.registry import make, register
 from ppx.version import __version__
 
 if TYPE_CHECKING:
-    from ppx import classifiers, reducers
+    from ppx import classifiers, detection, reducers, unmixing
     from ppx.data.dataset import Dataset
     from ppx.data.reading import read
     from ppx.models.archive import load_model
@@ -25,11 +25,13 @@ __all__ = [
     "__version__",
     "atgp",
     "classifiers",
+    "detection",
     "load_model",
     "make",
     "read",
     "reducers",
     "register",
+    "unmixing",
     "virtual_dimensionality",
 ]
 

@@ -83,7 +83,8 @@ def _page(kind: str, name: str) -> str:
         for key, s in config_settings(entry).items()
     }
     if "index" in entry.settings:
-        settings["index=auto"] = f"which here means {entry.settings['index'].default}"
+        own = entry.settings["index"].default
+        settings["index=auto"] = "as said above" if own == "auto" else f"which here means {own}"
     for group, default in entry.traits.get("uses", {}).items():
         settings[f"{group}={default}"] = f"see 'ppx list {group}'"
     origin = "" if entry.built_in else f"  (from {entry.origin})"

@@ -11,6 +11,12 @@ from ppx.contracts.finding import Finding, require
 from ppx.contracts.trial_scene import trial_scene
 from ppx.registry import Entry, make
 
+_UNTRACEABLE = Finding(
+    "note",
+    "cannot be compiled by JAX, so it is slower. For speed use jax.numpy, with jnp.where in place "
+    "of `if` and of masks",
+)
+
 
 def check_index(entry: Entry) -> Iterator[Finding]:
     supervised = bool(entry.traits.get("supervised"))
@@ -43,11 +49,8 @@ def _shape(index: Any) -> Iterator[Finding]:
     if index.standardises and values["Gaussian"] >= max(values.values()):
         yield Finding("note", "gives Gaussian scores its top value, and pursuit seeks the largest")
     if not index.traceable:
-        yield Finding(
-            "note",
-            "cannot be compiled by JAX, so it is slower. It works in pp. For speed and a gradient "
-            "use jax.numpy, with jnp.where in place of `if` and of masks",
-        )
+        yield _UNTRACEABLE
+        yield Finding("note", "has no gradient, so of the pursuits use pp, without refine")
     elif not index.differentiable:
         yield Finding("ok", "compiles with JAX")
         yield Finding("note", "has no usable gradient, so of the pursuits use pp, without refine")
@@ -70,7 +73,7 @@ def _separation(index: Any) -> Iterator[Finding]:
     near, far = index(a, b), index(a, b + 2)
     yield require(
         np.isfinite([near, far, index(a[:, :1], b[:, :1])]).all(),
-        "compiles with JAX and returns one finite number",
+        "returns one finite number",
         "It returns NaN or infinity for two ordinary classes of one or three features.",
     )
     yield require(
@@ -78,6 +81,7 @@ def _separation(index: Any) -> Iterator[Finding]:
         "grows as the classes move apart",
         f"It gives {near:.3g} for like classes and {far:.3g} for far ones; more must be better.",
     )
+    yield Finding("ok", "compiles with JAX") if index.traceable else _UNTRACEABLE
     if not np.isclose(index(a * 1e-3, (b + 2) * 1e-3), far, rtol=1e-3):
         yield Finding("note", "depends on the data's scale: percent and fractions will differ")
     many = np.repeat(a[None], 256, axis=0), np.repeat(b[None], 256, axis=0)

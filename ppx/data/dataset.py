@@ -128,9 +128,12 @@ class Dataset:
         return self if self.parent is None else self.parent
 
     def blocks(
-        self, dtype: DTypeLike = np.float64, progress: str | None = None
+        self, dtype: DTypeLike | None = np.float64, progress: str | None = None
     ) -> Iterator[np.ndarray]:
-        """Yield the samples in order, as blocks of samples x bands that must not be changed."""
+        """Yield the samples in order, as blocks of samples x bands that must not be changed.
+
+        With `dtype=None` they keep the source's own type.
+        """
         return self._read(self.positions, dtype, progress)
 
     def take(self, rows: ArrayLike) -> np.ndarray:
@@ -233,7 +236,7 @@ class Dataset:
         return digest.hexdigest()[:16]
 
     def _read(
-        self, positions: np.ndarray, dtype: DTypeLike, progress: str | None
+        self, positions: np.ndarray, dtype: DTypeLike | None, progress: str | None
     ) -> Iterator[np.ndarray]:
         """Read ascending `positions`, one window of the source at a time."""
         if len(positions) == 0:

@@ -9,7 +9,7 @@ _NONE = {"reducer": "all bands", "spatial": "no spatial", "preprocess": "no prep
 
 
 def label_of(values: Mapping[str, Any]) -> str:
-    """ "sppp lda group_size=60" from `{"reducer": "sppp", ..., "reducer.group_size": 60}`."""
+    """The options, then the settings by their own names, as in "sppp lda group_size=60"."""
     return " ".join(word for key, value in values.items() if (word := _word(key, value)))
 
 

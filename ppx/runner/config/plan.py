@@ -182,6 +182,8 @@ def _value_of(key: str, job: JobSpec) -> Any:
 def _methods(job: JobSpec) -> dict[str, str]:
     shown = ("reducer", "index", "classifier", "detector", "endmembers")
     methods = {g: job.choices[g] for g in shown if g in job.config and job.choices[g] != AUTO}
+    if methods.get("reducer") == "none" and "classifier" not in methods:
+        del methods["reducer"]  # a detector or an unmixing usually has none
     return methods or {"task": job.choices["task"]}
 
 
