@@ -32,7 +32,7 @@ def _pca(pixels: np.ndarray, exact: np.ndarray) -> Row:
     own, other = (np.abs(t.value.explained_variance_ / exact - 1).max() for t in (ours, theirs))
     work = f"`pca`, 800,768 x 143 of {pixels.dtype}"
     check = f"variances are off by {own:.0e}, against {other:.0e}"
-    return Row(work, "scikit-learn", ours, theirs, 1, check, own <= max(other, 1e-10))
+    return Row(work, "scikit-learn", ours, theirs, 1, check, bool(own <= max(other, 1e-10)))
 
 
 def _allocated(work: Callable[[], Any]) -> float:
@@ -54,4 +54,6 @@ def _mnf(cube: np.ndarray) -> Row:
     theirs = timed(peer, repeats=0)
     apart = np.abs((ours.value.signal_to_noise_ + 1) / theirs.value - 1).max()
     check = f"eigenvalues within {apart:.0e}"
-    return Row("`mnf`, 256 x 3128 x 143", "Spectral Python", ours, theirs, 2, check, apart < 1e-3)
+    return Row(
+        "`mnf`, 256 x 3128 x 143", "Spectral Python", ours, theirs, 2, check, bool(apart < 1e-3)
+    )

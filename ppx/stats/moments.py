@@ -65,7 +65,6 @@ def _gram(centre: np.ndarray, block: np.ndarray) -> np.ndarray:
     for start in range(0, len(block), _ROWS):
         part = block[start : start + _ROWS]
         rows = shifted[: len(part)]
-        rows[:, :-1] = part
-        rows -= np.append(centre, 0.0)
+        np.subtract(part, centre, out=rows[:, :-1])
         gram += rows.T @ rows
     return gram
