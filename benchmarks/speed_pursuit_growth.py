@@ -9,10 +9,8 @@ from benchmarks.harness import Limit, timed
 
 USUAL = (100, 100, 40)
 GROWN = {"pixels": (100, 1000, 40), "bands": (100, 100, 400)}
-# Every method is linear in the pixels. A covariance is quadratic in the bands; its storage is
-# small beside the pixels'. Half as much again allows for caches, and for noise in short timings.
-TIME_LIMITS = {"pixels": 15, "bands": 100}
-MEMORY_LIMIT = 15
+# Linear growth, and half as much again for caches and for noise in short timings.
+LINEAR, QUADRATIC = 15, 100
 
 
 def rows() -> Iterator[Limit]:
@@ -21,8 +19,11 @@ def rows() -> Iterator[Limit]:
         for what, shape in GROWN.items():
             grown_seconds, grown_memory = _cost(name, shape)
             work = f"`{name}`, 10,000 x 40 with ten times the {what}"
-            yield Limit(f"{work}: time", grown_seconds / seconds, TIME_LIMITS[what], "times")
-            yield Limit(f"{work}: memory", grown_memory / memory, MEMORY_LIMIT, "times")
+            # A covariance is quadratic in the bands, and is nearly all that `pca` holds.
+            in_time = QUADRATIC if what == "bands" else LINEAR
+            in_memory = in_time if name == "pca" else LINEAR
+            yield Limit(f"{work}: time", grown_seconds / seconds, in_time, "times")
+            yield Limit(f"{work}: memory", grown_memory / memory, in_memory, "times")
 
 
 def _cost(name: str, shape: tuple[int, int, int]) -> tuple[float, int]:
