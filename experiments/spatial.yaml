@@ -7,6 +7,7 @@ classifier: svm
 classifier.gamma: 0.25
 classifier.whitening: 0
 protocol.repeats: 3
+figures: sweep
 axes:
   protocol: [holdout, blocks]
 jobs:
