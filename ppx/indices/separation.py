@@ -28,7 +28,7 @@ BLOCK = 16
 
 
 class SeparationIndex(Bound):
-    def __call__(self, a: ArrayLike, b: ArrayLike) -> float:  # type: ignore[override]
+    def __call__(self, a: ArrayLike, b: ArrayLike) -> float:
         """The index of two classes, each as samples x features."""
         first, second = (_as_table(samples) for samples in (a, b))
         if first.shape[1] != second.shape[1]:
