@@ -6,31 +6,20 @@ from ppx.tasks.job import Job, Option
 
 REPEATS = 10
 MNF = Option("mnf", {"n_components": 20})
-FIXED, TUNED = Option("svm", {"gamma": 0.25, "whitening": 0}), Option("svm")
-METHODS = (
-    (Option("none"), "none", FIXED),
-    (MNF, "none", FIXED),
-    (MNF, "smooth", FIXED),
-    (MNF, "region_means", FIXED),
-    (Option("none"), "none", TUNED),
-    (MNF, "smooth", TUNED),
-    (MNF, "region_means", TUNED),
-)
+METHODS = ((Option("none"), "none"), (MNF, "none"), (MNF, "smooth"), (MNF, "region_means"))
 
 
 def main() -> None:
     scene = ppx.make("dataset", "indian_pines")
-    print(
-        "| Reducer | `spatial` | Kernel | A random tenth (%) | Blocks (%) |\n|---|---|---|--:|--:|"
-    )
-    for reducer, spatial, svm in METHODS:
-        cells = [f"`{reducer.name}`", f"`{spatial}`", "fixed" if svm is FIXED else "tuned"]
+    print("| Reducer | `spatial` | A random tenth (%) | Blocks (%) |\n|---|---|--:|--:|")
+    for reducer, spatial in METHODS:
+        cells = [f"`{reducer.name}`", f"`{spatial}`"]
         for protocol in ("holdout", "blocks"):
             options = {
                 "task": Option("classify"),
                 "reducer": reducer,
                 "spatial": Option(spatial),
-                "classifier": svm,
+                "classifier": Option("svm"),
                 "protocol": Option(protocol, {"repeats": REPEATS}),
             }
             with collect_notes():

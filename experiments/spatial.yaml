@@ -2,10 +2,6 @@ description: Spatial features, tested on random pixels and on blocks apart from 
 task: classify
 dataset: indian_pines
 classifier: svm
-# The SVM tunes on random folds, where neighbours share their features, and would choose a
-# kernel that only recognises its own fields. So the kernel is fixed and the cost is tuned.
-classifier.gamma: 0.25
-classifier.whitening: 0
 protocol.repeats: 3
 figures: sweep
 axes:

@@ -1,7 +1,7 @@
 """The Gaussian maximum-likelihood classifier, regularised in the manner of Friedman (1989)."""
 
 from itertools import product
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from scipy.special import softmax
@@ -25,6 +25,8 @@ class Gaussian(ClassifierMixin, BaseEstimator):
     features. `auto` chooses by cross-validation; `pooling=0` gives the textbook rule.
     """
 
+    takes_dataset: ClassVar[bool] = True
+
     def __init__(
         self, pooling: float | Literal["auto"] = "auto", ridge: float | Literal["auto"] = "auto"
     ) -> None:
@@ -43,7 +45,7 @@ class Gaussian(ClassifierMixin, BaseEstimator):
         Z, labels = (data.X - self.mean_) / deviation, np.asarray(data.labels)
         span = spanned_axes(Z)[1]  # beyond it all classes are alike
         Z = Z @ span.T
-        self.ridge_, self.pooling_ = _tuned(Z, labels, ridges, poolings)
+        self.ridge_, self.pooling_ = _tuned(Z, labels, data.groups, ridges, poolings)
         whitening, classes = _whitened_classes(ClassStats.of(Z, labels), (self.ridge_,))[0]
         self.projection_ = whitening @ span / deviation
         self.means_, self.axes_, self.variances_, self.counts_ = classes
@@ -103,13 +105,17 @@ def _whitened_classes(
 
 
 def _tuned(
-    Z: np.ndarray, labels: np.ndarray, ridges: tuple[float, ...], poolings: tuple[float, ...]
+    Z: np.ndarray,
+    labels: np.ndarray,
+    groups: np.ndarray | None,
+    ridges: tuple[float, ...],
+    poolings: tuple[float, ...],
 ) -> tuple[float, float]:
     """The most regularised of the pairs with the least error."""
     pairs = list(product(ridges, poolings))
     if len(pairs) == 1:
         return pairs[0]
-    folds, scores = inner_folds(labels), []
+    folds, scores = inner_folds(labels, groups=groups), []
     for train, held in folds:
         fits = _whitened_classes(ClassStats.of(Z[train], labels[train]), ridges)
         scores.append(np.concatenate([c.log_posteriors(Z[held] @ w.T, poolings) for w, c in fits]))

@@ -1,6 +1,6 @@
 """Partial least squares discriminant analysis."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class PLSDA(LinearClassifier):
     chooses `n_components`, and whether to standardise the bands, by cross-validation.
     """
 
+    takes_dataset: ClassVar[bool] = True
+
     def __init__(self, n_components: int | Literal["auto"] = "auto") -> None:
         self.n_components = n_components
 
@@ -28,7 +30,7 @@ class PLSDA(LinearClassifier):
         labels = np.asarray(data.labels)
         mean, scale = standardisation(data.X)
         if self.n_components == "auto":
-            count, scale = _tuned(data.X - mean, labels, scalings(scale))
+            count, scale = _tuned(data.X - mean, labels, data.groups, scalings(scale))
         elif (count := self.n_components) < 1:
             raise PpxError(f"classifier.n_components must be 1 or more, not {count}.")
         Z = (data.X - mean) / scale
@@ -73,9 +75,11 @@ def _discriminant(scores: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, .
     return whitening, stats.means @ whitening.T, np.log(stats.counts)
 
 
-def _tuned(X: np.ndarray, labels: np.ndarray, scales: list[np.ndarray]) -> tuple[int, np.ndarray]:
+def _tuned(
+    X: np.ndarray, labels: np.ndarray, groups: np.ndarray | None, scales: list[np.ndarray]
+) -> tuple[int, np.ndarray]:
     most = min(30 + 4 * (labels.max() + 1), X.shape[1], len(X))
-    folds = inner_folds(labels, 10 if len(X) <= 200 else 5)
+    folds = inner_folds(labels, 10 if len(X) <= 200 else 5, groups)
     truth = np.concatenate([labels[held] for _, held in folds])
     errors = []
     for Z in (X / scale for scale in scales):

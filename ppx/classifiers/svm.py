@@ -1,12 +1,12 @@
 """A support vector machine with a Gaussian kernel."""
 
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from ppx.classifiers.svm_machines import Machines, solve, squared_distances
-from ppx.classifiers.tuning import inner_folds, spanned_axes, standardisation
+from ppx.classifiers.tuning import Fold, inner_folds, spanned_axes, standardisation
 from ppx.data.intake import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -28,6 +28,8 @@ class SVM(ClassifierMixin, BaseEstimator):
     `exp(-gamma * |x - x'|^2)` at a total variance of 1, and `cost` is libsvm's C.
     """
 
+    takes_dataset: ClassVar[bool] = True
+
     def __init__(
         self,
         cost: float | Literal["auto"] = "auto",
@@ -43,7 +45,7 @@ class SVM(ClassifierMixin, BaseEstimator):
         self._check_settings()
         self.mean_, deviation = standardisation(data.X)
         Z, labels = (data.X - self.mean_) / deviation, np.asarray(data.labels)
-        _, self.whitening_, self.gamma_, self.cost_ = self._tuned(Z, labels)
+        _, self.whitening_, self.gamma_, self.cost_ = self._tuned(Z, labels, data.groups)
         projection = _projection(*spanned_axes(Z), len(Z), self.whitening_)
         self.projection_, Z = projection / deviation, Z @ projection.T
         if len(Z) <= 2 * MOST_TUNED:
@@ -71,12 +73,14 @@ class SVM(ClassifierMixin, BaseEstimator):
         if self.whitening != "auto" and self.whitening < 0:
             raise PpxError(f"classifier.whitening must be 0 or more, not {self.whitening}.")
 
-    def _tuned(self, Z: np.ndarray, labels: np.ndarray) -> "_Setting":
+    def _tuned(self, Z: np.ndarray, labels: np.ndarray, groups: np.ndarray | None) -> "_Setting":
         """The best whitening at a middling gamma; then gamma moves for as long as that helps."""
         if self.cost != "auto" and self.gamma != "auto" and self.whitening != "auto":
             return _Setting(np.nan, self.whitening, self.gamma, self.cost)
         rows = _at_most(labels, MOST_TUNED)
-        search = _Search(Z[rows], labels[rows], self.cost)
+        count = 5 if len(rows) <= 500 else 3
+        folds = inner_folds(labels[rows], count, None if groups is None else groups[rows])
+        search = _Search(Z[rows], labels[rows], folds, self.cost)
         gamma = FIRST_GAMMA if self.gamma == "auto" else self.gamma
         whitenings = WHITENINGS if self.whitening == "auto" else (self.whitening,)
         best = min(search.best_cost(whitening, gamma) for whitening in whitenings)
@@ -100,9 +104,10 @@ class _Setting(NamedTuple):
 class _Search:
     """Cross-validation in which each fold is whitened by its own training samples."""
 
-    def __init__(self, Z: np.ndarray, labels: np.ndarray, cost: float | Literal["auto"]) -> None:
-        self.labels, self.cost = labels, cost
-        self.folds = inner_folds(labels, 5 if len(labels) <= 500 else 3)
+    def __init__(
+        self, Z: np.ndarray, labels: np.ndarray, folds: list[Fold], cost: float | Literal["auto"]
+    ) -> None:
+        self.labels, self.folds, self.cost = labels, folds, cost
         self.Z = Z @ spanned_axes(Z)[1].T  # a rotation, to no more features than samples
         self.axes = [spanned_axes(self.Z[t] - self.Z[t].mean(axis=0)) for t, _ in self.folds]
 

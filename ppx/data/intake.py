@@ -35,7 +35,7 @@ def labelled_set(estimator: Any, X: Any, y: Any) -> tuple[Dataset, np.ndarray]:
         if y is None:
             X = X.subset(X.labels >= 0) if X.labels is not None and X.labels.min() < 0 else X
             y = X.y
-        X = X.X
+        X, axis["groups"] = X.X, X.groups
     X, y = validate_data(estimator, X, y, dtype=np.float64, ensure_min_samples=2)
     check_classification_targets(y)
     classes, labels = np.unique(y, return_inverse=True)
