@@ -9,6 +9,7 @@ from ppx.classifiers.tuning import scalings, soft_errors, spanned_axes, standard
 from ppx.data.intake import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
+from ppx.stats.discriminant import can_hold_out
 
 PENALTIES = np.logspace(2, -8, 31)
 
@@ -33,9 +34,12 @@ class Ridge(LinearClassifier):
         targets = np.eye(len(self.classes_))[labels]
         mean, deviation = standardisation(data.X)
         candidates = []
+        n = len(labels)
         for scale in scalings(deviation)[: None if self.penalty == "auto" else 1]:
             path = RidgePath((data.X - mean) / scale, targets)
             for penalty in penalties:
+                if self.penalty == "auto" and not can_hold_out(path.values, penalty * n, n - 1):
+                    continue
                 candidates.append(
                     (soft_errors(path.held_out(penalty), labels), penalty, path, scale)
                 )
