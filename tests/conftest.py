@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from ppx.runner.locations import cache_compilations
 
 pytest_plugins = ["tests.commands"]
 
+# A test run in the background ignores SIGINT, and the commands that it starts would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 cache_compilations()
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 if "PYTEST_XDIST_WORKER" in os.environ:  # the workers already fill the cores

@@ -44,7 +44,8 @@ def manifest():
 
 @pytest.mark.parametrize(("kind", "name"), METHODS)
 def test_a_reloaded_model_predicts_the_same(kind, name, tmp_path):
-    data, new = (scene(side=12, signal=0.3, seed=seed) for seed in (0, 1))
+    side = 40 if kind == "spatial" else 12  # wider than the smoothing
+    data, new = (scene(side=side, signal=0.3, seed=seed) for seed in (0, 1))
     model = classify_job(data, protocol=ONCE, **{kind: name}).run().model
     save_model(model, tmp_path / "model.ppx")
     reloaded = ppx.load_model(tmp_path)

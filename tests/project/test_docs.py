@@ -34,7 +34,8 @@ def expanded(words):
 
 @each_page
 def test_examples_run(page, ppx_here, monkeypatch):
-    monkeypatch.setattr(drawing, "draw", lambda *arguments: [])  # the studies' test draws
+    for views in ("job_views", "sweep_views"):  # the test of the studies draws them
+        monkeypatch.setattr(drawing, views, lambda task: [])
     names = {}
     for language, block in blocks(page):
         if saved := re.match(r"# (\S+\.\w+)\n", block):

@@ -93,7 +93,7 @@ class Composer:
     def session(self) -> Iterator[None]:
         """Hydra's global state, set up with ppx's search path and schemas."""
         for group in ("task", "dataset"):
-            _store(group)
+            self._store(group)
         UserConfigFirst.folder = self._user_folder
         Plugins.instance().register(UserConfigFirst)
         with initialize_config_dir(str(packaged("conf")), job_name="ppx", version_base="1.3"):
@@ -110,18 +110,19 @@ class Composer:
                 known = [*entries(group), *self.variants(group)]
                 raise PpxError(f"There is no {group} '{option}'. {suggest(str(option), known)}")
             return OmegaConf.structured(schema(lookup(group, option)))
-        _store(group)
+        self._store(group)
         sign = "" if group in self.root else "+"
         values: Any = OmegaConf.to_container(self.compose([f"{sign}{group}={option}"])[group])
         entry = lookup(group, values.pop("name", option))
         entry.check({key: value for key, value in values.items() if value != "???"}, complete=False)
         return OmegaConf.merge(schema(entry), values)  # type: ignore[return-value]
 
-
-def _store(group: str) -> None:
-    store = ConfigStore.instance()
-    for name, entry in entries(group).items():
-        store.store(group=group, name=name, node=schema(entry), provider=entry.origin)
+    def _store(self, group: str) -> None:
+        """Offer Hydra the registry's options, but for those that a file of the user's replaces."""
+        store, replaced = ConfigStore.instance(), self.variants(group)
+        for name, entry in entries(group).items():
+            if name not in replaced:
+                store.store(group=group, name=name, node=schema(entry), provider=entry.origin)
 
 
 @contextmanager
