@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import ppx
 from ppx.registry import catalogue
-from ppx.runner.locations import cache_compilations
+from ppx.runner.process import cache_compilations
 
 pytest_plugins = ["tests.commands"]
 

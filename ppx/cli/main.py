@@ -10,7 +10,7 @@ from typing import Any
 
 from ppx.cli.parser import parse
 from ppx.errors import PpxError
-from ppx.runner.locations import cache_compilations
+from ppx.runner.process import tune_process
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,7 +36,7 @@ def _dispatch(args: Namespace) -> int:
     from ppx.cli.terminal import attended
     from ppx.registry.plugins import load_plugin_file
 
-    cache_compilations()
+    tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that half files are removed
     with attended() as args.terminal:
         if args.command != "run":  # which starts its workers first

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from ppx.data.writers.atomic import whole_file, write_text
 from ppx.data.writers.table import write_table
@@ -82,7 +83,9 @@ def _render(panel: Panel, folder: Path | None) -> Drawn:
             write_table(folder / f"{panel.name}.csv", panel.content)
         return table_panel(panel.name, panel.title, panel.content, panel.caption)
     png = BytesIO()
-    panel.content.savefig(png, format="png", metadata={"Software": None})
+    FigureCanvasAgg(panel.content).print_png(
+        png, metadata={"Software": None}
+    )  # savefig draws twice
     if folder is not None:
         with whole_file(folder / f"{panel.name}.png") as file:
             file.write_bytes(png.getvalue())

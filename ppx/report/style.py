@@ -34,7 +34,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "image.interpolation": "nearest",
-    "savefig.dpi": 110,
+    "figure.dpi": 110,
 }
 
 

@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
+from ppx.runner.process import tune_process
+
 
 class Child:
     """The parent's end."""
@@ -55,6 +57,7 @@ def connect() -> tuple[Iterator[Any], Callable[[Any], None]]:
 
     From here on, whatever the child prints goes to standard error.
     """
+    tune_process()
     incoming, outgoing = os.fdopen(os.dup(0)), os.dup(1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
