@@ -57,17 +57,18 @@ class RidgePath:
     """
 
     def __init__(self, X: np.ndarray, targets: np.ndarray) -> None:
-        self.values, axes = spanned_axes(X)
-        self.X, self.targets, self.U = X, targets, X @ axes.T / np.sqrt(self.values)
+        self.values, self.axes = spanned_axes(X)
+        self.targets, self.U = targets, X @ self.axes.T / np.sqrt(self.values)
         self.rotated = self.U.T @ (targets - targets.mean(axis=0))
 
     def held_out(self, penalty: float) -> np.ndarray:
         """Each sample's prediction by the fit without it: samples x targets."""
-        kept = self.values / (self.values + penalty * len(self.X))
+        kept = self.values / (self.values + penalty * len(self.U))
         residuals = self.targets - self.targets.mean(axis=0) - self.U * kept @ self.rotated
-        leverage = self.U**2 @ kept + 1 / len(self.X)
+        leverage = self.U**2 @ kept + 1 / len(self.U)
         return self.targets - residuals / np.maximum(1 - leverage, 1e-14)[:, None]
 
     def coefficients(self, penalty: float) -> np.ndarray:
-        """Targets x features."""
-        return (self.U / (self.values + penalty * len(self.X)) @ self.rotated).T @ self.X
+        """Targets x features. `U' X` in place of the axes would blow up the weak ones' rounding."""
+        gains = np.sqrt(self.values) / (self.values + penalty * len(self.U))
+        return self.rotated.T * gains @ self.axes

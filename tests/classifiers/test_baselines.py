@@ -36,6 +36,21 @@ def test_ridge_matches_scikit_learn(n_bands):
     np.testing.assert_array_equal(ours.predict(new), theirs.predict(new))
 
 
+@pytest.mark.parametrize("n_bands", [80, 400])
+def test_ridge_is_exact_where_variances_span_twelve_decades(n_bands):
+    """As in a spectrometer's output, which is interpolated from fewer channels."""
+    generator = np.random.default_rng(0)
+    axes = np.linalg.qr(generator.normal(size=(n_bands, 80)))[0].T
+    X = StandardScaler().fit_transform(
+        generator.normal(size=(120, 80)) * np.logspace(0, -6.5, 80) @ axes
+    )
+    y = np.arange(120) % 3
+    ours, theirs = Ridge(penalty=1e-5).fit(X, y), RidgeClassifier(alpha=1e-5 * len(X)).fit(X, y)
+    np.testing.assert_allclose(
+        2 * (X @ ours.coef_.T + ours.intercept_) - 1, theirs.decision_function(X), atol=1e-6
+    )
+
+
 def test_ridge_leaves_one_out_without_refitting():
     X, y, _ = problem((6, 7, 5), n_bands=30)
     refitted = [
