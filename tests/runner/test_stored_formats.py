@@ -1,0 +1,59 @@
+"""What a release stored still opens. `format_1` is a sweep of simulated data; never rewrite it."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from ppx.runner.tracking.address import prepare_environment, tracking_uri
+
+FORMAT_1 = Path(__file__).with_name("format_1")
+RANKING = [("all bands", 0.955, "best"), ("pca", 0.54, "worse")]
+
+
+def ranking(ran):
+    return [(r["label"], r["metrics"]["overall_accuracy"], r["against_best"]) for r in ran.json]
+
+
+@pytest.fixture
+def out(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    return Path(shutil.copytree(FORMAT_1, tmp_path / "outputs"))
+
+
+def test_job_folders_of_format_1_are_sent_and_ranked(ppx_here, out):
+    assert "Sent 2 jobs" in ppx_here("sync").out
+    assert ranking(ppx_here("compare", "--json", "--save", "page.html")) == RANKING
+    assert "all bands" in Path("page.html").read_text()
+
+
+def test_mlflow_runs_of_format_1_are_ranked(ppx_here, out):
+    prepare_environment()
+    from ppx.runner.tracking.store import connected
+
+    with connected(tracking_uri(out)) as store:
+        for tags in json.loads((out / "tags.json").read_text()).values():
+            run = store.client.create_run(store.experiment_id("classify"), tags=tags)
+            store.client.set_terminated(run.info.run_id)
+    assert ranking(ppx_here("compare", "--json")) == RANKING
+
+
+def test_a_config_of_format_1_repeats_its_job(ppx_here):
+    folder = FORMAT_1 / "classify/sweep/001-pca"
+    stored = json.loads((folder / "result.json").read_text())
+    (again,) = ppx_here("run", folder / "config.yaml", "figures=none", "--json").json
+    assert again["choices"].items() >= stored["choices"].items()
+    assert again["details"]["split"] == stored["details"]["split"]
+    assert again["metrics"]["overall_accuracy"] == stored["metrics"]["overall_accuracy"]
+
+
+@pytest.mark.parametrize("name", ["sweep.json", "001-pca/result.json", "001-pca/config.yaml"])
+def test_a_later_format_asks_for_an_upgrade(ppx_here, out, name):
+    file = out / "classify/sweep" / name
+    file.write_text(re.sub(r'(format_version"?): 1', r"\1: 99", file.read_text()))
+    ran = ppx_here("run", file) if file.suffix == ".yaml" else ppx_here("sync")
+    assert ran.status == 2
+    assert "Upgrade ppx" in ran.err
