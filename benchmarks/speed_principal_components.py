@@ -27,8 +27,8 @@ def rows() -> Iterator[Row | Limit]:
 
 def _pca(pixels: np.ndarray, exact: np.ndarray) -> Row:
     """scikit-learn multiplies float32 in float32; ppx always does so in float64."""
-    ours = timed(lambda: ppx.make("reducer", "pca").fit(pixels), repeats=1)
-    theirs = timed(lambda: PCA(10, svd_solver="covariance_eigh").fit(pixels), repeats=1)
+    ours = timed(lambda: ppx.make("reducer", "pca").fit(pixels), repeats=3)
+    theirs = timed(lambda: PCA(10, svd_solver="covariance_eigh").fit(pixels), repeats=3)
     own, other = (np.abs(t.value.explained_variance_ / exact - 1).max() for t in (ours, theirs))
     work = f"`pca`, 800,768 x 143 of {pixels.dtype}"
     check = f"variances are off by {own:.0e}, against {other:.0e}"

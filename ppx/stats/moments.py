@@ -12,7 +12,7 @@ from ppx.errors import PpxError
 from ppx.stats.spectra import require_finite
 from ppx.stats.threads import in_threads
 
-_ROWS = 2048  # converted and multiplied while they are in the processor's cache
+_CACHED_VALUES = 2**15  # converted and multiplied while they are in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def moments(blocks: Iterable[np.ndarray]) -> Moments:
     first = next(filled, None)
     if first is None:
         raise PpxError("There are no valid samples to take statistics of.")
-    centre = first[:_ROWS].mean(axis=0, dtype=np.float64)
+    centre = first[:2048].mean(axis=0, dtype=np.float64)
     require_finite(centre)
     gram = reduce(np.add, in_threads(partial(_gram, centre), chain([first], filled)))
     require_finite(gram)
@@ -61,10 +61,12 @@ def moments(blocks: Iterable[np.ndarray]) -> Moments:
 def _gram(centre: np.ndarray, block: np.ndarray) -> np.ndarray:
     """The Gram matrix of `[block - centre, 1]`: the ones bring the sums and the count with it."""
     width = len(centre) + 1
-    gram, shifted = np.zeros((width, width)), np.ones((min(_ROWS, len(block)), width))
-    for start in range(0, len(block), _ROWS):
-        part = block[start : start + _ROWS]
+    step = min(max(_CACHED_VALUES // width, 2 * width), len(block))
+    gram, shifted, shift = np.zeros((width, width)), np.ones((step, width)), np.append(centre, 0)
+    for start in range(0, len(block), step):
+        part = block[start : start + step]
         rows = shifted[: len(part)]
-        np.subtract(part, centre, out=rows[:, :-1])
+        rows[:, :-1] = part  # NumPy converts and subtracts faster apart than in one call
+        rows -= shift
         gram += rows.T @ rows
     return gram

@@ -12,8 +12,8 @@ import numpy as np
 
 from ppx.stats.threads import in_threads
 
-_PIECE = 64_000  # samples that one thread takes at a time
-_PASS_VALUES, _TENSOR_ROWS = 2**20, 1000  # blocks that stay in the processor's cache
+_PIECE = 50_000  # samples that one thread takes at a time
+_PASS_VALUES, _TENSOR_ROWS = 2**20, 2000  # blocks that stay in the processor's cache
 _ENTRIES_A_CLIMB = 16_000  # as many tensor entries cost a sample what the passes of one climb do
 
 

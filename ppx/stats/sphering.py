@@ -1,5 +1,6 @@
 """Principal axes within the numerical rank, and the sphering that they give."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from ppx.stats.spectra import require_finite
 from ppx.stats.threads import in_threads
 
 NO_VARIANCE = "All samples have the same spectrum, so there is nothing to project."
+_CACHED_VALUES = 2**16
 _EPSILON = np.finfo(np.float64).eps
 
 
@@ -72,14 +74,23 @@ class Sphering:
 
         It is stored axis by axis, which makes products with one vector several times faster.
         """
-        matrix, sphered, done = self.matrix, np.empty((self.rank, data.n_samples), dtype), 0
+        matrix, sphered = self.matrix, np.empty((self.rank, data.n_samples), dtype)
+        step = max(_CACHED_VALUES // data.n_bands, 256)
 
-        def transposed(block: np.ndarray) -> np.ndarray:
-            return (matrix @ (block - self.mean).T).astype(dtype, copy=False)
+        def pieces() -> Iterator[tuple[np.ndarray, np.ndarray]]:
+            done = 0
+            for block in data.blocks(dtype=None, progress="Sphering"):
+                yield block, sphered[:, done : done + len(block)]
+                done += len(block)
 
-        for part in in_threads(transposed, data.blocks(dtype=None, progress="Sphering")):
-            sphered[:, done : done + part.shape[1]] = part
-            done += part.shape[1]
+        def fill(piece: tuple[np.ndarray, np.ndarray]) -> None:
+            block, out = piece
+            for start in range(0, len(block), step):
+                centred = block[start : start + step].astype(np.float64)
+                centred -= self.mean
+                out[:, start : start + step] = matrix @ centred.T
+
+        list(in_threads(fill, pieces()))
         return sphered.T
 
 
