@@ -22,7 +22,9 @@ def main(args: Namespace) -> int:
     if (file := sqlite_file(uri)) and not file.exists():
         raise PpxError(f"There is no MLflow store at {file}. Run a study first, or give --out.")
     port = _free_port(args.port)
-    print(f"MLflow's UI is starting at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
+    address = f"http://{HOST}:{port}"
+    print(f"MLflow's UI is starting at {address} (Ctrl-C stops it)")
+    print(f"Your studies: {address}/#/experiments?workflowType=machine_learning", flush=True)
     options = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
     options += ["--no-serve-artifacts", "--uvicorn-opts", "--log-level warning"]
     command = [sys.executable, "-P", "-m", "mlflow", "server", *options]

@@ -82,7 +82,7 @@ def _varying(records: Sequence[Record], among: Sequence[str]) -> list[str]:
 
 
 def _label(record: Record, keys: Sequence[str]) -> str:
-    own = {key: record.flat_config[key] for key in keys if key in record.flat_config}
+    own = {key: value for key in keys if (value := record.flat_config.get(key)) is not None}
     if "dataset.path" in own or own.get("dataset") == "file":
         own.pop("dataset.path", None)
         own["dataset"] = record.content["data"]["name"]
@@ -105,5 +105,14 @@ def _effects_of(key: str, records: Sequence[Record], keys: Sequence[str]) -> Ite
             centre = sum(sum(own) / len(own) for own in by_value.values()) / len(by_value)
             for value, scores in by_value.items():
                 found[value, metric] += [(score, score - centre) for score in scores]
-    for (value, metric), pairs in found.items():
+    for value, metric in sorted(found, key=lambda each: _in_numeric_order(each[0])):
+        pairs = found[value, metric]
         yield (key, value, metric, len(pairs), *np.mean(pairs, axis=0))
+
+
+def _in_numeric_order(text: str) -> float:
+    """Names come first, and keep their order."""
+    try:
+        return float(text)
+    except ValueError:
+        return -np.inf

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import collect_notes, note
 from ppx.registry import lookup, make
@@ -56,6 +57,8 @@ class Executor:
     def _attempt(self, spec: JobSpec, outcome: dict[str, Any]) -> None:
         try:
             job = self.job(spec)
+            if lookup("task", job.options["task"].name).traits.get("needs_labels"):
+                require_labels(job.data)
             outcome["data"] = describe_data(job)
         except PpxError:
             outcome["unreadable_input"] = True

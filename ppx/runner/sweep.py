@@ -101,7 +101,7 @@ class Sweep:
             self._take(record)
         for spec in self.launcher.run([spec for spec in placed if spec.folder not in done]):
             record = done[spec.folder] = Record.load(Path(spec.folder))
-            is_only_input = all(other.data_key == spec.data_key for other in placed)
+            is_only_input = len({(other.data_key, other.choices["task"]) for other in placed}) == 1
             if record.content.get("unreadable_input") and is_only_input:
                 raise PpxError(record.content["error"])
             self._take(record)

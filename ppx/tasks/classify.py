@@ -37,6 +37,7 @@ MOST_MAPPED = 2**20
         "classifier": "lda",
         "protocol": "holdout",
     },
+    needs_labels=True,
     rank_by="overall_accuracy",
     columns=("overall_accuracy", "average_accuracy", "kappa", "n_features"),
 )

@@ -130,6 +130,8 @@ def _with_detector(job: Job, target: Wanted | None, undesired: Any) -> tuple[Job
         return job, {}
     is_known = target is not None or job.signatures is not None
     name = "osp" if undesired else "matched_filter" if is_known else "pursuit"
+    sought = "the target" if is_known else "anomalies, as no target is named"
+    note(f"The detector '{name}' looks for {sought}; detector=NAME picks another.")
     options = {**job.options, "detector": Option(name)}
     return replace(job, options=options), {"chosen": {"detector": name}}
 

@@ -83,6 +83,14 @@ def test_a_mistake_gets_one_line(ppx_here, words, status, said):
     assert ran.out == ""
 
 
+def test_missing_labels_are_a_wrong_command_that_leaves_no_sweep(ppx_here):
+    Path("leaves.csv").write_text("kind,400,410,420\noak,1,2,3\noak,2,3,5\nash,3,5,4\nash,4,4,6\n")
+    ran = ppx_here("run", "quickstart", "--data", "leaves.csv")
+    assert ran.status == 2
+    assert "kind (2 classes)" in ran.err
+    assert not list(Path().glob("outputs/*/*/sweep.json"))
+
+
 def test_a_combination_with_no_meaning_is_skipped(ppx_here):
     ran = ppx_here("run", "-m", "--json", "reducer=pp,sppp", "index=fisher", *QUICK)
     assert ran.status == 0

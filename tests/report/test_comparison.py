@@ -52,6 +52,17 @@ def test_an_effect_is_not_confounded_by_what_else_was_tried():
     assert dict(effects) == pytest.approx({"pca": 0.05, "pp": -0.05, "lda": 0.2, "sam": -0.2})
 
 
+def test_a_setting_left_alone_is_not_in_the_label_and_values_come_in_order():
+    records = [record(score) for score in (0.7, 0.8, 0.9)]
+    for each, count in zip(records, (20, None, 5), strict=True):
+        each.config["reducer"]["n_components"] = each.content["overrides"][
+            "reducer.n_components"
+        ] = count
+    comparison = Comparison.of(records)
+    assert [r.label for r in comparison.records] == ["n_components=20", "", "n_components=5"]
+    assert list(comparison.effects["value"]) == ["null", "5", "20"]
+
+
 def test_a_repeat_counts_once():
     comparison = Comparison.of([record(0.7), record(0.7), record(0.8, reducer="pp")])
     assert ([each.label for each in comparison.records], comparison.repeats) == (["pca", "pp"], 1)

@@ -34,8 +34,9 @@ def test_a_saved_detector_finds_the_targets_of_another_scene(detector, reducer, 
 def test_auto_follows_from_what_is_given():
     cases = {"pursuit": {}, "matched_filter": ALUNITE, "osp": ALUNITE | {"undesired": NAMES[1:]}}
     for name, settings in cases.items():
-        result, _ = run("detect", scene(), settings, library() if settings else None)
+        result, notes = run("detect", scene(), settings, library() if settings else None)
         assert result.details["chosen"] == {"detector": name}
+        assert f"The detector '{name}'" in str(notes)
 
 
 def test_osp_gives_abundances_after_a_centring_reducer():
