@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from ppx.cli.terminal import print_table, results_console
+from ppx.cli.table import print_table
+from ppx.cli.terminal import results_console
 from ppx.errors import PpxError
 from ppx.report.comparison import Comparison, matching
 from ppx.report.comparison_files import as_json, effects_text, writer_for

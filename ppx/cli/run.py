@@ -11,7 +11,8 @@ from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ppx.cli.terminal import Terminal, print_table, results_console
+from ppx.cli.table import print_table
+from ppx.cli.terminal import Terminal, results_console
 from ppx.errors import PpxError
 from ppx.runner.config.request import read_request
 from ppx.runner.sweep import Command, Outcome, run_command

@@ -1,4 +1,4 @@
-"""Notes, progress and tables in the terminal. Only results go to standard output."""
+"""Notes and progress in the terminal. Only results go to standard output."""
 
 import logging
 import re
@@ -6,9 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
-from rich import box
 from rich.console import Console
 from rich.progress import (
     BarColumn,
@@ -18,13 +16,9 @@ from rich.progress import (
     TextColumn,
     TimeElapsedColumn,
 )
-from rich.table import Column, Table
-from rich.text import Text
+from rich.table import Column
 
 from ppx.progress import listen
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _QUIET_SECONDS = 5.0
 """Where there is no terminal to redraw, the least time between two lines of progress."""
@@ -100,20 +94,6 @@ def attended() -> Iterator[Terminal]:
         terminal.clear()
         logger.removeHandler(terminal)
         logger.propagate = True
-
-
-def print_table(table: "pd.DataFrame", console: Console) -> None:
-    """Print a table of text. Only columns of words wrap, and only in a real terminal."""
-    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name, cells in table.items():
-        is_numeric = all(not str(cell).strip("0123456789.,%+-e") for cell in cells)
-        widest = max(len(word) for word in [*str(name).split(), *map(str, cells)])
-        justify = "right" if is_numeric else "left"
-        least = widest if is_numeric else min(widest, 12)
-        shown.add_column(Text(str(name)), justify=justify, min_width=least, overflow="fold")  # type: ignore[arg-type]
-    for row in table.itertuples(index=False):
-        shown.add_row(*(Text(printable(str(cell))) for cell in row))
-    console.print(shown, crop=False)
 
 
 def results_console(stderr: bool = False) -> Console:

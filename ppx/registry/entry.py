@@ -33,14 +33,15 @@ class Entry:
 
     @property
     def built_in(self) -> bool:
-        return self.target.__module__.startswith("ppx.")
+        return (self.target.__module__ or "").startswith("ppx.")  # None if made by exec
 
     @property
     def origin(self) -> str:
         """Where the method was declared: ppx itself, or a plugin's file."""
         if self.built_in:
             return "ppx"
-        return getattr(inspect.getmodule(self.target), "__file__", None) or self.target.__module__
+        file = getattr(inspect.getmodule(self.target), "__file__", None)
+        return file or self.target.__module__ or "__main__"
 
     def check(self, values: Mapping[str, Any], complete: bool = True) -> None:
         """Refuse an unknown setting, a value of the wrong type and, if `complete`, a gap."""
