@@ -1,5 +1,6 @@
 """`ppx list`."""
 
+import shutil
 import textwrap
 from argparse import Namespace
 from collections.abc import Mapping
@@ -94,7 +95,8 @@ def _page(kind: str, name: str) -> str:
 
 def _columns(rows: Mapping[str, str]) -> str:
     width = max((len(key) for key in rows), default=0) + 2
+    room = max(min(shutil.get_terminal_size((_WIDTH, 0)).columns, _WIDTH), width + 30)
     return "\n".join(
-        textwrap.fill(f"  {key:<{width}}{text}", _WIDTH, subsequent_indent=" " * (width + 2))
+        textwrap.fill(f"  {key:<{width}}{text}", room, subsequent_indent=" " * (width + 2))
         for key, text in rows.items()
     )
