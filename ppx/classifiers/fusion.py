@@ -9,10 +9,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from ppx.checks import require_count
 from ppx.classifiers.base.kernel_rule import kernel_rule
-from ppx.classifiers.base.nearness import weighted_nearness
 from ppx.classifiers.base.posterior import PosteriorClassifier, log_of
+from ppx.classifiers.base.rbf_kernel import weighted_nearness
 from ppx.data.band_runs import band_runs
-from ppx.data.intake import labelled_set, new_samples
+from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.progress import track
 from ppx.registry import register
 from ppx.stats.classes import ClassStats

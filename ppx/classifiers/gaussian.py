@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ppx.classifiers.base.posterior import PosteriorClassifier
-from ppx.data.intake import labelled_set, new_samples
+from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
 from ppx.stats.classes import RIDGE, ClassStats

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ppx.classifiers.base.linear import LinearClassifier
-from ppx.data.intake import labelled_set
+from ppx.data.fit_inputs import labelled_set
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Discriminant

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ppx.data.intake import labelled_set, new_samples
+from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
 

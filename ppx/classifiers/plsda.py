@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from ppx.classifiers.base.linear import LinearClassifier
-from ppx.data.intake import labelled_set
+from ppx.data.fit_inputs import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
 from ppx.stats.classes import ClassStats

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn import config_context
 
 from ppx.classifiers.base.posterior import PosteriorClassifier
-from ppx.data.intake import labelled_set, new_samples
+from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
 from ppx.stats.tuning import standardisation

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from ppx.classifiers.base.svm_machines import Machines, solve, squared_distances
-from ppx.data.intake import labelled_set, new_samples
+from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
 from ppx.stats.folds import Fold, at_most, inner_folds

@@ -10,12 +10,12 @@ import numpy as np
 
 from ppx.cli.terminal import printable
 from ppx.data.dataset import Dataset
+from ppx.data.disk_arrays import strips
 from ppx.data.layer import Layer
-from ppx.data.room import strips
 from ppx.errors import PpxError
 from ppx.evaluation.new_data import score_text
+from ppx.models.applicability import MUCH_UNFAMILIAR
 from ppx.models.archive import load_model, model_file
-from ppx.models.familiar import MUCH_UNFAMILIAR
 from ppx.models.model import Model
 from ppx.reading.reading import read
 from ppx.writing.atomic import all_or_none, spare_inputs

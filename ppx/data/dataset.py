@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from ppx.data.disk_arrays import counting, result_room, strips
 from ppx.data.parts import Axis, Georeference, Known, Origin, Samples, Scene
-from ppx.data.room import counting, result_room, strips
 from ppx.data.sources import (
     ArraySource,
     MappedSource,

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.reading.reading import read
-from ppx.reading.two_sides import read_with_test
+from ppx.reading.train_test import read_with_test
 from ppx.registry import register
 
 

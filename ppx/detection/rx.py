@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import converted
+from ppx.data.disk_arrays import converted
 from ppx.detection.base.background import Background, distance_threshold, squared_lengths
 from ppx.detection.base.detector import Detector, Signatures
 from ppx.detection.base.ring import Ring, ring_distances

@@ -13,7 +13,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.labels import holds_trait
-from ppx.evaluation.likeness import Likeness
+from ppx.evaluation.similarity import Likeness
 from ppx.evaluation.split import strata
 from ppx.wording import has_word
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ppx.errors import PpxError
+from ppx.models.applicability import Familiar
 from ppx.models.bands import BandAxis
 from ppx.models.confidence import Calibration
-from ppx.models.familiar import Familiar
 from ppx.models.features import Features
 from ppx.models.model import Model
 from ppx.models.soundness import check_parts

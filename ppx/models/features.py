@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
-from ppx.data.intake import fit_on
+from ppx.data.fit_inputs import fit_on
 from ppx.preprocess.base.step import Step
 from ppx.reducers.base.linear import LinearReducer
 from ppx.reducers.none import AllBands

@@ -9,13 +9,13 @@ import numpy as np
 
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
+from ppx.data.disk_arrays import converted, in_strips
 from ppx.data.layer import Layer
-from ppx.data.room import converted, in_strips
 from ppx.errors import PpxError
 from ppx.models import one_pass
+from ppx.models.applicability import Familiar
 from ppx.models.bands import BandAxis
 from ppx.models.confidence import Calibration, class_scores
-from ppx.models.familiar import Familiar
 from ppx.models.features import Features
 from ppx.models.refusals import refuse_lost_bands, refuse_other_units
 from ppx.stats.folding import Folded, is_large

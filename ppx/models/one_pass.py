@@ -14,8 +14,8 @@ from ppx.classifiers.base.linear import LinearClassifier
 from ppx.classifiers.nearest_mean import NearestMean
 from ppx.data.dataset import Dataset
 from ppx.data.scales import even_rows
+from ppx.models.applicability import Familiar
 from ppx.models.confidence import NEVER, Calibration, among
-from ppx.models.familiar import Familiar
 from ppx.regressors.base.linear import LinearRegressor
 from ppx.stats.folding import Affine, Folded, Function, is_large
 from ppx.stats.pieces import in_pieces

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ppx.errors import PpxError
-from ppx.reading.base.impostors import is_bare_summary
+from ppx.reading.base.non_spectral_rows import is_bare_summary
 from ppx.reading.base.wavelengths import in_nanometres, unit_in
 from ppx.reading.reading import read
 from ppx.reading.stage1_find import format_of, locate, sheet_and_column

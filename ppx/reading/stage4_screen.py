@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ppx.data.dataset import BLOCK_VALUES, Dataset
-from ppx.data.room import places_of
+from ppx.data.disk_arrays import places_of
 from ppx.data.sources import ArraySource, Source, rows_of
 from ppx.errors import PpxError
 from ppx.notes import note

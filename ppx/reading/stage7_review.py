@@ -5,8 +5,14 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.data.scales import even_rows
 from ppx.notes import note
-from ppx.reading.base.impostors import counters, outer_summaries, runs_evenly, summarises, thinned
 from ppx.reading.base.mixed_scales import scale_split
+from ppx.reading.base.non_spectral_rows import (
+    counters,
+    outer_summaries,
+    runs_evenly,
+    summarises,
+    thinned,
+)
 from ppx.wording import counted, listed
 
 _VALUES = 2**22

@@ -12,8 +12,8 @@ from sklearn.utils.validation import check_is_fitted
 from ppx.checks import require_count
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
+from ppx.data.fit_inputs import new_samples
 from ppx.data.frame import with_headed_axis
-from ppx.data.intake import new_samples
 from ppx.errors import IncompatibleError
 from ppx.indices.base.binding import separation_index
 from ppx.reducers.base.channels import screened

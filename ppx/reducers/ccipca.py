@@ -11,7 +11,7 @@ from jax import Array
 
 from ppx.checks import require_count
 from ppx.data.dataset import BLOCK_VALUES, Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.errors import PpxError
 from ppx.progress import track
 from ppx.reducers.base.counts import DEFAULT_COMPONENTS, within_rank

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from ppx.checks import require_count
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.indices.base.binding import shape_index
 from ppx.notes import note
 from ppx.reducers.base.counts import wanted_components, within_sphered

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppx.checks import require_choice
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.notes import note
 from ppx.reducers.base.counts import wanted_components
 from ppx.reducers.base.linear import LinearReducer

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 
-from ppx.data.intake import new_samples, training_set
+from ppx.data.fit_inputs import new_samples, training_set
 from ppx.reducers.base.channels import band_names, headed_wavelengths
 from ppx.registry import register
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ppx.checks import require_count
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.data.scales import signature_factor
 from ppx.data.signatures import mean_spectrum, names_of, on_bands, row_named
 from ppx.errors import PpxError

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from sklearn import config_context
 
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.reducers.base.counts import wanted_components
 from ppx.reducers.base.linear import LinearReducer
 from ppx.registry import register

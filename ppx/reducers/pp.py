@@ -11,7 +11,7 @@ from sklearn.utils import check_random_state
 
 from ppx.checks import require_choice, require_count
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.errors import PpxError
 from ppx.indices.base.binding import shape_index
 from ppx.indices.base.shape import ShapeIndex

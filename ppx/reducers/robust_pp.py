@@ -7,7 +7,7 @@ import numpy as np
 
 from ppx.checks import require_count
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.errors import PpxError
 from ppx.indices.base.binding import shape_index
 from ppx.indices.base.shape import ShapeIndex
@@ -21,7 +21,7 @@ from ppx.search.landscape import note_if_not_differentiable
 from ppx.stats.deflation import Deflation
 from ppx.stats.dimensionality import Count
 from ppx.stats.extremes import largest, sample_with_extremes
-from ppx.stats.ground import Grid
+from ppx.stats.local_background import Grid
 from ppx.stats.sphering import Sphering
 
 SMALLEST_GROUP = 10

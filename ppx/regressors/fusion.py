@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from ppx.checks import require_count
 from ppx.data.band_runs import band_runs
 from ppx.data.dataset import Dataset
-from ppx.data.intake import measured_set, new_samples
+from ppx.data.fit_inputs import measured_set, new_samples
 from ppx.progress import track
 from ppx.registry import register
 from ppx.regressors.base.members import Fit, few_filters, kernel_ridge, linear_ridge

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 from sklearn.base import BaseEstimator
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.registry import register
 
 

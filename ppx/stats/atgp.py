@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import result_room
+from ppx.data.disk_arrays import result_room
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.progress import track

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import strips
+from ppx.data.disk_arrays import strips
 from ppx.stats.folding import Folded, precision_for
 from ppx.stats.passes import once
 from ppx.stats.sphering import Sphering

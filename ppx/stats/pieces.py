@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import result_room
+from ppx.data.disk_arrays import result_room
 from ppx.threads import in_threads
 
 _PIECE_VALUES = 2**20

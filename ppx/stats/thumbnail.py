@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppx.data.room import strips
+from ppx.data.disk_arrays import strips
 
 _MOST_JUDGED = 100_000
 

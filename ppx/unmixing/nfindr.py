@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import result_room
+from ppx.data.disk_arrays import result_room
 from ppx.progress import track
 from ppx.registry import register
 from ppx.stats.atgp import atgp

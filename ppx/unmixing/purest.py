@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import converted, result_room
+from ppx.data.disk_arrays import converted, result_room
 from ppx.registry import register
 from ppx.stats.atgp import atgp
 from ppx.stats.moments import moments_of

@@ -6,7 +6,7 @@ import pytest
 
 from ppx.data.dataset import Dataset
 from ppx.data.sources import gather
-from ppx.reading.base.kept import KeptCube
+from ppx.reading.base.decompression_cache import KeptCube
 from ppx.reading.base.sources import ORDERS, BandSource, CubeSource, RawCube
 
 CUBE = np.random.default_rng(0).integers(0, 9000, (9, 80, 12)).astype(">i2")
@@ -42,7 +42,7 @@ def test_every_layout_gives_the_same_pixels(interleave, places, tmp_path):
 
 @pytest.mark.parametrize("is_planar", [False, True])
 def test_a_kept_cube_unpacks_each_row_once(is_planar, monkeypatch):
-    monkeypatch.setattr("ppx.reading.base.kept._LEAST_BYTES", 0)
+    monkeypatch.setattr("ppx.reading.base.decompression_cache._LEAST_BYTES", 0)
     inner = Counted(np.ascontiguousarray(CUBE.transpose(2, 0, 1)).transpose(1, 2, 0))
     inner = inner if is_planar else Counted(CUBE)
     cube = KeptCube(inner)
@@ -53,7 +53,7 @@ def test_a_kept_cube_unpacks_each_row_once(is_planar, monkeypatch):
 
 
 def test_a_cube_that_the_disk_has_no_room_for_is_read_again(monkeypatch):
-    monkeypatch.setattr("ppx.reading.base.kept._LEAST_BYTES", 0)
+    monkeypatch.setattr("ppx.reading.base.decompression_cache._LEAST_BYTES", 0)
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=CUBE.nbytes))
     cube = KeptCube(inner := Counted(CUBE))
     np.testing.assert_array_equal(cube[:], cube[:])

@@ -5,7 +5,7 @@ import ppx
 from ppx.registry import entries
 from ppx.search.capped import CappedLandscape
 from ppx.stats.extremes import distances_of, sample_with_extremes
-from ppx.stats.ground import Grid
+from ppx.stats.local_background import Grid
 
 SHAPES = [
     name for name, e in entries("index").items() if e.built_in and not e.traits.get("supervised")

@@ -8,7 +8,7 @@ from benchmarks.left_out import TARGET_SCENES, mapped_scene
 from ppx.errors import IncompatibleError
 from ppx.registry import lookup
 from ppx.tasks.base.job import Job, Option
-from ppx.tasks.explore.sights import sight_of
+from ppx.tasks.explore.diagnosis import sight_of
 from tests.indices.literal_shape import LITERAL
 from tests.mixed_scenes import scene as mixed_scene
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppx.classifiers.base.nearness import nearness, weighted_nearness
+from ppx.classifiers.base.rbf_kernel import nearness, weighted_nearness
 from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Discriminant
 

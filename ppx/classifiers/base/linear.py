@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ppx.data.intake import new_samples
+from ppx.data.fit_inputs import new_samples
 
 
 class LinearClassifier(ClassifierMixin, BaseEstimator):

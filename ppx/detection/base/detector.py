@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.disk_arrays import converted
+from ppx.data.fit_inputs import training_set
 from ppx.data.layer import Layer
-from ppx.data.room import converted
 from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import collect_notes, note
 from ppx.stats.spectra import as_dataset, require_finite

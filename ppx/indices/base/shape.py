@@ -16,7 +16,7 @@ import numpy as np
 from jax import Array
 from numpy.typing import ArrayLike
 
-from ppx.data.room import converted, mean_square, strips
+from ppx.data.disk_arrays import converted, mean_square, strips
 from ppx.errors import PpxError
 from ppx.indices.base.histogram import RUN
 from ppx.indices.base.powers import Moment, power_means

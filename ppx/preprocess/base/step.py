@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
-from ppx.data.intake import new_samples, training_set
+from ppx.data.fit_inputs import new_samples, training_set
 from ppx.errors import IncompatibleError
 
 

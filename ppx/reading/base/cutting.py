@@ -9,7 +9,7 @@ import numpy as np
 from ppx.data.band_runs import stretches
 from ppx.data.dataset import BLOCK_VALUES
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.kept import KeptCube
+from ppx.reading.base.decompression_cache import KeptCube
 from ppx.reading.base.sources import CubeSource
 
 _ARRAYS = ("good_samples", "unwanted", "sample_names", "places")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ppx.data.room import on_disk
+from ppx.data.disk_arrays import on_disk
 from ppx.errors import PpxError
 
 HEADER_BYTES = 16 * 10**6

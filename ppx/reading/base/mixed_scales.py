@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.reading.base.contents import USUAL_FILLS
-from ppx.reading.base.impostors import counters
+from ppx.reading.base.non_spectral_rows import counters
 from ppx.wording import listed
 
 _MOST_FRACTION, _MOST_PERCENT = 1.5, 150

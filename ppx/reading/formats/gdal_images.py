@@ -16,7 +16,7 @@ from ppx.errors import PpxError
 from ppx.gdal import control_points_of, gdal, georeference_of
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.kept import KeptCube
+from ppx.reading.base.decompression_cache import KeptCube
 from ppx.reading.base.limits import (
     HEADER_BYTES,
     UNPACKED_ON_DISK,

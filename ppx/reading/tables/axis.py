@@ -10,7 +10,7 @@ import numpy as np
 
 from ppx.errors import PpxError
 from ppx.notes import note
-from ppx.reading.base.impostors import is_counter
+from ppx.reading.base.non_spectral_rows import is_counter
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.wavelengths import UNIT_WORDS, are_band_numbers, names_wavelengths, unit_in
 from ppx.wording import folded

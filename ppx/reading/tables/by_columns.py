@@ -9,7 +9,7 @@ from ppx.data.labels import LABEL_WORDS
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.impostors import is_counter
+from ppx.reading.base.non_spectral_rows import is_counter
 from ppx.reading.base.titles import named_columns, sample_names
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.tables.axis import Series, is_ordered

@@ -8,7 +8,7 @@ import numpy as np
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.impostors import is_counter
+from ppx.reading.base.non_spectral_rows import is_counter
 from ppx.reading.base.titles import is_title, named_columns, title_key
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.tables.axis import Series, is_axis, series_in, span_of

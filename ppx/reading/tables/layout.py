@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.errors import PpxError
 from ppx.reading.base.contents import HUGE, Contents
-from ppx.reading.base.impostors import is_counter, runs_evenly
+from ppx.reading.base.non_spectral_rows import is_counter, runs_evenly
 from ppx.reading.base.notation import is_number
 from ppx.reading.base.titles import is_title
 from ppx.reading.base.wavelengths import names_wavelengths

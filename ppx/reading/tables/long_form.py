@@ -8,8 +8,8 @@ import numpy as np
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.impostors import is_counter, is_summary_name
 from ppx.reading.base.limits import CELLS, check_limit
+from ppx.reading.base.non_spectral_rows import is_counter, is_summary_name
 from ppx.reading.base.titles import is_title, named_columns, title_key
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.tables.axis import Evidence, Series, is_ordered, series_in, span_of

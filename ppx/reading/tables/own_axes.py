@@ -6,8 +6,8 @@ import numpy as np
 
 from ppx.data.sources import ArraySource
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.impostors import runs_evenly
 from ppx.reading.base.joining import joined
+from ppx.reading.base.non_spectral_rows import runs_evenly
 
 
 def like_axis(axis: np.ndarray, rows: np.ndarray) -> np.ndarray:

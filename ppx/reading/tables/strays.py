@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.impostors import (
+from ppx.reading.base.non_spectral_rows import (
     SUMMARY_WORDS,
     counters,
     is_bare_summary,

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import new_samples
+from ppx.data.fit_inputs import new_samples
 
 
 class LinearReducer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

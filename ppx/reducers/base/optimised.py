@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 from ppx.checks import require_count
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.errors import PpxError
 from ppx.indices.base.binding import shape_index
 from ppx.indices.base.shape import ShapeIndex

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import Tags
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import is_trait, labelled_set, measured_set
+from ppx.data.fit_inputs import is_trait, labelled_set, measured_set
 from ppx.errors import IncompatibleError
 from ppx.reducers.base.linear import LinearReducer
 from ppx.registry import entries

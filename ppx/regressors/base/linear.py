@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
 
-from ppx.data.intake import measured_set, new_samples
+from ppx.data.fit_inputs import measured_set, new_samples
 
 
 class LinearRegressor(RegressorMixin, BaseEstimator):

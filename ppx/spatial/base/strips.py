@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
+from ppx.data.fit_inputs import training_set
 from ppx.errors import IncompatibleError
 
 STRIP_VALUES = 2**23

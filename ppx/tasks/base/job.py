@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import fit_on
-from ppx.data.room import strips
+from ppx.data.disk_arrays import strips
+from ppx.data.fit_inputs import fit_on
 from ppx.models.features import Features, fit_steps
-from ppx.models.known import preprocessed_library
+from ppx.models.signature_library import preprocessed_library
 from ppx.notes import collect_notes, note
 from ppx.reading.responses import read_responses
 from ppx.registry import Bound, lookup, make

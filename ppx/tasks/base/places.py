@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import result_room
+from ppx.data.disk_arrays import result_room
 from ppx.stats.folding import Folded
 from ppx.stats.thumbnail import thumbnail
 from ppx.wording import shortened

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import converted
+from ppx.data.disk_arrays import converted
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.base.places import brightness, places, touching_groups
 

@@ -6,9 +6,9 @@ import pandas as pd
 
 from ppx.data.dataset import Dataset
 from ppx.tasks.base.places import place_in_words
-from ppx.tasks.explore import sights as kinds
+from ppx.tasks.explore import diagnosis as kinds
+from ppx.tasks.explore.diagnosis import Sight
 from ppx.tasks.explore.faults import BAD_COLUMN, BAD_ROW, GLITCH
-from ppx.tasks.explore.sights import Sight
 from ppx.wording import counted, listed
 
 _OF_INTEREST = (kinds.TARGET, kinds.GROUP, kinds.SCATTERED, kinds.LONE, kinds.LONE_SAMPLE)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import in_strips, mean_square, result_room
+from ppx.data.disk_arrays import in_strips, mean_square, result_room
 from ppx.models.features import Features
 from ppx.stats.extremes import largest
 from ppx.stats.sphering import Sphering

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import in_strips, result_room
+from ppx.data.disk_arrays import in_strips, result_room
 from ppx.stats.extremes import distances_of, largest
 from ppx.stats.sphering import Sphering
 from ppx.threads import in_threads

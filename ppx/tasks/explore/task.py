@@ -18,6 +18,7 @@ from ppx.stats.passes import sharing_passes
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.explore.answer import answer, caveats
+from ppx.tasks.explore.diagnosis import sight_of
 from ppx.tasks.explore.evidence import (
     IMAGES_AT_ONCE,
     MOST_DRAWN,
@@ -27,7 +28,6 @@ from ppx.tasks.explore.evidence import (
     spectral_arrays,
 )
 from ppx.tasks.explore.faults import fault_table
-from ppx.tasks.explore.sights import sight_of
 from ppx.threads import in_threads
 
 _FAULTS_SHOWN = 20

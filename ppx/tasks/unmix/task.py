@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import mean_square
+from ppx.data.disk_arrays import mean_square
 from ppx.data.signatures import library_of, names_of, only_bands
 from ppx.errors import PpxError
-from ppx.models.known import preprocessed_library
 from ppx.models.model import Model
+from ppx.models.signature_library import preprocessed_library
 from ppx.notes import note
 from ppx.registry import lookup, register
 from ppx.stats.dimensionality import FALSE_ALARM_RATE, virtual_dimensionality

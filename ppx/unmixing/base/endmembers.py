@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import training_set
-from ppx.data.room import strips
+from ppx.data.disk_arrays import strips
+from ppx.data.fit_inputs import training_set
 from ppx.errors import IncompatibleError, PpxError
 from ppx.stats.spectra import as_dataset
 

@@ -11,7 +11,7 @@ from ppx.errors import PpxError
 from ppx.evaluation.outcomes import FEW_GROUPS
 from ppx.evaluation.predictions import Predictions
 from ppx.evaluation.split import Split, fingerprint, overlap
-from ppx.models.familiar import MUCH_UNFAMILIAR
+from ppx.models.applicability import MUCH_UNFAMILIAR
 from ppx.models.model import Model
 from ppx.notes import caveat
 from ppx.progress import track

@@ -7,8 +7,8 @@ import numpy as np
 
 from ppx.errors import IncompatibleError
 from ppx.evaluation.split import Split, strata
+from ppx.models.applicability import Familiar
 from ppx.models.confidence import Calibration, interval_reach
-from ppx.models.familiar import Familiar
 from ppx.models.model import Model
 from ppx.notes import collect_notes
 from ppx.progress import track

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.intake import fit_on
+from ppx.data.fit_inputs import fit_on
 from ppx.evaluation.split import Split, strata
 from ppx.models.confidence import class_scores
 from ppx.models.model import Model, in_context

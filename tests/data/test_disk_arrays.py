@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ppx.data import room
+from ppx.data import disk_arrays
 from ppx.data.dataset import Dataset
 from ppx.detection.base.detector import empirical_threshold
 from ppx.detection.rx import RX
@@ -11,8 +11,8 @@ from ppx.indices.base.binding import shape_index
 from ppx.stats.extremes import largest
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.detect.detections import detection_table
+from ppx.tasks.explore.diagnosis import sight_of
 from ppx.tasks.explore.faults import fault_table
-from ppx.tasks.explore.sights import sight_of
 from ppx.unmixing.purest import Purest
 
 
@@ -27,8 +27,8 @@ def scene():
 
 
 def shrink_limits(monkeypatch):
-    monkeypatch.setattr(room, "_MOST_HELD_BYTES", 100)
-    monkeypatch.setattr(room, "_STRIP_VALUES", 97)
+    monkeypatch.setattr(disk_arrays, "_MOST_HELD_BYTES", 100)
+    monkeypatch.setattr(disk_arrays, "_STRIP_VALUES", 97)
 
 
 def distances(data):
@@ -46,7 +46,7 @@ def sights(data):
     [
         lambda data: data.fingerprint,
         lambda data: data.sample_image(),
-        lambda data: room.places_of(data.X[:, 0] > data.X[0, 0]),
+        lambda data: disk_arrays.places_of(data.X[:, 0] > data.X[0, 0]),
         lambda data: thumbnail(data.image(data.X[:, 0]), 100),
         lambda data: largest(distances(data), 120),
         lambda data: empirical_threshold(distances(data), 0.05),
@@ -76,8 +76,8 @@ def test_sums_over_strips_differ_only_by_rounding(work, monkeypatch):
 
 def test_a_large_result_lies_on_disk_if_there_is_room(monkeypatch, tmp_path):
     shrink_limits(monkeypatch)
-    assert isinstance(room.result_room((50,), float).base, np.memmap)
-    assert room.result_room((5,), float).flags.owndata
-    assert room.result_room((50,), object).flags.owndata
-    monkeypatch.setattr(room.tempfile, "tempdir", str(tmp_path / "missing"))
-    assert room.result_room((50,), float).flags.owndata
+    assert isinstance(disk_arrays.result_room((50,), float).base, np.memmap)
+    assert disk_arrays.result_room((5,), float).flags.owndata
+    assert disk_arrays.result_room((50,), object).flags.owndata
+    monkeypatch.setattr(disk_arrays.tempfile, "tempdir", str(tmp_path / "missing"))
+    assert disk_arrays.result_room((50,), float).flags.owndata

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.room import result_room, strips
+from ppx.data.disk_arrays import result_room, strips
 from ppx.stats.extremes import largest
 from ppx.tasks.base.places import touching_groups
 
