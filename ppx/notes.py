@@ -2,9 +2,10 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Self
 
 _collected: ContextVar[list[str] | None] = ContextVar("ppx_notes", default=None)
 
@@ -30,11 +31,38 @@ def collect_notes() -> Iterator[list[str]]:
 
 
 class Caveat(str):
-    """A note on what would make a result untrue. It is shown beside the answer."""
+    """A note on what would make a result untrue. It is shown beside the answer.
+
+    As a string it is the problem followed by the remedy.
+
+    Parameters
+    ----------
+    problem : str
+        What is wrong or uncertain, in one sentence.
+    remedy : str
+        What the user can do about it, in one sentence.
+    kind : str
+        A name in snake case, which code and tests go by. They never read the words.
+    **figures
+        The numbers and names behind the words, as plain values.
+    """
+
+    problem: str
+    remedy: str
+    kind: str
+    figures: Mapping[str, object]
+
+    def __new__(
+        cls, problem: str, remedy: str = "", /, *, kind: str = "other", **figures: object
+    ) -> Self:
+        self = super().__new__(cls, f"{problem} {remedy}" if remedy else problem)
+        self.problem, self.remedy, self.kind, self.figures = str(problem), remedy, kind, figures
+        return self
 
 
-def caveat(text: str) -> None:
-    note(Caveat(text))
+def caveat(problem: str, remedy: str = "", /, *, kind: str = "other", **figures: object) -> None:
+    """Make a note that is a `Caveat`."""
+    note(Caveat(problem, remedy, kind=kind, **figures))
 
 
 @contextmanager

@@ -13,9 +13,15 @@ from ppx.cli.terminal import printable
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ppx.report.answers.answer import Answer
+
 _SPARE = ("class mean", "total s", "kappa", "threshold", "fit s", "features", "RPIQ", "behind by")
 """The columns that a narrow terminal loses, in this order. The report keeps them all."""
 _GAP, _LEAST_WORDS = 2, 12
+
+
+def print_answer(answer: "Answer", console: Console) -> None:
+    console.print(f"\n{printable(answer.text)}\n", soft_wrap=not console.is_terminal)
 
 
 def print_table(table: "pd.DataFrame", console: Console) -> None:

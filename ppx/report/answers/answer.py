@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ppx.notes import Caveat
 from ppx.report.answers.budgets import Budgets, budget_text, channels_text, steadiness_text
 from ppx.report.answers.scores import (
     chance_text,
@@ -15,6 +16,7 @@ from ppx.report.answers.scores import (
 from ppx.report.labels import label_of
 from ppx.report.ranking import TOO_FEW, Place, Ranking, heading, metric_text, ranked_metric
 from ppx.report.record import Record
+from ppx.tasks.base.verdict import Statement
 from ppx.wording import counted, listed
 
 MOST_SETS = 4
@@ -22,10 +24,10 @@ MOST_SETS = 4
 
 @dataclass(frozen=True)
 class Answer:
-    """A paragraph for each set of jobs, and the job that each paragraph names."""
+    """A statement for each set of jobs, the job that each names, and the cautions of them all."""
 
-    paragraphs: list[str]
-    caveats: list[str]
+    statements: list[Statement]
+    caveats: list[Caveat]
     records: list[Record]
 
     @classmethod
@@ -36,16 +38,28 @@ class Answer:
         if len(sets) > 1:
             names = (_set_name(places[0].record, sets) for places in sets)
             paragraphs = [f"{name}: {text}" for name, text in zip(names, paragraphs, strict=False)]
+        statements = [
+            Statement(kind="other", sentence=text, equation=record.details.get("equation", ""))
+            for record, text in zip(records, paragraphs, strict=True)
+        ]
         if len(sets) > MOST_SETS:
-            paragraphs.append(
-                f"The table has {counted(len(sets) - MOST_SETS, 'more set')} of jobs."
-            )
-        caveats = [text for record in records for text in record.details.get("caveats", ())]
-        return cls(paragraphs, list(dict.fromkeys(caveats)), records)
+            more = f"The table has {counted(len(sets) - MOST_SETS, 'more set')} of jobs."
+            statements.append(Statement(kind="more_sets", sentence=more))
+        caveats = [caution for record in records for caution in record.cautions]
+        return cls(statements, list(dict.fromkeys(caveats)), records)
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return [statement.paragraph for statement in self.statements]
 
     @property
     def equations(self) -> list[str]:
-        return [r.details["equation"] for r in self.records if "equation" in r.details]
+        return [statement.equation for statement in self.statements if statement.equation]
+
+    @property
+    def recommended(self) -> list[Record]:
+        """The named jobs whose model and channels may be handed to the user."""
+        return self.records
 
     @property
     def text(self) -> str:

@@ -9,6 +9,8 @@ import pandas as pd
 
 from ppx.data.dataset import Dataset
 from ppx.data.layer import Layer
+from ppx.tasks.base.facts import Facts
+from ppx.tasks.base.verdict import Verdict
 
 if TYPE_CHECKING:
     from ppx.models.model import Model
@@ -16,20 +18,44 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Result:
-    """Keys of `tables`, `layers` and `libraries` become file names, so hold no user's text."""
+    """What a task found, as plain data that ppx stores, ranks and draws.
+
+    Keys of `tables`, `layers` and `libraries` become file names, so they hold no user's text.
+
+    Parameters
+    ----------
+    metrics : dict of str to float
+        The scores. The runner adds `total_seconds`.
+    curves : dict of str to mapping of int to float
+        Values by step, which become MLflow's stepped metrics.
+    details : dict
+        Small facts for `result.json`. `add` and `conclude` fill it from typed data. A task may
+        also fill it directly: `answer` (a string) and `caveats` (a list of them) are then shown.
+    arrays : dict of str to ndarray
+        Whatever else the figures need, of numbers or text, for `arrays.npz`.
+    tables : dict of str to DataFrame
+        Written as CSV.
+    layers : dict of str to Layer
+        Written as GeoTIFF for a scene, and as CSV for a table of spectra.
+    libraries : dict of str to Dataset
+        Written as ENVI spectral libraries.
+    model : Model, optional
+        Saved as `model.ppx`.
+    """
 
     metrics: dict[str, float]
-    """All but `total_seconds`, which the runner adds."""
     curves: dict[str, Mapping[int, float]] = field(default_factory=dict)
-    """Values by step: MLflow's stepped metrics."""
     details: dict[str, Any] = field(default_factory=dict)
-    """Small facts for `result.json`."""
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
-    """Whatever else the figures need, of numbers or text, for `arrays.npz`."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """Written as CSV."""
     layers: dict[str, Layer] = field(default_factory=dict)
-    """Written as GeoTIFF for a scene and as CSV for a table of spectra."""
     libraries: dict[str, Dataset] = field(default_factory=dict)
-    """Written as ENVI spectral libraries."""
     model: "Model | None" = None
+
+    def add(self, facts: Facts) -> None:
+        """Store `facts` in `details`, with their version."""
+        facts.store(self.details)
+
+    def conclude(self, verdict: Verdict) -> None:
+        """Store the job's own answer and its cautions in `details`."""
+        verdict.stated().store(self.details)

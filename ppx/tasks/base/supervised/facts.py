@@ -1,0 +1,78 @@
+"""What `classify` and `regress` state about a job."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NotRequired, TypedDict
+
+from ppx.tasks.base.facts import Facts
+
+Unit = Literal["sample", "group", "block"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AssessmentFacts(Facts):
+    """How a job was tested. The defaults stand for what MLflow's tags or ppx 0.1 did not keep."""
+
+    name = "assessment"
+
+    split: str
+    """A hash of the splits. Jobs can be ranked together only if they share it."""
+    outcomes: str
+    """The losses of the tests, as `Outcomes.encoded` writes them."""
+    chance: float | None = None
+    """The score of a guess that ignores the spectra."""
+    held_out: str = "held-out samples"
+    """`n_units` and `unit` in words, such as "12 held-out groups"."""
+    unit: Unit = "sample"
+    """What was held out whole, and so counts as one independent test."""
+    n_units: int = 0
+    n_splits: int = 1
+    n_train: int = 0
+    """The training samples of a split, on average."""
+    n_tested: int = 0
+    n_unscored: int = 0
+    """Test samples of a class that their split did not train on."""
+    has_wavelengths: bool = False
+    refit: bool = False
+    """Whether the saved model was fitted anew, on the test samples too."""
+    n_fitted: int = 0
+    """The samples that the saved model was fitted on."""
+
+
+class Channel(TypedDict):
+    """A chosen band or filter: a row of `channels.csv`."""
+
+    band: int
+    wavelength_nm: float
+    weight: float
+    share_of_splits: NotRequired[float | None]
+    width_nm: NotRequired[float]
+    from_nm: NotRequired[float]
+    to_nm: NotRequired[float]
+    shape: NotRequired[str]
+    movable_from_nm: NotRequired[float]
+    movable_to_nm: NotRequired[float]
+    stand_ins_nm: NotRequired[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelFacts(Facts):
+    """The channels of the saved model, where its reducer has a budget."""
+
+    name = "channels"
+
+    channels: list[Channel]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraitFacts(Facts):
+    """What only `regress` states."""
+
+    name = "trait"
+
+    trait: str
+    reach: float | None
+    """The half-width of the saved model's 90% prediction interval."""
+    equation: str | None = None
+    """The saved model, where it is linear in a few channels."""
+    suspects: list[dict[str, Any]] | None = None
+    """The first rows of `suspects.csv`."""
