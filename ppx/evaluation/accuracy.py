@@ -1,7 +1,7 @@
 """Accuracy and its 95% intervals, from the predictions of every split."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from scipy.special import stdtrit
 from ppx.evaluation.outcomes import Outcomes
 from ppx.evaluation.predictions import Predictions
 
+UNKNOWN = -1
+"""The prediction that a sample is of none of the classes."""
 Z = 1.959963984540054
 INFLUENCE = 0.5
 """The variance of cross-validated accuracy is 1 to 2 times the binomial, the more the nearer to
@@ -30,9 +32,11 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tally(Predictions):
-    """The truth and the predictions index `class_names`."""
+    """The truth and the predictions index `class_names`. A prediction may also be `UNKNOWN`."""
 
     class_names: Sequence[str]
+    strangers: np.ndarray | None = field(default=None, kw_only=True)
+    """Which tests are of a class that their split did not train on. `UNKNOWN` is right for them."""
 
     @property
     def losses(self) -> np.ndarray:
@@ -40,20 +44,28 @@ class Tally(Predictions):
 
     @cached_property
     def correct(self) -> np.ndarray:
-        return self.truth == self.predicted
+        if self.strangers is None:
+            return self.truth == self.predicted
+        return self.predicted == np.where(self.strangers, UNKNOWN, self.truth)
 
     @cached_property
     def confusion(self) -> np.ndarray:
-        """Counts of tests: true class x predicted class."""
-        n = len(self.class_names)
-        return np.bincount(self.truth * n + self.predicted, minlength=n * n).reshape(n, n)
+        """Counts of tests: true class x predicted class. Those called unknown are in `unknown`."""
+        n, is_named = len(self.class_names), self.predicted != UNKNOWN
+        cells = (self.truth * n + self.predicted)[is_named]
+        return np.bincount(cells, minlength=n * n).reshape(n, n)
+
+    @property
+    def unknown(self) -> np.ndarray:
+        """For each true class, the count of tests that were called unknown."""
+        return np.bincount(self.truth[self.predicted == UNKNOWN], minlength=len(self.class_names))
 
     @property
     def kappa(self) -> float:
         """Cohen's: `(agreement - chance) / (1 - chance)`, chance being that of the margins."""
-        shares = self.confusion / self.confusion.sum()
-        chance = shares.sum(axis=0) @ shares.sum(axis=1)
-        return float((np.trace(shares) - chance) / (1 - chance)) if chance < 1 else np.nan
+        true_counts = self.confusion.sum(axis=1) + self.unknown
+        chance = self.confusion.sum(axis=0) @ true_counts / len(self.truth) ** 2
+        return float((self.correct.mean() - chance) / (1 - chance)) if chance < 1 else np.nan
 
     def share(self, among: np.ndarray | slice = slice(None)) -> Share:
         """The share that is right `among` the entries, with Wilson's interval."""

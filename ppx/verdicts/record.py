@@ -120,6 +120,11 @@ class Record:
         return Statement.of(self.details)
 
     @property
+    def findings(self) -> list[Statement]:
+        """What the task found beside its main answer."""
+        return Statement.findings_of(self.details)
+
+    @property
     def cautions(self) -> list[Caveat]:
         return stored_cautions(self.details)
 

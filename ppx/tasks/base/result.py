@@ -41,6 +41,8 @@ class Result:
         Written as ENVI spectral libraries.
     model : Model, optional
         Saved as `model.ppx`.
+    vectors : dict of str to FeatureTable
+        Written as GeoPackages.
     """
 
     metrics: dict[str, float]
@@ -51,6 +53,7 @@ class Result:
     layers: dict[str, Layer] = field(default_factory=dict)
     libraries: dict[str, Dataset] = field(default_factory=dict)
     model: "Model | None" = None
+    vectors: dict[str, Any] = field(default_factory=dict)
 
     def add(self, facts: Facts) -> None:
         """Store `facts` in `details`, with their version."""
@@ -59,3 +62,7 @@ class Result:
     def conclude(self, verdict: Verdict) -> None:
         """Store the job's own answer and its cautions in `details`."""
         verdict.stated().store(self.details)
+
+    def remark(self, verdict: Verdict) -> None:
+        """Store a further finding, which is shown below the answer that names this job."""
+        verdict.stated().store_as_finding(self.details)

@@ -1,7 +1,7 @@
 """A verdict is data: a kind and its figures. Words are made from it last, and never read back."""
 
 from collections.abc import Iterable, Mapping, MutableMapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, ClassVar
 
 from ppx.notes import Caveat
@@ -41,11 +41,18 @@ class Statement:
         """Read it from a job's `details`. A plugin, or ppx 0.2, gives only the words."""
         stored, cautions = details.get("verdict"), stored_cautions(details)
         if isinstance(stored, Mapping) and stored.keys() == set(_STORED):
-            table = stored["table"] and Table(**stored["table"])
-            return cls(**{**stored, "table": table}, cautions=cautions)
+            return replace(cls._restored(stored), cautions=cautions)
         if details.get("answer"):
             return cls(kind="other", sentence=str(details["answer"]), cautions=cautions)
         return None
+
+    @classmethod
+    def findings_of(cls, details: Mapping[str, Any]) -> list["Statement"]:
+        return [cls._restored(stored) for stored in details.get("further_verdicts", ())]
+
+    @classmethod
+    def _restored(cls, stored: Mapping[str, Any]) -> "Statement":
+        return cls(**{**stored, "table": stored["table"] and Table(**stored["table"])})
 
     @property
     def paragraph(self) -> str:
@@ -59,6 +66,10 @@ class Statement:
 
     def store(self, details: MutableMapping[str, Any]) -> None:
         details.update(verdict=self.as_data(), answer=self.paragraph)
+        store_cautions(details, self.cautions)
+
+    def store_as_finding(self, details: MutableMapping[str, Any]) -> None:
+        details["further_verdicts"] = [*details.get("further_verdicts", ()), self.as_data()]
         store_cautions(details, self.cautions)
 
 
