@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ppx.cli.parser import build, flags_of
 from ppx.errors import PpxError
-from ppx.registry import KINDS, entries
+from ppx.registry import GROUPS, KINDS, entries
 from ppx.registry.plugins import load_plugin_file
 from ppx.runner.locations import PACKAGE, cache_folder, packaged, studies
 
@@ -107,7 +107,7 @@ def _catalogue(before: Sequence[str]) -> Catalogue:
 
 
 def _read_registry() -> Catalogue:
-    from ppx.runner.config.schema import GROUPS, config_settings
+    from ppx.runner.config.schema import config_settings
 
     found = {g: {n: list(config_settings(e)) for n, e in entries(g).items()} for g in GROUPS}
     found["index"]["auto"], found["preprocess"]["none"] = [], []

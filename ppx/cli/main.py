@@ -6,7 +6,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any
 
 from ppx.cli.parser import parse
 from ppx.errors import PpxError
@@ -54,22 +53,29 @@ def _dispatch(args: Namespace) -> int:
             for path in getattr(args, "plugin", ()):
                 load_plugin_file(path)
         if hasattr(args, "overrides"):
-            args.settings = _dataset_settings(args.overrides)
+            _read_overrides(args)
         return import_module(f"ppx.cli.{args.command}").main(args)
 
 
-def _dataset_settings(words: Sequence[str]) -> dict[str, Any]:
-    if not words:
-        return {}
+def _read_overrides(args: Namespace) -> None:
+    """Fill in what `flags.add_dataset_settings` promises."""
+    args.settings, others = {}, {}
+    if args.other_group:
+        setattr(args, args.other_group, others)
+    if not args.overrides:
+        return
     from ppx.registry import lookup
     from ppx.runner.config.overrides import parse_overrides
 
-    given = parse_overrides(words)
-    if stray := [key for key in given if not key.startswith("dataset.")]:
-        raise PpxError(f"Only dataset.KEY=VALUE has a meaning here, not {stray[0]}.")
-    settings = {key.removeprefix("dataset."): value for key, value in given.items()}
-    lookup("dataset", "file").check(settings, complete=False)
-    return settings
+    for key, value in parse_overrides(args.overrides).items():
+        if key.startswith("dataset."):
+            args.settings[key.removeprefix("dataset.")] = value
+        elif key.partition(".")[0] == args.other_group:
+            others[key] = value
+        else:
+            also = f" or {args.other_group}.KEY=VALUE" if args.other_group else ""
+            raise PpxError(f"Only dataset.KEY=VALUE{also} has a meaning here, not {key}.")
+    lookup("dataset", "file").check(args.settings, complete=False)
 
 
 def _drop_output() -> None:

@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING
 from ppx.cli.table import print_table
 from ppx.cli.terminal import Terminal, printable, results_console
 from ppx.errors import PpxError
-from ppx.runner.config.request import FILE_FLAGS, read_request
+from ppx.file_inputs import FILE_INPUTS
+from ppx.runner.config.request import read_request
 from ppx.runner.sweep import Command, Outcome, run_command
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ _MOST_ROWS = 40
 
 
 def main(args: Namespace) -> int:
-    flags = {flag: getattr(args, flag) for flag in FILE_FLAGS}
+    flags = {name: getattr(args, name) for name in FILE_INPUTS}
     command = Command(
         read_request(args.words, args.multirun, flags),
         out=args.out.absolute(),

@@ -17,13 +17,13 @@ import pandas as pd
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
+from ppx.file_inputs import FILE_INPUTS
 from ppx.reading.base.contents import Contents
 from ppx.reading.formats.frames import in_order_of, memory_contents
 from ppx.reading.formats.snapshot import SUFFIX, label_image, snapshot, whole_contents
 from ppx.runner.config.overrides import Axis, Interval
 from ppx.writing.atomic import whole_file
 
-_SPECTRA = ("data", "test", "signatures")
 _LAYOUT = ("spectra_in", "header", "band_columns", "band_axis", "decimal", "wavelength_unit")
 """The settings that say how a frame or an array holds its spectra."""
 
@@ -34,14 +34,14 @@ def as_flags(given: Mapping[str, Any], values: Mapping[str, Any], folder: Path) 
     for flag, value in given.items():
         if value is None:
             continue
-        if flag in _SPECTRA:
+        if FILE_INPUTS[flag].holds == "spectra":
             parts = value if isinstance(value, list | tuple) else [value]
             flags[flag] = [
                 _spectra(part, flag, f" {n}" * (len(parts) > 1), values, folder)
                 for n, part in enumerate(parts, start=1)
             ]
         else:
-            flags[flag] = _marks(value, flag, given["test" if "test" in flag else "data"], folder)
+            flags[flag] = _marks(value, flag, given[FILE_INPUTS[flag].describes], folder)
     if len(flags.get("signatures", "1")) != 1 or [] in flags.values():
         raise PpxError("data and test take one source or a list of them, and signatures takes one.")
     if "signatures" in flags:

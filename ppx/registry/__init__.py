@@ -1,7 +1,6 @@
 """The registry of methods. It needs only the standard library."""
 
 from ppx.registry.catalogue import (
-    KINDS,
     binder,
     class_exports,
     entries,
@@ -12,8 +11,10 @@ from ppx.registry.catalogue import (
     register,
 )
 from ppx.registry.entry import Bound, Entry
+from ppx.registry.kinds import GROUPS, KINDS
 
 __all__ = [
+    "GROUPS",
     "KINDS",
     "Bound",
     "Entry",

@@ -4,32 +4,15 @@ import inspect
 import pkgutil
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from ppx.errors import PpxError, suggest
 from ppx.registry.entry import Bound, Entry
+from ppx.registry.kinds import KINDS, check_traits
 from ppx.registry.plugins import load_installed_plugins
 
 T = TypeVar("T", bound=Callable[..., Any])
-
-KINDS = {
-    "task": "ppx.tasks",
-    "dataset": "ppx.datasets",
-    "preprocess": "ppx.preprocess",
-    "reducer": "ppx.reducers",
-    "index": "ppx.indices",
-    "spatial": "ppx.spatial",
-    "classifier": "ppx.classifiers",
-    "regressor": "ppx.regressors",
-    "protocol": "ppx.evaluation.protocols",
-    "detector": "ppx.detection",
-    "endmembers": "ppx.unmixing",
-    "abundances": "ppx.unmixing",
-    "segmenter": "ppx.segmentation",
-    "bank": "ppx.search",
-    "format": "ppx.reading.formats",
-}
-"""Each kind of method, with the package whose modules declare the built-in ones."""
 
 _entries: dict[str, dict[str, Entry]] = {kind: {} for kind in KINDS}
 _binders: dict[str, Callable[..., Bound]] = {}
@@ -48,6 +31,7 @@ def register(kind: str, name: str | None = None, **traits: Any) -> Callable[[T],
         entry = Entry(kind, name or target.__name__, target, traits)
         if not entry.name.isidentifier():
             raise PpxError(f"'{entry.name}' cannot name a {kind}: use letters, digits and '_'.")
+        check_traits(kind, entry.name, traits)
         if not entry.built_in:
             _import_built_ins(kind)
         earlier = _entries[kind].get(entry.name)
@@ -145,7 +129,7 @@ def _check_kind(kind: str) -> None:
 def _import_built_ins(kind: str) -> None:
     """Import every module of the kind's package, so that a new method is one new file."""
     package = KINDS[kind]
-    if package in _imported:
+    if package in _imported or find_spec(package) is None:
         return
     for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
         import_module(module.name)

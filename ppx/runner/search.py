@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ppx.errors import PpxError
+from ppx.file_inputs import TEST_KEYS
 from ppx.notes import collect_notes, note
 from ppx.registry import lookup
 from ppx.report.labels import label_of
@@ -31,7 +32,7 @@ class Search:
         self._composer, self.trials = composer, trials
         # The test samples of one split are the training samples of another, so there is one.
         single: dict[str, Any] = {"protocol.repeats": 1}
-        is_given = {"dataset.test", "dataset.test_labels"} & set(request.values)
+        is_given = any(key in request.values for key in TEST_KEYS)
         if request.values.get("dataset.groups") and not is_given:
             single["protocol"] = request.values.get("protocol", "holdout")
         self._request = replace(request, given={**request.given, **single})

@@ -5,7 +5,15 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-_AFTER_THE_REDUCER = ("spatial", "classifier", "regressor", "detector", "endmembers", "abundances")
+_AFTER_THE_REDUCER = (
+    "spatial",
+    "classifier",
+    "regressor",
+    "transfer",
+    "detector",
+    "endmembers",
+    "abundances",
+)
 
 
 @dataclass(frozen=True)

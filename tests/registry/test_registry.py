@@ -9,6 +9,7 @@ import ppx
 from ppx import PpxError
 from ppx.notes import collect_notes
 from ppx.registry import KINDS, entries, names, plugins
+from ppx.registry.kinds import KIND_TABLE
 from ppx.registry.plugins import load_plugin_file
 
 pytestmark = pytest.mark.usefixtures("own_registry")
@@ -119,3 +120,19 @@ def test_slow_libraries_load_only_when_needed(code, absent):
     loaded = subprocess.check_output([sys.executable, "-c", listing], text=True).split()
     assert "ppx" in loaded
     assert set(absent.split()).isdisjoint(loaded)
+
+
+def test_a_misspelt_trait_is_refused_and_an_unknown_one_is_named(own_registry):
+    with pytest.raises(ppx.PpxError, match=r"supervized=.*Did you mean 'supervised'"):
+        ppx.register("index", "gap", supervized=True)(lambda a, b: 0.0)
+    assert "gap" not in names("index")
+    with collect_notes() as notes:
+        ppx.register("index", "gap", author="me")(lambda z: 0.0)
+    assert "gap" in names("index")
+    assert len(notes) == 1 and "author=" in notes[0] and "standardise" in notes[0]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_built_in_methods_use_only_declared_traits(kind):
+    for entry in entries(kind).values():
+        assert entry.traits.keys() <= KIND_TABLE[kind].traits.keys(), entry.name

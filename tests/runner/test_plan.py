@@ -7,11 +7,10 @@ from omegaconf import OmegaConf
 
 from ppx import PpxError
 from ppx.notes import collect_notes
-from ppx.registry import entries
+from ppx.registry import GROUPS, entries
 from ppx.runner.config.composer import Composer
 from ppx.runner.config.plan import plan
 from ppx.runner.config.request import read_request
-from ppx.runner.config.schema import GROUPS
 from ppx.runner.config.text import escaped, unescaped
 
 

@@ -17,13 +17,18 @@ from omegaconf.errors import OmegaConfBaseException, ValidationError
 from yaml import YAMLError
 
 from ppx.errors import PpxError, suggest
-from ppx.registry import Entry, entries, lookup
-from ppx.runner.config.schema import GROUPS, schema
+from ppx.registry import GROUPS, Entry, entries, lookup, names
+from ppx.runner.config.schema import schema
 from ppx.runner.config.text import escaped
 from ppx.runner.locations import packaged
 
 AUTO = "auto"
 """In a group whose default it is, the option that leaves the choice to the reducer or task."""
+
+
+def is_placeholder(group: str, option: object) -> bool:
+    """Whether `option` is `auto` in a group that has no method of that name."""
+    return option == AUTO and AUTO not in names(group)
 
 
 class UserConfigFirst(SearchPathPlugin):
@@ -64,7 +69,9 @@ class Composer:
         steps = places.pop("preprocess", ("", ()))[1]
         places |= {f"preprocess.{step}": ("preprocess", step) for step in steps}
         for place, (group, option) in places.items():
-            node = {"name": AUTO} if option == AUTO else copy.deepcopy(self._node(group, option))
+            node: Any = {"name": AUTO}
+            if not is_placeholder(group, option):
+                node = copy.deepcopy(self._node(group, option))
             OmegaConf.update(config, place, node, merge=False)
         for key, value in values.items():
             try:
@@ -80,7 +87,7 @@ class Composer:
         plain["preprocess"] = list(plain.get("preprocess", {}).values())
         for group in GROUPS:
             for node in plain[group] if group == "preprocess" else [plain.get(group)]:
-                if node and node["name"] != AUTO:
+                if node and not is_placeholder(group, node["name"]):
                     given = {k: v for k, v in node.items() if k != "name" and v != "???"}
                     lookup(group, node["name"]).check(given)
         return plain

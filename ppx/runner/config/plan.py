@@ -1,18 +1,19 @@
 """Expand a request into jobs, leaving out what has no meaning for each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from ppx.errors import PpxError, suggest
+from ppx.file_inputs import TEST_KEYS
 from ppx.notes import note
-from ppx.registry import entries
+from ppx.registry import GROUPS, entries
 from ppx.report.labels import label_of
-from ppx.runner.config.composer import AUTO, Composer
+from ppx.runner.config.composer import AUTO, Composer, is_placeholder
 from ppx.runner.config.overrides import Axis
 from ppx.runner.config.request import RUN_KEYS, Request
-from ppx.runner.config.schema import GROUPS, config_settings
+from ppx.runner.config.schema import config_settings
 from ppx.runner.spec import JobSpec, digest
 
 MOST_JOBS = 100_000
@@ -87,7 +88,7 @@ def _job(values: Mapping[str, Any], composer: Composer) -> tuple[JobSpec, dict[s
 
 def _suited(values: Mapping[str, Any]) -> dict[str, Any]:
     """The defaults that follow from the rest of the job: chiefly a protocol that it cannot fool."""
-    if values.get("dataset.test") or values.get("dataset.test_labels"):
+    if any(values.get(key) for key in TEST_KEYS):
         if values.get("protocol", "given") != "given":
             raise PpxError("--test is the split already: leave protocol=... out.")
         return {"protocol": "given", "task.refit": False}
@@ -104,6 +105,7 @@ def _options(values: Mapping[str, Any], composer: Composer) -> tuple[dict, dict[
     task = composer.entry("task", str(options["task"]))
     uses = task.traits.get("uses", {})
     options |= {group: values.get(group, default) for group, default in uses.items()}
+    options |= _brought(options, uses, values, composer)
     reasons = {g: f"task {task.name}" for g in GROUPS if g in values and g not in options}
     if "preprocess" in options:
         chain = options["preprocess"]
@@ -113,12 +115,28 @@ def _options(values: Mapping[str, Any], composer: Composer) -> tuple[dict, dict[
             raise PpxError("preprocess names one step twice. Each step can be used once.")
     methods = []
     for group, option in options.items():
-        if group != "preprocess" and not option == AUTO == uses.get(group):
+        if group != "preprocess" and not _is_left_open(group, option, uses):
             methods.append(composer.entry(group, str(option)))
     takes_index = task.traits.get("reads_index") or any("index" in m.settings for m in methods)
     if options.get("index", AUTO) != AUTO and not takes_index:
         options["index"], reasons["index"] = AUTO, options.get("reducer", f"task {task.name}")
     return options, reasons
+
+
+def _brought(
+    options: Mapping[str, Any], uses: Mapping[str, Any], chosen: Container[str], composer: Composer
+) -> dict[str, str]:
+    """The options that the job's methods bring, for those of the task's groups that are open."""
+    brought: dict[str, str] = {}
+    for group, option in options.items():
+        if group != "preprocess" and not _is_left_open(group, option, uses):
+            brought |= composer.entry(group, str(option)).traits.get("brings", {})
+    return {group: brought[group] for group in brought if group in uses and group not in chosen}
+
+
+def _is_left_open(group: str, option: Any, uses: Mapping[str, Any]) -> bool:
+    """Whether this is the `auto` that is no method, but leaves the choice to the task."""
+    return uses.get(group) == AUTO and is_placeholder(group, option)
 
 
 def _targets(key: str, options: Mapping[str, Any], composer: Composer) -> list[str]:
@@ -134,7 +152,7 @@ def _targets(key: str, options: Mapping[str, Any], composer: Composer) -> list[s
         steps = [each for each in options.get(group, ()) if step in ("", each)]
         having = [s for s in steps if setting in config_settings(composer.entry(group, s))]
         return [f"preprocess.{each}.{setting}" for each in having]
-    if options.get(group, AUTO) == AUTO:
+    if group not in options or is_placeholder(group, options[group]):
         return []
     return [key] if setting in config_settings(composer.entry(group, options[group])) else []
 

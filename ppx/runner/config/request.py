@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ppx.errors import PpxError
+from ppx.file_inputs import FILE_INPUTS, FileInput, absolute
 from ppx.runner.config.overrides import Axis, Interval, parse_overrides
 from ppx.runner.config.study import Study, load_study
 
 RUN_KEYS = ("launcher", "search", "tracking", "figures")
 """Keys that steer the command as a whole and are no part of a job's config."""
-FILE_FLAGS = ("data", "labels", "trait", "groups", "mask", "test", "test_labels", "signatures")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Request:
 def read_request(
     words: Sequence[str], multirun: bool = False, flags: Mapping[str, Any] | None = None
 ) -> Request:
-    """From `[STUDY] [OVERRIDE...]`, and `FILE_FLAGS`. `data` and `trait` may be lists."""
+    """From `[STUDY] [OVERRIDE...]`, and the values of `FILE_INPUTS` by their names."""
     named = [word for word in words if "=" not in word or Path(word).suffix in (".yaml", ".yml")]
     named = [word for word in named if "=" not in word or Path(word).is_file()]
     if len(named) > 1:
@@ -58,50 +58,40 @@ def read_request(
 
 
 def _with_files(request: Request, flags: Mapping[str, Any]) -> Request:
-    study, given = request.study, dict(request.given)
-    if "signatures" in flags:
-        given["signatures"] = _absolute(flags["signatures"])
-    if "data" in flags and study.data_as:
-        given[study.data_as] = _one_or_more(flags["data"], list)
-    elif "data" in flags:
-        if given.setdefault("dataset", "file") != "file":
-            raise PpxError("--data and dataset=... both choose the data: give one of them.")
-        given["dataset.path"] = _one_or_more(flags["data"], list)
-        if study.values.get("dataset") != "file":
-            study = replace(
-                study,
-                values=_without_dataset(study.values),
-                variants=tuple(_without_dataset(variant) for variant in study.variants),
-            )
-    for flag in ("labels", "trait", "groups", "mask", "test", "test_labels"):
-        if flag in flags:
-            if {**study.values, **given}.get("dataset") != "file":
-                raise PpxError(
-                    f"--{flag.replace('_', '-')} goes with --data, in a study that reads it as "
-                    "its data."
-                )
-            given[f"dataset.{flag}"] = _one_or_more(flags[flag], Axis, folders=flag == "test")
-    if "dataset.trait" in given and study.values.get("task", "classify") == "classify":
+    if "data" in flags:
+        request = _with_data(request, _value_of(FILE_INPUTS["data"], flags["data"]))
+    given = dict(request.given)
+    for each in FILE_INPUTS.values():
+        if each.name == "data" or each.name not in flags:
+            continue
+        if each.key.startswith("dataset.") and request.values.get("dataset") != "file":
+            raise PpxError(f"{each.flag} goes with --data, in a study that reads it as its data.")
+        given[each.key] = _value_of(each, flags[each.name])
+    if "dataset.trait" in given and request.study.values.get("task", "classify") == "classify":
         given.setdefault("task", "regress")
-    return Request(study, given)
+    return Request(request.study, given)
 
 
-def _one_or_more(texts: str | Sequence[str], several: type, folders: bool = True) -> Any:
-    """The value of a flag that may be repeated. Files join in a list; traits make an `Axis`."""
-    values = [_absolute(text, folders) for text in ([texts] if isinstance(texts, str) else texts)]
-    return values[0] if len(values) == 1 else several(tuple(values))
+def _with_data(request: Request, paths: str | list[str]) -> Request:
+    """The user's data takes the place of the study's data set, and of that one's settings."""
+    study = request.study
+    if study.data_as:
+        return Request(study, {**request.given, study.data_as: paths})
+    if request.given.get("dataset", "file") != "file":
+        raise PpxError("--data and dataset=... both choose the data: give one of them.")
+    if study.values.get("dataset") != "file":
+        variants = tuple(_without_dataset(variant) for variant in study.variants)
+        study = replace(study, values=_without_dataset(study.values), variants=variants)
+    return Request(study, {**request.given, "dataset": "file", FILE_INPUTS["data"].key: paths})
 
 
-def _absolute(text: str, folders: bool = True) -> str:
-    """A file's path made absolute, so that a job's config repeats it from any folder.
-
-    A variable after a colon is kept. Other text, such as a column's name, stays as it is.
-    """
-    for path, rest in ((text, ""), (text.rpartition(":")[0], ":" + text.rpartition(":")[2])):
-        file = Path(path).expanduser()
-        if path and (file.is_file() or (folders and file.is_dir())):
-            return f"{file.absolute()}{rest}"
-    return text
+def _value_of(each: FileInput, texts: str | Sequence[str]) -> Any:
+    """The config's value for a flag: its text, or else a list of files or an `Axis` to sweep."""
+    several = [texts] if isinstance(texts, str) else texts
+    values = [absolute(text, folders=each.holds == "spectra") for text in several]
+    if len(values) == 1:
+        return values[0]
+    return Axis(tuple(values)) if each.repeated == "swept" else values
 
 
 def _without_dataset(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,12 +4,9 @@ from dataclasses import field, make_dataclass
 from functools import cache
 from typing import Any
 
-from ppx.registry import KINDS, Entry
+from ppx.registry import Entry
 from ppx.registry.settings import REQUIRED, Setting
 from ppx.runner.config.text import escaped
-
-GROUPS = tuple(kind for kind in KINDS if kind not in ("segmenter", "bank", "format"))
-"""The kinds that are config groups. The others are chosen by a task, a setting or a file."""
 
 _TYPED = [each for plain in (bool, int, float, str) for each in (plain, plain | None)]
 
