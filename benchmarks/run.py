@@ -1,70 +1,90 @@
-"""Run the speed benchmarks, each in a process of its own, and write their tables.
+"""Run the speed benchmarks, each in a process of its own, and record their tables.
 
-`python -m benchmarks.run` rewrites the tables in docs/speed.md. With names, as in
-`python -m benchmarks.run pursuit`, it runs the modules that contain them and only prints. Either
-way it prints each row of growth, which the page sums up.
+`python -m benchmarks.run` runs all. With names, as in `python -m benchmarks.run pursuit`, it runs
+the modules that contain them. A module's docstring is its section's title, then its method. Rows
+of growth are printed as they come, and summed up in one section when all modules have run.
 """
 
+import ast
 import json
 import os
-import platform
 import subprocess
 import sys
 import tempfile
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from benchmarks.harness import Limit, Row
+from benchmarks.record import assemble, machine, record, table
+
+__all__ = ["PAGE", "machine"]
 
 PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
-MARK = "<!-- make bench rewrites everything below this line -->"
-_PEERS = (
-    "## Beside the peers",
-    "| Work | Peer | ppx, first call | ppx, later | Peer | Ratio | Target | The answers |",
-)
-_LIMITS = ("## Memory and whole commands", "| Work | Measured | Target |")
-_GROWTH = ("## Growth", "| Kind | Within the target | Median | Missed, or else nearest to it |")
+_PEERS = ("Work", "Peer", "ppx, first call", "ppx, later", "Peer", "Ratio", "Target", "The answers")
+_LIMITS = ("Work", "Measured", "Target")
+_GROWTH = ("Kind", "Within the target", "Median", "Missed, or else nearest to it")
 _QUADRATIC = 100
 """The limit on growth where the work must be quadratic."""
+_GROWTH_METHOD = """Time and memory at ten times a usual size, over those at that size.
+The target is 15 where the work is linear, and 100 where it must be quadratic: a covariance in the
+bands, and a kernel matrix in the samples. Where the smaller case takes a fraction of a second, one
+slow moment can move the ratio to either side of its target."""
 
 
 def main(names: list[str]) -> int:
-    modules = sorted(path.stem for path in Path(__file__).parent.glob("speed_*.py"))
-    rows: list[str] = []
-    limits: list[Limit] = []
-    for module in modules:
-        if not names or any(name in module for name in names):
-            print(f"Running {module}", file=sys.stderr, flush=True)
-            measured = _in_new_process(module)
-            rows += measured["rows"]
-            limits += [Limit(*each) for each in measured["limits"]]
-    print(_tables({_PEERS: rows, _LIMITS: [_line(each) for each in limits]}))
+    growths: list[Limit] = []
+    all_agree = True
+    for file in sorted(Path(__file__).parent.glob("speed_*.py")):
+        if names and not any(name in file.stem for name in names):
+            continue
+        print(f"Running {file.stem}", file=sys.stderr, flush=True)
+        measured = _in_new_process(file.stem)
+        limits = [Limit(*each) for each in measured["limits"]]
+        growths += [each for each in limits if each.is_growth]
+        all_agree &= not any("**wrong**" in row[-1] for row in measured["rows"])
+        _record_module(file, measured["rows"], [each for each in limits if not each.is_growth])
     if not names:
-        PAGE.write_text(f"{PAGE.read_text().partition(MARK)[0]}{MARK}\n\n{page(rows, limits)}\n")
-    return 1 if any("**wrong**" in line for line in rows) else 0
+        _record_growth(growths)
+    assemble()
+    return 0 if all_agree else 1
 
 
-def page(rows: list[str], limits: list[Limit]) -> str:
-    """The tables, with those of growth summed up."""
-    others = [_line(each) for each in limits if not each.is_growth]
-    growths = [each for each in limits if each.is_growth]
+def _record_module(file: Path, rows: list[list[str]], limits: list[Limit]) -> None:
+    found = {_PEERS: rows, _LIMITS: [_cells(each) for each in limits]}
+    tables = [table(heading, own) for heading, own in found.items() if own]
+    if not tables:
+        return
+    about = ast.get_docstring(ast.parse(file.read_text(encoding="utf-8"))) or file.stem
+    title, _, method = about.partition("\n\n")
+    command = f"make bench ARGS={file.stem}"
+    title = " ".join(title.split()).removesuffix(".")
+    record(file.stem, title=title, method=method, tables=tables, command=command, timed=True)
+
+
+def _record_growth(growths: list[Limit]) -> None:
     kinds = {
         "Linear work": [each for each in growths if each.limit < _QUADRATIC],
         "Quadratic work": [each for each in growths if each.limit >= _QUADRATIC],
     }
-    summed = [_growth_line(kind, own) for kind, own in kinds.items() if own]
-    return _tables({_PEERS: rows, _LIMITS: others, _GROWTH: summed})
+    summed = table(_GROWTH, [_growth_cells(kind, own) for kind, own in kinds.items() if own])
+    record(
+        "speed_growth",
+        title="Growth",
+        method=_GROWTH_METHOD,
+        tables=[summed],
+        command="make bench",
+        timed=True,
+    )
 
 
-def _growth_line(kind: str, growths: list[Limit]) -> str:
+def _growth_cells(kind: str, growths: list[Limit]) -> list[str]:
     missed = [each for each in growths if each.value > each.limit]
     worst = missed or [max(growths, key=lambda each: each.value / each.limit)]
     named = "; ".join(f"{g.work}: {_number(g.value)}, of {_number(g.limit)} allowed" for g in worst)
     met, middle = len(growths) - len(missed), median(each.value for each in growths)
-    return f"| {kind} | {met} of {len(growths)} | {_number(middle)} times | {named} |"
+    return [kind, f"{met} of {len(growths)}", f"{_number(middle)} times", named]
 
 
 def _in_new_process(module: str) -> dict[str, Any]:
@@ -79,22 +99,22 @@ def _in_new_process(module: str) -> dict[str, Any]:
 def _measure(module: str, file: str) -> None:
     measured: dict[str, list[Any]] = {"rows": [], "limits": []}
     for row in import_module(f"benchmarks.{module}").rows():
-        print(_line(row), file=sys.stderr, flush=True)
+        print(*_cells(row), sep=" | ", file=sys.stderr, flush=True)
         if isinstance(row, Limit):
             measured["limits"].append([row.work, float(row.value), float(row.limit), row.unit])
         else:
-            measured["rows"].append(_line(row))
+            measured["rows"].append(_cells(row))
     Path(file).write_text(json.dumps(measured))
 
 
-def _line(row: Row | Limit) -> str:
+def _cells(row: Row | Limit) -> list[str]:
     if isinstance(row, Limit):
         target = f"at most {_number(row.limit)}" + _verdict(row.value <= row.limit)
-        return f"| {row.work} | {_number(row.value)} {row.unit} | {target} |"
+        return [row.work, f"{_number(row.value)} {row.unit}", target]
     times = [f"{_number(t)} s" for t in (row.ours.first, row.ours.best, row.theirs.best)]
     target = _number(row.target) + _verdict(row.ratio >= row.target)
     check = row.check if row.agrees else f"**wrong**: {row.check}"
-    return f"| {' | '.join([row.work, row.peer, *times, _number(row.ratio), target, check])} |"
+    return [row.work, row.peer, *times, _number(row.ratio), target, check]
 
 
 def _verdict(is_met: bool) -> str:
@@ -103,24 +123,6 @@ def _verdict(is_met: bool) -> str:
 
 def _number(value: float) -> str:
     return f"{value:,.0f}" if value >= 99.5 else f"{value:.2g}" if value < 1 else f"{value:.3g}"
-
-
-def _tables(tables: dict[tuple[str, str], list[str]]) -> str:
-    parts = [machine()]
-    for (title, heading), own in tables.items():
-        if own:
-            parts += [title, "\n".join([heading, "|---" * (heading.count("|") - 1) + "|", *own])]
-    return "\n\n".join(parts)
-
-
-def machine() -> str:
-    names = [
-        line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
-    ]
-    processor = names[0].partition(":")[2].strip() if names else platform.machine()
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "jax", "scikit-learn"))
-    cores = len(os.sched_getaffinity(0))
-    return f"{cores} cores of {processor}, no GPU; Python {platform.python_version()}, {libraries}."
 
 
 if __name__ == "__main__":
