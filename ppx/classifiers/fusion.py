@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from ppx.checks import require_count
 from ppx.classifiers.base.kernel_rule import kernel_rule
 from ppx.classifiers.base.posterior import PosteriorClassifier, log_of
-from ppx.classifiers.base.rbf_kernel import weighted_nearness
+from ppx.classifiers.base.rbf_kernel import rbf_product
 from ppx.data.band_runs import band_runs
 from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.progress import track
@@ -29,9 +29,18 @@ MOST_TUNED = 4096
 _ROWS = 4096
 """Samples that are classified together."""
 _LEAST_LOG_ODDS = -70.0
+"""Below this, a float32 exponential nears the denormal numbers, which are slow."""
+_POSITIVE_SHARE = 0.9
+"""Of the values are above zero in reflectance or radiance, and half in derivatives or SNV."""
+_FLOOR_SHARE = 0.01
+"""Of the mean value is added before a logarithm or a division, lest noise near zero explode."""
+_METRIC_AXES, _EVENED_AXES = 64, 5
+"""The kernel's principal axes, and the strongest of them: brightness and other broad effects."""
+_MEAN_SQUARED_DISTANCE = 1.5
+"""Between two samples, so that their usual kernel value is 0.2: neither flat nor all zeros."""
 
 Member = tuple[str, str, np.ndarray, np.ndarray, np.ndarray]
-"""A name, a view, weights (classes x the view's features), offsets, and held-out misses."""
+"""A name, a view, weights (classes x the view's features), offsets, and out-of-fold residuals."""
 
 
 @register("classifier", "fusion")
@@ -39,9 +48,30 @@ class Fusion(PosteriorClassifier):
     """Average the posteriors of several discriminants. It is made for bands: `reducer=none`.
 
     The members see the whole spectrum, its smoothed logarithm, its shape without its brightness,
-    each of `n_groups` groups of adjacent bands, and, with `kernel`, its nearness to training
-    samples, which lets boundaries bend. Each is regularised in units of the noise. Leave-one-out
-    gives each its ridge and its share in the vote: `members_` and `shares_`.
+    and groups of adjacent bands. Each is regularised in units of the noise. Leave-one-out gives
+    each its ridge and its share in the vote.
+
+    Parameters
+    ----------
+    n_groups : int, default 3
+        The groups of adjacent bands that get a member of their own.
+    kernel : bool, default True
+        Whether to add a discriminant in the space of an RBF kernel, which lets boundaries bend.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    members_ : list of str
+        The name of each member.
+    shares_ : ndarray of shape (n_members,)
+        Each member's share in the vote. They sum to 1.
+    views_, weights_, offsets_ : list
+        For each member, what it sees of a spectrum, and its linear rule on that.
+
+    References
+    ----------
+    Breiman, L. (1996). Stacked regressions. Machine Learning 24(1), 49-64.
     """
 
     takes_dataset: ClassVar[bool] = True
@@ -58,11 +88,11 @@ class Fusion(PosteriorClassifier):
         tuned = at_most(stats.labels, MOST_TUNED if self.kernel else data.n_samples)
         members = self._members(data.X, stats, runs, tuned)
         fitted = track(members, "Fitting members", self.n_groups + 4)
-        names, views, weights, offsets, misses = map(list, zip(*fitted, strict=True))
+        names, views, weights, offsets, residuals = map(list, zip(*fitted, strict=True))
         self.members_, self.views_, self.weights_, self.offsets_ = names, views, weights, offsets
-        misses = [own if len(own) == len(tuned) else own[tuned] for own in misses]
+        residuals = [own if len(own) == len(tuned) else own[tuned] for own in residuals]
         # Giving one member the whole vote costs as much as a wrong sample for each other member.
-        self.shares_ = stacked_shares(np.array(misses), 2 * len(misses))
+        self.shares_ = stacked_shares(np.array(residuals), 2 * len(residuals))
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -85,8 +115,8 @@ class Fusion(PosteriorClassifier):
             return
         if self.n_groups > 1:
             yield from _group_members(stats, noise, min(self.n_groups, stats.n_features))
-        if np.mean(X > 0) > 0.9:  # reflectance or radiance; not derivatives or standard scores
-            self.floor_ = 0.01 * np.abs(X).mean()
+        if np.mean(X > 0) > _POSITIVE_SHARE:
+            self.floor_ = _FLOOR_SHARE * np.abs(X).mean()
             self.brightness_ = _brightness_weights(X, noise)
             for view, smoothing in (("logarithm", stats.n_features / RESOLUTION), ("shape", 0)):
                 seen = ClassStats.of(self._view(view, X), stats.labels, stats.groups)
@@ -102,7 +132,7 @@ class Fusion(PosteriorClassifier):
         return kernel_rule(self._view("kernel", X), self.landmarks_, stats, tuned)
 
     def _view(self, view: str, X: np.ndarray) -> np.ndarray:
-        """In the precision of `X`. The kernel's is the places that its distances are between."""
+        """In the precision of `X`. The kernel's is the points that its distances are between."""
         if view == "logarithm":
             raised = np.maximum(X, 0)
             raised += X.dtype.type(self.floor_)
@@ -134,7 +164,7 @@ class Fusion(PosteriorClassifier):
         """Rules x samples. A view is taken about its middle, so that little cancels."""
         seen = self._view(view, X)
         if view == "kernel":
-            scores = weighted_nearness(seen, self.landmarks_, weights.T).T.copy()
+            scores = rbf_product(seen, self.landmarks_, weights.T).T.copy()
         else:
             middle = np.median(seen[:: len(seen) // 8 + 1], axis=0)
             scores = weights.astype(X.dtype) @ (seen - middle).T
@@ -145,7 +175,10 @@ class Fusion(PosteriorClassifier):
 def _discriminant(
     stats: ClassStats, noise: np.ndarray, smoothing: float = 0
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Weights, offsets and held-out misses. The smoothing is symmetric, so moves to the weights."""
+    """Weights, offsets and out-of-fold residuals.
+
+    The smoothing is a symmetric matrix, so it can move from the spectra to the weights.
+    """
 
     def smoothed(rows: np.ndarray) -> np.ndarray:
         return gaussian_filter1d(rows, smoothing, axis=1) if smoothing else rows
@@ -157,17 +190,17 @@ def _discriminant(
     held_out = discriminant.both_ways(penalty)
     weights, offsets = discriminant.rule(penalty, held_out.temperature)
     weights = smoothed(weights) / noise
-    return weights, offsets - weights @ stats.mean, held_out.misses
+    return weights, offsets - weights @ stats.mean, held_out.residuals
 
 
 def _group_members(stats: ClassStats, noise: np.ndarray, n_groups: int) -> Iterator[Member]:
     edges = np.linspace(0, stats.n_features, n_groups + 1).astype(int)
     for number, (first, last) in enumerate(pairwise(edges), start=1):
-        weights, offsets, misses = _discriminant(
+        weights, offsets, residuals = _discriminant(
             stats.select(slice(first, last)), noise[first:last]
         )
         padded = np.pad(weights, ((0, 0), (first, stats.n_features - last)))
-        yield f"group {number}", "bands", padded, offsets, misses
+        yield f"group {number}", "bands", padded, offsets, residuals
 
 
 def _brightness_weights(X: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -178,12 +211,10 @@ def _brightness_weights(X: np.ndarray, noise: np.ndarray) -> np.ndarray:
 
 
 def _metric(centred: np.ndarray) -> np.ndarray:
-    """Principal axes, the five strongest evened out so that brightness does not rule the distance.
-
-    They are scaled to make the mean squared distance between two samples 1.5.
-    """
+    """Principal axes, the strongest evened out so that brightness does not rule the distance."""
     _, lengths, axes = np.linalg.svd(centred, full_matrices=False)
-    variances = lengths[:64] ** 2 / len(centred)
-    damped = variances + variances[min(5, len(variances) // 2)] + 1e-6 * variances[0] + 1e-100
+    variances = lengths[:_METRIC_AXES] ** 2 / len(centred)
+    damping = variances[min(_EVENED_AXES, len(variances) // 2)]
+    damped = variances + damping + 1e-6 * variances[0] + 1e-100
     mean_square = max(2 * np.sum(variances / damped), 1e-100)
-    return axes[:64] * np.sqrt(1.5 / mean_square / damped)[:, None]
+    return axes[:_METRIC_AXES] * np.sqrt(_MEAN_SQUARED_DISTANCE / mean_square / damped)[:, None]

@@ -15,7 +15,9 @@ from ppx.stats.folds import inner_folds
 from ppx.stats.tuning import soft_errors, spanned_axes, standardisation
 
 POOLINGS = (1.0, 0.9, 0.7, 0.4, 0.15, 0.03)
+"""From a linear to a nearly quadratic rule. The first is taken among equals."""
 RIDGES = tuple(10.0**power for power in range(0, -7, -1))
+"""From the features' own variance down to their noise, a decade apart."""
 
 
 @register("classifier", "gaussian")
@@ -23,7 +25,37 @@ class Gaussian(PosteriorClassifier):
     """Maximum likelihood with a covariance for each class, regularised as far as the data need.
 
     A class's covariance is `(1 - pooling) S_class + pooling (S_pooled + ridge I)`, on standardised
-    features. `auto` chooses by cross-validation; `pooling=0` gives the textbook rule.
+    features.
+
+    Parameters
+    ----------
+    pooling : float or "auto", default "auto"
+        From 0, which gives the textbook quadratic rule, to 1, which gives a linear one. "auto"
+        chooses by cross-validation.
+    ridge : float or "auto", default "auto"
+        What is added to the pooled variances. "auto" chooses by cross-validation.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    pooling_, ridge_ : float
+        The settings that were used.
+    mean_ : ndarray of shape (n_features,)
+        The mean of the training samples.
+    projection_ : ndarray of shape (n_axes, n_features)
+        From centred features to the space in which the pooled covariance is the identity.
+    means_ : ndarray of shape (n_classes, n_axes)
+        The class means in that space.
+    axes_, variances_ : list of ndarray
+        Each class's principal axes in that space, and its variances along them.
+    counts_ : ndarray of shape (n_classes,)
+        The training samples of each class, which set the priors.
+
+    References
+    ----------
+    Friedman, J. H. (1989). Regularized discriminant analysis. Journal of the American Statistical
+    Association 84(405), 165-175.
     """
 
     takes_dataset: ClassVar[bool] = True

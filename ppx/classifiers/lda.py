@@ -16,8 +16,34 @@ from ppx.stats.discriminant import Discriminant
 class LinearDiscriminant(LinearClassifier):
     """Gaussian classes with one shared covariance, regularised as far as the data need.
 
-    `ridge` is added to each feature's variance within classes, as a share of it. `auto` takes the
-    one with the least leave-one-out error on the training samples; 0 gives the textbook rule.
+    Parameters
+    ----------
+    ridge : float or "auto", default "auto"
+        What is added to each feature's variance within classes, as a share of it. "auto" takes
+        the ridge with the least leave-one-out error, and 0 gives the textbook rule.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    coef_ : ndarray of shape (n_classes, n_features)
+        The weights of each class's score.
+    intercept_ : ndarray of shape (n_classes,)
+        The offset of each class's score.
+    ridge_ : float
+        The ridge that was used.
+
+    References
+    ----------
+    Fisher, R. A. (1936). The use of multiple measurements in taxonomic problems. Annals of
+    Eugenics 7(2), 179-188.
+
+    Examples
+    --------
+    >>> from ppx.classifiers import LinearDiscriminant
+    >>> X, y = [[0.1, 0.5], [0.2, 0.6], [0.7, 0.2], [0.8, 0.1]], ["oak", "oak", "ash", "ash"]
+    >>> LinearDiscriminant(ridge=0.1).fit(X, y).predict([[0.15, 0.5]]).tolist()
+    ['oak']
     """
 
     takes_dataset: ClassVar[bool] = True

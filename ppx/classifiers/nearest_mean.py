@@ -12,7 +12,20 @@ from ppx.stats.classes import ClassStats
 
 @register("classifier", "nearest_mean")
 class NearestMean(ClassifierMixin, BaseEstimator):
-    """The class whose mean is nearest, by Euclidean distance."""
+    """The class whose mean is nearest, by Euclidean distance.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    means_ : ndarray of shape (n_classes, n_features)
+        The mean of each class.
+
+    References
+    ----------
+    Richards, J. A. (2013). Remote Sensing Digital Image Analysis, 5th edition, chapter 8.
+    Springer.
+    """
 
     def fit(self, X: Any, y: Any = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)

@@ -18,8 +18,29 @@ from ppx.stats.tuning import scalings, soft_errors, standardisation
 class PLSDA(LinearClassifier):
     """Partial least squares on class indicators, then a linear discriminant on the scores.
 
-    The discriminant keeps a class that lies between two others from being masked by them. `auto`
-    chooses `n_components`, and whether to standardise the bands, by cross-validation.
+    The discriminant keeps a class that lies between two others from being masked by them.
+
+    Parameters
+    ----------
+    n_components : int or "auto", default "auto"
+        The number of latent variables. "auto" chooses it, and whether to standardise the bands,
+        by cross-validation.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    coef_ : ndarray of shape (n_classes, n_features)
+        The weights of each class's score.
+    intercept_ : ndarray of shape (n_classes,)
+        The offset of each class's score.
+    n_components_ : int
+        The number of latent variables that were used.
+
+    References
+    ----------
+    Barker, M. and Rayens, W. (2003). Partial least squares for discrimination. Journal of
+    Chemometrics 17(3), 166-173.
     """
 
     takes_dataset: ClassVar[bool] = True

@@ -15,6 +15,21 @@ class SpectralAngle(LinearClassifier):
     """The class whose mean direction makes the least angle with the sample; blind to brightness.
 
     It is meant for bands (`reducer=none`): a reducer moves the origin that angles are seen from.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    coef_ : ndarray of shape (n_classes, n_features)
+        The mean direction of each class, of unit length.
+    intercept_ : ndarray of shape (n_classes,)
+        Zeros.
+
+    References
+    ----------
+    Kruse, F. A. et al. (1993). The Spectral Image Processing System (SIPS): interactive
+    visualization and analysis of imaging spectrometer data. Remote Sensing of Environment
+    44(2-3), 145-163.
     """
 
     def fit(self, X: Any, y: Any = None) -> Self:

@@ -13,20 +13,51 @@ from ppx.stats.folds import Fold, at_most, inner_folds
 from ppx.stats.tuning import spanned_axes, standardisation
 
 WHITENINGS = (0.0, 10.0, 1000.0)
+"""None, of the few strongest axes, and of all that stand above the noise."""
 FIRST_GAMMA, GAMMA_RANGE = 1 / 4, (1 / 256, 16)
+"""At a total variance of 1: a gently curved start, between a linear and a spiky kernel."""
 COSTS = 10.0 ** np.arange(-0.5, 4)
 """Tried as `cost * gamma`, which alone matters once the kernel is wide enough to be linear."""
 MOST_TUNED = 1500
+"""Samples that choose the settings. Each trial costs more than the square of their number."""
 KERNEL_VALUES = 2**21
+"""Held at a time while predicting: 16 MB."""
 
 
 @register("classifier", "svm", cite="Cortes and Vapnik (1995)")
 class SVM(ClassifierMixin, BaseEstimator):
     """A support vector machine with a Gaussian kernel, tuned by cross-validation.
 
-    Features are standardised, and each principal axis of variance `v` is then divided by
-    `sqrt(1 + whitening * v)`, lest a spectrum's brightness drown its shape. The kernel is
-    `exp(-gamma * |x - x'|^2)` at a total variance of 1, and `cost` is libsvm's C.
+    Features are standardised and partly whitened, so that a spectrum's brightness does not drown
+    its shape. Each pair of classes has its own machine.
+
+    Parameters
+    ----------
+    cost : float or "auto", default "auto"
+        The cost of violating the margin: libsvm's C.
+    gamma : float or "auto", default "auto"
+        The kernel is `exp(-gamma * |x - x'|^2)`, on features with a total variance of 1.
+    whitening : float or "auto", default "auto"
+        Each principal axis of variance `v` is divided by `sqrt(1 + whitening * v)`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+        The classes, in sorted order.
+    cost_, gamma_, whitening_ : float
+        The settings that were used.
+    mean_ : ndarray of shape (n_features,)
+        The mean of the training samples.
+    projection_ : ndarray of shape (n_axes, n_features)
+        From centred features to the space in which the kernel is taken.
+    support_vectors_ : ndarray of shape (n_support, n_axes)
+        The support vectors in that space, class by class.
+    n_support_, dual_coef_, intercept_ : ndarray
+        The machines, in libsvm's layout.
+
+    References
+    ----------
+    Cortes, C. and Vapnik, V. (1995). Support-vector networks. Machine Learning 20(3), 273-297.
     """
 
     takes_dataset: ClassVar[bool] = True

@@ -1,4 +1,4 @@
-"""Whether a sample is like those that a model was fitted on."""
+"""A model's applicability domain: whether a sample is like those that it was fitted on."""
 
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from ppx.stats.tuning import spanned_axes, standardisation
 MUCH_UNFAMILIAR = 0.2
 """Of a file. With more, its user is told up front."""
 MOST_AXES = 12
+"""They hold nearly all the variance of spectra. Weaker axes would make T squared follow noise."""
 MOST_FITTED = 400
 """Samples that the axes are found from."""
 FLAGGED = 0.01
@@ -24,7 +25,7 @@ never far from the others, however dark, so T squared alone lets a wrong scale p
 
 
 @dataclass(frozen=True, eq=False)
-class Familiar:
+class ApplicabilityDomain:
     """The principal subspace of standardised training samples, and how far from it they lie.
 
     `limits` are for Hotelling's T squared within the subspace, and for the squared distance Q from
@@ -40,30 +41,36 @@ class Familiar:
     """The least mean value that is familiar; None where the values are no brightnesses."""
 
     @classmethod
-    def of(cls, X: np.ndarray, labels: np.ndarray, groups: np.ndarray | None) -> "Familiar":
+    def of(
+        cls, X: np.ndarray, labels: np.ndarray, groups: np.ndarray | None
+    ) -> "ApplicabilityDomain":
         darkest = _darkest(X)
         is_lit = X.mean(axis=1) >= (-np.inf if darkest is None else darkest)
         X, groups = X[is_lit], None if groups is None else groups[is_lit]
         folds = inner_folds(labels[is_lit], 5, groups)
-        held = np.vstack([cls._core(X[kept]).statistics(X[rows]) for kept, rows in folds])
+        held = np.vstack(
+            [cls._trimmed_subspace(X[kept]).statistics(X[rows]) for kept, rows in folds]
+        )
         # Few samples, or groups, do not show how far the tail reaches.
         count = len(X) if groups is None else len(np.unique(groups))
         levels = [0.9, 1 - 2 * FLAGGED, 1 - FLAGGED]
         usual, least, most = np.quantile(held, levels, axis=0, method="higher")
         limits = np.clip(GROSS * usual, least, most) * (1 + 10 / count)
-        return replace(cls._core(X), limits=np.maximum(limits, _least(X)), darkest=darkest)
+        return replace(
+            cls._trimmed_subspace(X), limits=np.maximum(limits, _rounding_level(X)), darkest=darkest
+        )
 
     @classmethod
-    def _core(cls, X: np.ndarray) -> "Familiar":
+    def _trimmed_subspace(cls, X: np.ndarray) -> "ApplicabilityDomain":
         whole, some = cls._subspace(X), X[:: -(-len(X) // MOST_FITTED)]
         own = whole.statistics(some)
-        far = (own / np.maximum(np.median(own, axis=0), _least(X))).max(axis=1)
+        far = (own / np.maximum(np.median(own, axis=0), _rounding_level(X))).max(axis=1)
         if len(some) < 2 / TRIMMED:
             return whole
         return cls._subspace(some[far <= np.quantile(far, 1 - TRIMMED)])
 
     @classmethod
-    def _subspace(cls, X: np.ndarray) -> "Familiar":
+    def _subspace(cls, X: np.ndarray) -> "ApplicabilityDomain":
         mean, deviation = standardisation(X)
         standard = (X[:: -(-len(X) // MOST_FITTED)] - mean) / deviation
         scatters, axes = spanned_axes(standard)
@@ -87,6 +94,9 @@ class Familiar:
         return 2 - X.mean(axis=1) / self.darkest if self.darkest else np.zeros(len(X))
 
 
+Familiar = ApplicabilityDomain
+
+
 def _darkest(X: np.ndarray) -> float | None:
     levels = X.mean(axis=1)
     if np.mean(X < 0) > 0.1 or np.quantile(levels, MOST_DARK, method="lower") <= 0:
@@ -96,6 +106,6 @@ def _darkest(X: np.ndarray) -> float | None:
     )
 
 
-def _least(X: np.ndarray) -> float:
+def _rounding_level(X: np.ndarray) -> float:
     """A statistic below this is rounding."""
     return 1e-4 * X.shape[1]

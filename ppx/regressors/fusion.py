@@ -22,35 +22,61 @@ from ppx.stats.stacking import stacked_shares
 from ppx.threads import in_threads
 
 MOST_LANDMARKS = 512
-"""Training samples that span the members of the whole spectrum."""
-REACH = 16.0
-"""Of the Gaussian kernel, as a multiple of the usual squared distance between two samples."""
-PULL = 2.0
+"""With more training samples, the kernels are approximated from this many of them."""
+BANDWIDTH = 16.0
+"""Of the RBF kernel, in median squared distances between samples: wide, as traits bend gently."""
+SHARE_PENALTY = 2.0
 """Toward equal shares: a lone member pays as much as this many samples' squared errors."""
 LEAST_BINS = 360
-"""The members of a part of the spectrum take bins of bands: this many in all, or more."""
+"""Members of a range take the means of adjacent bands, down to about 6 nm on a field spectrum."""
 
 _ROWS = 2048
 """Samples that are viewed together."""
 
 
 class Member(NamedTuple):
-    """A fit on the bands of a view; or, with a `reach`, on its kernel with the landmarks."""
+    """A fit on the bands of a view; or, with a `bandwidth`, on its kernel with the landmarks."""
 
     name: str
     view: int
     fit: Fit
-    reach: float = 0.0
+    bandwidth: float = 0.0
 
 
 @register("regressor", "fusion")
 class Fusion(RegressorMixin, BaseEstimator):
     """A weighted mean of many regressions. It is made for bands: `reducer=none`.
 
-    Ridges see the spectrum and its SNV: as it is, in units of its noise, and as a first and a
-    second derivative; whole, in `n_groups` overlapping ranges and, with `kernel`, through a
-    Gaussian kernel. With `filters`, least squares on ten chosen filters joins them. Their `shares_`
-    minimise the error on held-out samples.
+    Ridges see the spectrum and its SNV in four views each: as it is, in units of its noise, and as
+    a first and a second derivative. The members' shares minimise the error on held-out samples.
+
+    Parameters
+    ----------
+    n_groups : int, default 3
+        The overlapping ranges of each view that get a ridge of their own.
+    kernel : bool, default True
+        Whether each view also gets a ridge with an RBF kernel, which follows a curved relation.
+    filters : bool, default True
+        Whether least squares on ten chosen filters joins the members.
+
+    Attributes
+    ----------
+    members_ : list of str
+        The name of each member.
+    shares_ : ndarray of shape (n_members,)
+        Each member's share of the prediction. They sum to 1.
+    weights_ : ndarray of shape (n_views, n_features)
+        The linear members of each view, added up by their shares.
+    intercept_ : float
+        The members' offsets, added up by their shares.
+    landmarks_ : ndarray of shape (n_landmarks, n_features)
+        The training samples that the kernels are taken with.
+    duals_, reaches_ : ndarray
+        For each view, the kernel member's weights on the landmarks, and its bandwidth.
+
+    References
+    ----------
+    Breiman, L. (1996). Stacked regressions. Machine Learning 24(1), 49-64.
     """
 
     takes_dataset: ClassVar[bool] = True
@@ -76,9 +102,9 @@ class Fusion(RegressorMixin, BaseEstimator):
             most=n_views if data.n_samples <= _ROWS else 1,  # many samples: one view in memory
         )
         members = [member for own in track(by_view, "Fitting members", n_views) for member in own]
-        misses = np.array([member.fit.misses for member in members])
-        unit = np.sqrt(np.mean(misses**2, axis=1).min()) or 1.0
-        self.shares_ = stacked_shares(misses / unit, PULL)
+        residuals = np.array([member.fit.residuals for member in members])
+        unit = np.sqrt(np.mean(residuals**2, axis=1).min()) or 1.0
+        self.shares_ = stacked_shares(residuals / unit, SHARE_PENALTY)
         self.members_ = [member.name for member in members]
         self._keep(members)
         return self
@@ -87,20 +113,22 @@ class Fusion(RegressorMixin, BaseEstimator):
         spectra = new_samples(self, X)
         predicted = np.full(len(spectra), self.intercept_)
         for view, weights in enumerate(self.weights_):
-            reach = self.reaches_[view]
-            landmarks = self._seen(view, self.landmarks_) if reach else self.landmarks_
-            for part in _parts(len(spectra)) if reach or weights.any() else ():
-                seen = self._seen(view, spectra[part])
+            bandwidth = self.reaches_[view]
+            landmarks = self._viewed(view, self.landmarks_) if bandwidth else self.landmarks_
+            for part in _parts(len(spectra)) if bandwidth or weights.any() else ():
+                seen = self._viewed(view, spectra[part])
                 predicted[part] += seen @ weights
-                if reach:
-                    squares = _squares(seen @ landmarks.T, _lengths(seen), _lengths(landmarks))
-                    predicted[part] += np.exp(-squares / reach) @ self.duals_[view]
+                if bandwidth:
+                    squares = _squared_distances(
+                        seen @ landmarks.T, _squared_lengths(seen), _squared_lengths(landmarks)
+                    )
+                    predicted[part] += np.exp(-squares / bandwidth) @ self.duals_[view]
         return predicted
 
-    def _seen(self, view: int, X: np.ndarray) -> np.ndarray:
+    def _viewed(self, view: int, X: np.ndarray) -> np.ndarray:
         return (VIEWS[view].of(X, self.edges_) - self.means_[view]) / self.scales_[view]
 
-    def _seen_first(self, view: int, data: Dataset) -> np.ndarray:
+    def _fit_view(self, view: int, data: Dataset) -> np.ndarray:
         """The landmarks, which set the view's mean and scale."""
         stats = _as_one_class(VIEWS[view].of(self.landmarks_, self.edges_))
         self.means_[view] = stats.mean
@@ -112,7 +140,7 @@ class Fusion(RegressorMixin, BaseEstimator):
         self, view: int, data: Dataset, rows: np.ndarray, is_curve: bool
     ) -> Iterator[Member]:
         landmarks, name, trait = (
-            self._seen_first(view, data),
+            self._fit_view(view, data),
             VIEWS[view].name,
             np.asarray(data.trait),
         )
@@ -120,20 +148,20 @@ class Fusion(RegressorMixin, BaseEstimator):
         products, binned = np.empty((count, len(rows))), np.empty((count, bins.shape[1]))
         lengths = np.empty(count)
         for part in _parts(count):
-            seen = landmarks[part] if count == len(rows) else self._seen(view, data.X[part])
+            seen = landmarks[part] if count == len(rows) else self._viewed(view, data.X[part])
             products[part], binned[part], lengths[part] = (
                 seen @ landmarks.T,
                 seen @ bins,
-                _lengths(seen),
+                _squared_lengths(seen),
             )
 
         as_one_class = np.zeros(count, int)
         folds = grouped_folds(as_one_class, 5, data.groups)
         yield Member(name, view, _on_bands(kernel_ridge(products, rows, trait, folds), landmarks.T))
-        squares = _squares(products, lengths, lengths[rows])
-        if self.kernel and (reach := REACH * float(np.median(squares[rows]))) > 0:
-            fit = kernel_ridge(np.exp(-squares / reach), rows, trait, folds)
-            yield Member(f"{name}, Gaussian", view, fit, reach)
+        squares = _squared_distances(products, lengths, lengths[rows])
+        if self.kernel and (bandwidth := BANDWIDTH * float(np.median(squares[rows]))) > 0:
+            fit = kernel_ridge(np.exp(-squares / bandwidth), rows, trait, folds)
+            yield Member(f"{name}, Gaussian", view, fit, bandwidth)
         if not is_curve:
             return
         edges = np.linspace(0, bins.shape[1], self.n_groups + 2).astype(int)
@@ -150,11 +178,11 @@ class Fusion(RegressorMixin, BaseEstimator):
         self.weights_, self.reaches_ = np.zeros_like(self.means_), np.zeros(len(self.means_))
         self.duals_ = np.zeros((len(self.means_), len(self.landmarks_)))
         self.intercept_ = float(self.shares_ @ [member.fit.offset for member in members])
-        for share, (_, view, fit, reach) in zip(self.shares_, members, strict=True):
-            if not reach:
+        for share, (_, view, fit, bandwidth) in zip(self.shares_, members, strict=True):
+            if not bandwidth:
                 self.weights_[view] += share * fit.weights
             elif share > 0:
-                self.reaches_[view], self.duals_[view] = reach, share * fit.weights
+                self.reaches_[view], self.duals_[view] = bandwidth, share * fit.weights
 
 
 def _bins(n_bands: int) -> csr_array:
@@ -164,7 +192,7 @@ def _bins(n_bands: int) -> csr_array:
     return csr_array((1 / np.bincount(places)[places], (bands, places)))
 
 
-def _on_bands(fit: Fit, inputs: Any) -> Fit:
+def _on_bands(fit: Fit, inputs: np.ndarray | csr_array) -> Fit:
     """`inputs` (bands x inputs) made the fit's inputs from the bands."""
     return fit._replace(weights=inputs @ fit.weights)
 
@@ -177,10 +205,10 @@ def _as_one_class(X: np.ndarray) -> ClassStats:
     return ClassStats.of(X, np.zeros(len(X)))
 
 
-def _lengths(X: np.ndarray) -> np.ndarray:
+def _squared_lengths(X: np.ndarray) -> np.ndarray:
     return np.einsum("ij,ij->i", X, X)
 
 
-def _squares(products: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+def _squared_distances(products: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
     """Squared distances, from inner products and squared lengths."""
     return np.maximum(down[:, None] + across - 2 * products, 0)

@@ -10,7 +10,25 @@ from ppx.stats.tuning import standardisation
 
 @register("regressor", "linear")
 class LeastSquares(LinearRegressor):
-    """Ordinary least squares, for a few bands or components. It gives an equation."""
+    """Ordinary least squares, for a few bands or components. It gives an equation.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_features,)
+        The weight of each feature.
+    intercept_ : float
+        The prediction where every feature is zero.
+
+    References
+    ----------
+    Martens, H. and Naes, T. (1989). Multivariate Calibration, chapter 3. Wiley.
+
+    Examples
+    --------
+    >>> from ppx.regressors import LeastSquares
+    >>> LeastSquares().fit([[0.1], [0.2], [0.4]], [1.2, 1.4, 1.8]).coef_.round(3).tolist()
+    [2.0]
+    """
 
     def _weights(self, X: np.ndarray, targets: np.ndarray, groups: np.ndarray | None) -> np.ndarray:
         if X.shape[1] >= len(X):

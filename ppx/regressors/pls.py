@@ -13,8 +13,29 @@ from ppx.stats.pls import component_count, importance, pls_rotations
 class PLS(LinearRegressor):
     """Partial least squares on centred bands, as chemometrics does it.
 
-    `auto` chooses `n_components`, up to 25, by five-fold cross-validation, whose mean squared
-    errors are `held_out_errors_`. `vip_` has each band's variable importance in projection.
+    Parameters
+    ----------
+    n_components : int or "auto", default "auto"
+        The number of latent variables. "auto" chooses up to 25, by five-fold cross-validation.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_features,)
+        The weight of each feature.
+    intercept_ : float
+        The prediction where every feature is zero.
+    n_components_ : int
+        The number of latent variables that were used.
+    held_out_errors_ : ndarray
+        The mean squared error of cross-validation with 1, 2, ... latent variables; empty if
+        nothing was chosen.
+    vip_ : ndarray of shape (n_features,)
+        Each band's variable importance in projection.
+
+    References
+    ----------
+    Wold, S., Sjostrom, M. and Eriksson, L. (2001). PLS-regression: a basic tool of chemometrics.
+    Chemometrics and Intelligent Laboratory Systems 58(2), 109-130.
     """
 
     def __init__(self, n_components: int | Literal["auto"] = "auto") -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.errors import PpxError
 from ppx.stats.classes import RIDGE, ClassStats
-from ppx.stats.folds import borne_out, grouped_folds
+from ppx.stats.folds import best_within_standard_error, grouped_folds
 
 RIDGES = np.logspace(2, -7, 19)
 """The ridges that are tried, as shares of the mean variance within classes."""
@@ -91,18 +91,20 @@ class Discriminant:
         penalties = [self.penalty(ridge) for ridge in RIDGES]
         freedom = self.stats.freedom
         trusted = [each for each in penalties if can_hold_out(self.eigenvalues, each, freedom)]
-        singly = np.array([HeldOut.of(self._singly(each), self.stats).error for each in trusted])
+        singly = np.array(
+            [HeldOut.of(self._leave_one_out(each), self.stats).error for each in trusted]
+        )
         if self.stats.groups is None or not self._without_groups:
             return trusted[singly.argmin()]
         by_group = np.array([self.held_out(each).errors for each in trusted])
-        return trusted[borne_out(by_group, singly, self.stats.groups)]
+        return trusted[best_within_standard_error(by_group, singly, self.stats.groups)]
 
-    def _singly(self, penalty: float) -> np.ndarray:
+    def _leave_one_out(self, penalty: float) -> np.ndarray:
         return self.products(penalty).margins(self.stats, held_out=True)
 
     def held_out(self, penalty: float) -> "HeldOut":
         """Each sample is left out: with its whole group, where its class has another."""
-        margins = self._singly(penalty)
+        margins = self._leave_one_out(penalty)
         for rows, fit, samples in self._without_groups:
             weights, offsets = fit.rule(penalty, 1.0)
             distances = -2 * (samples @ weights.T + offsets - np.log(fit.stats.counts))
@@ -115,9 +117,9 @@ class Discriminant:
         by_group = self.held_out(penalty)
         if not self._without_groups:
             return by_group
-        singly = HeldOut.of(self._singly(penalty), self.stats)
+        singly = HeldOut.of(self._leave_one_out(penalty), self.stats)
         temperature = float(np.sqrt(by_group.temperature * singly.temperature))
-        return HeldOut((by_group.misses + singly.misses) / 2, temperature)
+        return HeldOut((by_group.residuals + singly.residuals) / 2, temperature)
 
     def products(self, penalty: float) -> Products:
         inverse = 1 / (self.eigenvalues + penalty)
@@ -167,24 +169,29 @@ class HeldOut(NamedTuple):
     temperature that gives the least Brier score.
     """
 
-    misses: np.ndarray
+    residuals: np.ndarray
     temperature: float
 
     @classmethod
     def of(cls, margins: np.ndarray, stats: ClassStats) -> "HeldOut":
+        # From the usual margin, at which posteriors are flat, down to where they are 0 or 1.
         temperatures = max(np.abs(margins).mean(), 1e-100) * np.logspace(0, -2.5, 8)
         beyond_nearest = np.ascontiguousarray((margins - margins.min(axis=1, keepdims=True)).T)
         exponents = np.maximum(beyond_nearest / (-2 * temperatures[:, None, None]), -50)
-        misses = np.exp(exponents) * stats.counts[:, None]
-        misses /= misses.sum(axis=1, keepdims=True)
-        misses[:, stats.labels, np.arange(len(margins))] -= 1
-        best = np.einsum("tcn,tcn->t", misses, misses).argmin()
-        return cls(misses[best].T, float(temperatures[best]))
+        residuals = np.exp(exponents) * stats.counts[:, None]
+        residuals /= residuals.sum(axis=1, keepdims=True)
+        residuals[:, stats.labels, np.arange(len(margins))] -= 1
+        best = np.einsum("tcn,tcn->t", residuals, residuals).argmin()
+        return cls(residuals[best].T, float(temperatures[best]))
+
+    @property
+    def misses(self) -> np.ndarray:
+        return self.residuals
 
     @property
     def errors(self) -> np.ndarray:
         """Each sample's Brier score."""
-        return (self.misses**2).sum(axis=1)
+        return (self.residuals**2).sum(axis=1)
 
     @property
     def error(self) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 _FEW_GROUPS = 10
+"""With fewer, the standard error over groups is itself too uncertain to go by."""
 
 Fold = tuple[np.ndarray, np.ndarray]
 
@@ -51,17 +52,15 @@ def at_most(labels: np.ndarray, most: int) -> np.ndarray:
     return np.unique(np.concatenate([rows[np.arange(n) * len(rows) // n] for rows, n in counts]))
 
 
-def borne_out(by_group: np.ndarray, singly: np.ndarray, groups: np.ndarray) -> int:
+def best_within_standard_error(by_group: np.ndarray, singly: np.ndarray, groups: np.ndarray) -> int:
     """The setting that is best with samples left out singly, of those that held-out groups allow.
 
     `by_group` has settings x samples of errors, and `singly` an error a setting. Groups allow what
     lies within a standard error of their best, or within its 95% interval if they are few. Their
     best itself is a poor choice: one odd date or field can favour a fit that has learnt nothing.
     """
-    excess, codes = (
-        by_group - by_group[by_group.mean(axis=1).argmin()],
-        np.unique(groups, return_inverse=True)[1],
-    )
+    excess = by_group - by_group[by_group.mean(axis=1).argmin()]
+    codes = np.unique(groups, return_inverse=True)[1]
     sums = np.array([np.bincount(codes, each - each.mean()) for each in excess])
     count = sums.shape[1]
     multiple = stdtrit(count - 1, 0.975) if count < _FEW_GROUPS else 1

@@ -9,6 +9,7 @@ from ppx.checks import require_count
 from ppx.stats.folds import Fold, inner_folds
 
 MOST_COMPONENTS = 25
+"""Calibrations in practice use under 20 latent variables; more fit the noise."""
 
 
 def pls_rotations(X: np.ndarray, targets: np.ndarray, count: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from ppx.stats.folds import Fold
 from ppx.stats.tuning import spanned_axes
 
 PENALTIES = np.logspace(2, -8, 31)
+"""From a fit that is all but the mean to all but least squares, three steps a decade."""
 
 
 class RidgePath:
@@ -35,7 +36,7 @@ class RidgePath:
         self.targets, self.U = targets, X @ self.axes.T / np.sqrt(self.values)
         self.rotated = self.U.T @ (targets - targets.mean(axis=0))
 
-    def singly(self, penalty: float) -> np.ndarray:
+    def leave_one_out(self, penalty: float) -> np.ndarray:
         """Each sample's prediction by the fit without it: samples x targets."""
         kept = self.values / (self.values + penalty * len(self.U))
         residuals = self.targets - self.targets.mean(axis=0) - self.U * kept @ self.rotated
@@ -44,7 +45,7 @@ class RidgePath:
 
     def held_out(self, penalty: float) -> np.ndarray:
         """The same without its whole group."""
-        predicted = self.singly(penalty)
+        predicted = self.leave_one_out(penalty)
         for held, path, centred in self._without_folds:
             own = path.coefficients(penalty * len(self.U) / len(path.U))
             predicted[held] = centred @ own.T + path.targets.mean(axis=0)

@@ -59,9 +59,9 @@ def test_fusion_predicts_the_weighted_mean_of_its_members(monkeypatch):
     monkeypatch.setattr(fusion.Fusion, "_keep", lambda s, m: (members.extend(m), keep(s, m)))
     model, total = ppx.make("regressor", "fusion").fit(TRAIN), 0
     for share, member in zip(model.shares_, members, strict=True):
-        new, known = (model._seen(member.view, x) for x in (NEW.X, model.landmarks_))
+        new, known = (model._viewed(member.view, x) for x in (NEW.X, model.landmarks_))
         squares = ((new[:, None] - known) ** 2).sum(axis=2)
-        inputs = np.exp(-squares / member.reach) if member.reach else new
+        inputs = np.exp(-squares / member.bandwidth) if member.bandwidth else new
         total += share * (inputs @ member.fit.weights + member.fit.offset)
     np.testing.assert_allclose(model.predict(NEW.X), total, atol=1e-5)
     assert model.shares_.min() >= 0 and model.shares_.sum() == pytest.approx(1)
@@ -84,9 +84,9 @@ def test_a_linear_kernel_gives_the_linear_ridge():
     X, y = TRAIN.X - TRAIN.X.mean(axis=0), TRAIN.y
     plain, dual = linear_ridge(X, y, []), kernel_ridge(X @ X.T, np.arange(60), y, [])
     np.testing.assert_allclose(X.T @ dual.weights, plain.weights, atol=1e-6)
-    np.testing.assert_allclose(dual.misses, plain.misses, atol=1e-8)
+    np.testing.assert_allclose(dual.residuals, plain.residuals, atol=1e-8)
 
 
 def test_the_filters_misses_are_of_samples_that_did_not_choose_them():
     noise = np.random.default_rng(0).normal(size=60)
-    assert few_filters(TRAIN.X, noise, inner_folds(np.zeros(60, int))).misses.std() > noise.std()
+    assert few_filters(TRAIN.X, noise, inner_folds(np.zeros(60, int))).residuals.std() > noise.std()

@@ -1,6 +1,6 @@
 import numpy as np
 
-from ppx.stats.folds import borne_out, inner_folds
+from ppx.stats.folds import best_within_standard_error, inner_folds
 
 
 def test_inner_folds_hold_groups_out_whole_and_train_on_every_class():
@@ -20,5 +20,15 @@ def test_groups_that_are_the_classes_fall_back_on_random_folds():
 
 def test_groups_rule_out_what_they_agree_is_worse_and_one_odd_group_nothing():
     groups, singly = np.arange(120) // 20, np.array([0.2, 0.1])
-    assert borne_out(np.array([np.full(120, 0.4), 0.5 + groups / 100]), singly, groups) == 0
-    assert borne_out(np.array([np.full(120, 0.4), 0.35 + (groups == 0)]), singly, groups) == 1
+    assert (
+        best_within_standard_error(
+            np.array([np.full(120, 0.4), 0.5 + groups / 100]), singly, groups
+        )
+        == 0
+    )
+    assert (
+        best_within_standard_error(
+            np.array([np.full(120, 0.4), 0.35 + (groups == 0)]), singly, groups
+        )
+        == 1
+    )

@@ -1,4 +1,4 @@
-"""The fits that `fusion` stacks, each with its misses on samples that it did not see."""
+"""The fits that `fusion` stacks, each with its out-of-fold residuals."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.notes import collect_notes
-from ppx.reducers.filters import Filters
 from ppx.stats.folds import Fold
 from ppx.stats.ridge import RidgePath
 
 N_FILTERS = 10
+"""Enough for a few absorption features and the baseline beside each."""
 _STARTS, _MOST_SEARCHED = 2, 500
+"""The search runs in every fold, so it gets few starts and samples. The folds' mean steadies it."""
 
 
 class Fit(NamedTuple):
@@ -19,7 +20,7 @@ class Fit(NamedTuple):
 
     weights: np.ndarray
     offset: float
-    misses: np.ndarray
+    residuals: np.ndarray
 
 
 def linear_ridge(
@@ -44,7 +45,7 @@ def kernel_ridge(kernel: np.ndarray, rows: np.ndarray, trait: np.ndarray, folds:
     features = vectors[:, kept] * np.sqrt(values[kept]) if is_exact else (kernel - mean) @ basis
     fit = linear_ridge(features, trait, folds, is_orthogonal=is_exact)
     dual = basis @ fit.weights
-    return Fit(dual, float(trait.mean() - mean @ dual), fit.misses)
+    return Fit(dual, float(trait.mean() - mean @ dual), fit.residuals)
 
 
 def few_filters(X: np.ndarray, trait: np.ndarray, folds: list[Fold]) -> Fit | None:
@@ -52,10 +53,12 @@ def few_filters(X: np.ndarray, trait: np.ndarray, folds: list[Fold]) -> Fit | No
 
     A ridge spreads its weight, and so misses a trait that lies in a few narrow features.
     """
+    from ppx.reducers.filters import Filters  # a saved model predicts without the search
+
     count = min(N_FILTERS, min(len(kept) for kept, _ in folds) // 4, X.shape[1] // 2)
     if count < 1:
         return None
-    weights, offset, misses = np.zeros(X.shape[1]), 0.0, np.zeros(len(X))
+    weights, offset, residuals = np.zeros(X.shape[1]), 0.0, np.zeros(len(X))
     for kept, held in folds:
         some = kept[:: -(-len(kept) // _MOST_SEARCHED)]
         filters = Filters(n_bands=count, n_starts=_STARTS, keep_noisy=True)
@@ -64,7 +67,7 @@ def few_filters(X: np.ndarray, trait: np.ndarray, folds: list[Fold]) -> Fit | No
         channels = X @ responses.T
         mean, level = channels[kept].mean(axis=0), trait[kept].mean()
         own = np.linalg.lstsq(channels[kept] - mean, trait[kept] - level, rcond=1e-10)[0]
-        misses[held] = (channels[held] - mean) @ own + level - trait[held]
+        residuals[held] = (channels[held] - mean) @ own + level - trait[held]
         weights += own @ responses / len(folds)
         offset += (level - mean @ own) / len(folds)
-    return Fit(weights, offset, misses)
+    return Fit(weights, offset, residuals)
