@@ -17,7 +17,7 @@ from benchmarks.accuracy_segment import covered_scenes
 from benchmarks.left_out import TARGET_SCENES, left_out, mapped_scene, print_table
 from ppx.evaluation.roc import Roc
 from ppx.notes import collect_notes
-from ppx.segmentation.base.smoothing import Bargain
+from ppx.segmentation.base.smoothing import Tradeoff
 from ppx.stats.sphering import Sphering
 from ppx.tasks.base.job import Job, Option
 from ppx.unmixing.base.count import material_count
@@ -59,9 +59,9 @@ def segment() -> None:
             Job(scene, {"task": Option("segment", task | way), "reducer": Option("mnf")}).run()
             for way in ({}, {"smoothing": "regions"}, {"smoothing": "pixels"})
         )
-        bargain = Bargain(auto.details["speckle"], auto.details["loss"])
+        tradeoff = Tradeoff(auto.details["speckle"], auto.details["loss"])
         for price, row in zip(_PRICES, scores.values(), strict=True):
-            row.append((regions if bargain.favours_regions(price) else pixels).metrics["nmi"])
+            row.append((regions if tradeoff.favours_regions(price) else pixels).metrics["nmi"])
     _report("`segment`: NMI", list(scenes), scores)
 
 

@@ -13,8 +13,28 @@ from ppx.registry import register
 class ACE(Detector):
     """A known target at any strength: the squared cosine to it, once the scene is whitened.
 
-    Squaring also rewards a pixel on the far side of the scene's mean; `signed` gives that pixel a
-    negative score.
+    The score is `(d' C^-1 x)^2 / (d' C^-1 d) (x' C^-1 x)`, where `C` is the scene's covariance,
+    and the target `d` and the pixel `x` are taken from the scene's mean.
+
+    Parameters
+    ----------
+    signed : bool, default False
+        Squaring also rewards a pixel on the far side of the scene's mean. If true, that pixel
+        gets a negative score.
+
+    Attributes
+    ----------
+    mean_ : ndarray of shape (n_features,)
+        The scene's mean.
+    whitening_ : ndarray of shape (rank, n_features)
+        The matrix that gives the centred scene unit covariance.
+    direction_ : ndarray of shape (rank,)
+        The whitened target, of length 1.
+
+    References
+    ----------
+    Kraut and Scharf (1999). The CFAR adaptive subspace detector is a scale-invariant GLRT. IEEE
+    Transactions on Signal Processing 47, 2538-2541.
     """
 
     needs_target = True

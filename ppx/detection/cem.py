@@ -17,7 +17,20 @@ from ppx.stats.sphering import principal_axes
 class CEM(Detector):
     """The filter that passes a known target whole and as little as possible of the scene.
 
-    The score is `d' R^-1 x / d' R^-1 d`, where `R = E[x x']` is taken about zero reflectance.
+    This is constrained energy minimisation. The score is `d' R^-1 x / d' R^-1 d` for the target
+    `d`, where `R = E[x x']` is taken about zero reflectance.
+
+    Attributes
+    ----------
+    origin_ : ndarray of shape (n_features,)
+        Where a spectrum of zeros lies among the features.
+    filter_ : ndarray of shape (n_features,)
+        The weights whose product with `x - origin_` is the score.
+
+    References
+    ----------
+    Harsanyi (1993). Detection and classification of subpixel spectral signatures in hyperspectral
+    image sequences. PhD thesis, University of Maryland Baltimore County.
     """
 
     needs_target = True

@@ -14,7 +14,22 @@ from ppx.registry import register
 class MatchedFilter(Detector):
     """A known target against the scene's covariance: 0 at the scene's mean, 1 at the target.
 
-    The score is `(d - m)' C^-1 (x - m) / (d - m)' C^-1 (d - m)`.
+    The score is `(d - m)' C^-1 (x - m) / (d - m)' C^-1 (d - m)`, for the target `d` and the
+    scene's mean `m` and covariance `C`.
+
+    Attributes
+    ----------
+    mean_ : ndarray of shape (n_features,)
+        The scene's mean.
+    filter_ : ndarray of shape (n_features,)
+        The weights whose product with `x - mean_` is the score.
+    deviation_ : float
+        The standard deviation of the scene's scores.
+
+    References
+    ----------
+    Manolakis and Shaw (2002). Detection algorithms for hyperspectral imaging applications. IEEE
+    Signal Processing Magazine 19, 29-43.
     """
 
     needs_target = True

@@ -16,20 +16,50 @@ from ppx.stats.moments import Moments, moments_of
 from ppx.stats.projector import complement, in_span, projector
 
 _LEAST_TRIED = 10
-"""ATGP looks for this many undesired signatures, or the virtual dimensionality if more."""
+"""ATGP looks for this many undesired signatures, or the virtual dimensionality if more.
+
+That test finds few sources in a small scene, and the list is cut afterwards where it does best.
+"""
 
 _WHITE_WITHIN = 2.0
-"""How far the residual's strongest direction may exceed that of white noise, in variance."""
+"""How far the residual's strongest direction may exceed that of white noise, in variance.
+
+Sampling moves it by a few percent, and a material that no signature spans by many times.
+"""
 
 
 @register("detector", "osp", cite="Harsanyi and Chang (1994)")
 class OSP(Detector):
     """A known target's abundance, with the undesired signatures projected out.
 
-    The score is `d' P x / d' P d`, with `P = I - U U^+`. ATGP adds `n_undesired` signatures to
-    those that are named: by default none if some are, else as many as quieten the background
-    most. `noise` is the deviation of each band's white noise; by default it is taken from
-    what the signatures leave unexplained.
+    This is orthogonal subspace projection. The score is `d' P x / d' P d` for the target `d`,
+    where `P = I - U U^+` annuls the undesired signatures `U`.
+
+    Parameters
+    ----------
+    n_undesired : int, optional
+        How many undesired signatures ATGP adds to those that are named. By default it adds none
+        if some are named, and else as many as quieten the background most.
+    noise : float, optional
+        The standard deviation of each band's white noise. By default it is estimated from what
+        the signatures leave unexplained.
+
+    Attributes
+    ----------
+    origin_ : ndarray of shape (n_features,)
+        Where a spectrum of zeros lies among the features.
+    undesired_ : ndarray of shape (n_signatures, n_features)
+        The undesired signatures, named and found.
+    filter_ : ndarray of shape (n_features,)
+        The weights whose product with `x - origin_` is the score.
+    noise_ : float or None
+        The noise that the Neyman-Pearson threshold assumes.
+
+    References
+    ----------
+    Harsanyi and Chang (1994). Hyperspectral image classification and dimensionality reduction: an
+    orthogonal subspace projection approach. IEEE Transactions on Geoscience and Remote Sensing 32,
+    779-785.
     """
 
     needs_target = True
@@ -83,9 +113,7 @@ class OSP(Detector):
         blow the noise up. So by default the list ends where the other samples' scores are
         smallest, by their median.
         """
-        count = self.n_undesired
-        if count is None:
-            count = 0 if len(named) else max(hfc(statistics, FALSE_ALARM_RATE, True), _LEAST_TRIED)
+        count = self._count_to_find(statistics, named)
         if count == 0:
             return np.empty((0, data.n_bands))
         with collect_notes():  # the count is told below
@@ -93,9 +121,17 @@ class OSP(Detector):
         found, others = data.take(rows), np.setdiff1d(even_rows(data), rows)
         if self.n_undesired is None and len(others):
             filters = np.array([_filter(target, found[:kept]) for kept in range(len(found) + 1)])
-            found = found[: np.median(np.abs(data.take(others) @ filters.T), axis=0).argmin()]
+            typical_scores = np.median(np.abs(data.take(others) @ filters.T), axis=0)
+            found = found[: typical_scores.argmin()]
         note(f"ATGP found {len(found)} undesired signatures; task.undesired names them instead.")
         return found
+
+    def _count_to_find(self, statistics: Moments, named: np.ndarray) -> int:
+        if self.n_undesired is not None:
+            return self.n_undesired
+        if len(named):
+            return 0
+        return max(hfc(statistics, FALSE_ALARM_RATE, True), _LEAST_TRIED)
 
     def _measure_noise(self, statistics: Moments, signatures: np.ndarray) -> None:
         """Outside the signatures' span the model leaves only white noise, with or without target.

@@ -20,9 +20,10 @@ from ppx.stats.sphering import Sphering
 
 _NORMAL = NormalDist()
 _LINE_SHARE = 0.8  # not all: a long anomaly should still outscore plain ground
-_PEAK = 10.0
+_PEAK = 10.0  # deviations: a projection that peaks so high stands out without rescaling
 _BLUR = 0.8  # pixels, about a sensor's own
 _COMPONENTS, _COMPONENTS_ALONE = 4, 10
+"""Pursuit directions beside the ranks, and without them. See benchmarks/scene_defaults.py."""
 _PURSUIT_WEIGHT = 0.5  # the directions lie within the ranks' space, so they are counted twice
 _LEAST_STEP = 1e-3  # of a deviation: where nine pixels in ten are equal
 _TYPICAL = 2.0
@@ -34,11 +35,41 @@ _TYPICAL = 2.0
 class PursuitDetector(Detector):
     """Anomalies of one pixel to a few hundred: how far they stand out at several ranks.
 
-    It spheres `n_sphered` principal components and takes each one's local median off. A pixel's
-    score joins its Mahalanobis distance in the first few of them, for each of `ranks`, its distance
-    in all bands, and its length in the `n_components` (4) pursuit directions of largest `index`.
-    With `ranks=null` the pursuit directions (10) score alone. Structures longer than `max_size`
-    pixels, such as roads and edges, are marked down. A table of spectra skips the spatial steps.
+    The scene is sphered, and each leading component's local median is taken off. A pixel's score
+    joins its Mahalanobis distance in the first few components, its distance in all bands, and its
+    length in the directions that projection pursuit finds. A table of spectra skips the spatial
+    steps.
+
+    Parameters
+    ----------
+    n_components : int, optional
+        The number of pursuit directions: 4 by default, or 10 with `ranks=None`.
+    n_sphered : int, default 20
+        The principal components that are searched.
+    index : str, default "kurtosis"
+        The projection index that the directions maximise.
+    max_size : int, default 24
+        The longest target, in pixels. Longer structures, such as roads and edges, are marked
+        down.
+    ranks : sequence of int or None, default (3, 6, 15)
+        The numbers of leading components in which distances are measured. With None, the pursuit
+        directions score alone, as in ppx 0.1.
+
+    Attributes
+    ----------
+    mean_, whitening_ : ndarray
+        The scene's mean, and the matrix (rank x features) that spheres it.
+    components_ : ndarray of shape (n_components, n_sphered)
+        The pursuit directions, among the sphered components.
+    ranks_ : ndarray of int
+        The ranks that the data allowed.
+    medians_, steps_ : ndarray
+        For each length, its median over the scene, and the step from there to its 90% point.
+
+    References
+    ----------
+    Ifarraguerri and Chang (2000). Unsupervised hyperspectral image analysis with projection
+    pursuit. IEEE Transactions on Geoscience and Remote Sensing 38, 2529-2538.
     """
 
     nested_whitening_: np.ndarray | None = None

@@ -21,9 +21,29 @@ from ppx.stats.pieces import in_pieces
 class RX(Detector):
     """Anomalies: the squared Mahalanobis distance from the scene, or from a ring around the pixel.
 
-    `window=[inner,outer]` gives the ring's odd widths in pixels; the inner should hold a whole
-    target. The ring gives the mean. `covariance` is the ring's (`local`) or the `scene`'s; `auto`
-    takes the ring's if it has two pixels for each dimension.
+    Parameters
+    ----------
+    window : pair of int, optional
+        The odd widths in pixels of the ring's inner and outer square, such as `[7,21]`. The inner
+        one should hold a whole target. The ring then gives the mean.
+    covariance : {"auto", "local", "scene"}, default "auto"
+        Whether the covariance is the ring's or the scene's. "auto" takes the ring's if it has two
+        pixels for each dimension.
+
+    Attributes
+    ----------
+    mean_, whitening_ : ndarray
+        The scene's mean, and the matrix (rank x features) that gives it unit covariance.
+    n_samples_ : int or None
+        The samples behind those; None if they were too few, and the covariance was loaded.
+    covariance_source_ : {"local", "scene"}
+        The covariance that is used.
+
+    References
+    ----------
+    Reed and Yu (1990). Adaptive multiple-band CFAR detection of an optical pattern with unknown
+    spectral distribution. IEEE Transactions on Acoustics, Speech, and Signal Processing 38,
+    1760-1770.
     """
 
     def __init__(

@@ -11,7 +11,20 @@ from ppx.registry import register
 
 @register("detector", "sam", cite="Kruse et al. (1993)")
 class SAM(Detector):
-    """Pixels that a known target fills, in any light: the cosine of the spectral angle to it."""
+    """Pixels that a known target fills, in any light: the cosine of the spectral angle to it.
+
+    Attributes
+    ----------
+    origin_ : ndarray of shape (n_features,)
+        Where a spectrum of zeros lies among the features. Angles are measured there.
+    target_ : ndarray of shape (n_features,)
+        The target, less `origin_`.
+
+    References
+    ----------
+    Kruse et al. (1993). The Spectral Image Processing System (SIPS): interactive visualization
+    and analysis of imaging spectrometer data. Remote Sensing of Environment 44, 145-163.
+    """
 
     needs_target = True
     scale_free = True

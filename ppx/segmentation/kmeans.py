@@ -9,12 +9,27 @@ from ppx.segmentation.base.grouping import Prototypes, clusters
 from ppx.segmentation.base.pieces import connected
 from ppx.segmentation.base.segmenter import Maps, Segmenter, check_class_count, numbered_classes
 
-_MOST_PIXELS = 50_000
+_MOST_PIXELS = 50_000  # a class of 0.1% of the scene still has 50 of them
 
 
 @register("segmenter", "kmeans")
 class PixelKMeans(Segmenter):
-    """k-means on the features of single pixels. A region is a connected patch of one class."""
+    """k-means on the features of single pixels. A region is a connected patch of one class.
+
+    Parameters
+    ----------
+    n_classes : int, optional
+        By default, the fewest classes that explain 90% of the variance.
+    random_state : int or None, default 0
+        Seeds the choice of pixels and of the starting centres.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_classes, n_features)
+        Each class's centre, the largest class first.
+    class_names_ : tuple of str
+        "class 1", "class 2" and so on.
+    """
 
     def __init__(self, n_classes: int | None = None, random_state: int | None = 0) -> None:
         self.n_classes = n_classes

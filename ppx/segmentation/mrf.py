@@ -24,7 +24,7 @@ from ppx.segmentation.base.segmenter import (
     check_class_count,
     numbered_classes,
 )
-from ppx.segmentation.base.smoothing import Bargain, mosaic
+from ppx.segmentation.base.smoothing import Tradeoff, mosaic
 from ppx.segmentation.kmeans import PixelKMeans
 
 Grouping = Literal["clusters", "bins", "labels"]
@@ -33,8 +33,8 @@ Smoothing = Literal["auto", "regions", "pixels"]
 INFLATION = 4.0
 """Pieces are cut where pixels differ most, and the most alike merge first, so the means of those
 that remain differ more, and their scatter is less, than those of regions drawn blindly."""
-_LEAST_VARIANCE = 1e-6
-_CLASSIC_BINS = 10
+_LEAST_VARIANCE = 1e-6  # of the noise: a scene of flat regions still has a covariance to invert
+_CLASSIC_BINS = 10  # as many shades of one scale as a reader can tell apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,46 @@ class Draft:
 class MRF(Segmenter):
     """Over-segment, merge the neighbours that Hotelling's test finds alike, and group the regions.
 
-    The settings are those of the task `segment`. Fitting is `draft`, then `fit_maps`: rounds
-    compare their drafts, and only the best is finished.
+    Fitting is `draft`, then `fit_maps`: rounds compare their drafts, and only the best is finished.
+
+    Parameters
+    ----------
+    n_classes : int, optional
+        By default it follows from the scene.
+    grouping : {"clusters", "bins", "labels"}, default "clusters"
+        How regions become classes: by k-means, by bins of one component, or by their labels.
+    classic : bool, default False
+        Whether to run the published method: the plain test, and no tidying of borders.
+    alpha : float, default 0.01
+        The level of Hotelling's test. A larger one merges less.
+    min_size : int, default 4
+        The fewest pixels in a region.
+    angle : float or None, default 0.06
+        The radians by which a patch must be nearer to another class's spectrum to change class.
+    bin_component : int, default 1
+        The component, from 1, whose range "bins" divides.
+    random_state : int or None, default 0
+        Seeds k-means.
+    smoothing : {"auto", "regions", "pixels"}, default "auto"
+        Whether whole regions are classified, or single pixels. "auto" takes regions where they
+        cost little fit.
+
+    Attributes
+    ----------
+    mean_, whitening_ : ndarray
+        The features' mean, and the matrix that gives their noise unit variance.
+    prototypes_, prototype_classes_ : ndarray
+        Points among the whitened features, and the class of each. A region takes the nearest.
+    class_spectra_ : ndarray of shape (n_classes, n_bands) or None
+        The spectra against which `angle` is measured.
+    class_names_ : tuple of str
+        The classes' names.
+
+    References
+    ----------
+    Sarkar et al. (2012). Unsupervised and supervised classification of hyperspectral imaging data
+    using projection pursuit and Markov random field segmentation. International Journal of Remote
+    Sensing 33, 5799-5818.
     """
 
     pixel_centres_: np.ndarray | None = None
@@ -114,11 +152,12 @@ class MRF(Segmenter):
         pixels = PixelKMeans(self.n_classes or len(self.class_names_), self.random_state)
         with collect_notes() as of_pixels:
             by_pixels = pixels.fit_maps(draft.features)
-        bargain = Bargain.of(by_pixels.classes, by_regions.classes, spectra)
-        self.bargain_ = bargain.speckle, bargain.loss
-        for text in of_regions if bargain.favours_regions() or not self.n_classes else of_pixels:
+        tradeoff = Tradeoff.of(by_pixels.classes, by_regions.classes, spectra)
+        self.bargain_ = tradeoff.speckle, tradeoff.loss
+        regions_set_the_count = tradeoff.favours_regions() or not self.n_classes
+        for text in of_regions if regions_set_the_count else of_pixels:
             note(text)
-        if bargain.favours_regions():
+        if tradeoff.favours_regions():
             return by_regions
         return self._keep_pixels(pixels, draft)
 
@@ -164,9 +203,8 @@ class MRF(Segmenter):
         present = features.image(np.ones(features.n_samples, dtype=bool), fill=False)
         pieces = oversegment(image, present, self.min_size)
         regions = Regions.of(image, pieces)
-        prior = (
-            regions.pooled + _LEAST_VARIANCE * np.eye(len(whitening))[np.tri(len(whitening)) > 0]
-        )
+        identity = np.eye(len(whitening))[np.tril_indices(len(whitening))]
+        prior = regions.pooled + _LEAST_VARIANCE * identity
         correction = () if self.classic else (independence(image, present), INFLATION)
         merging = merge(pieces, regions, HotellingTest(prior, self.alpha, *correction))
         return Draft(features, mean, whitening, image, merging)

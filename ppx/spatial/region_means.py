@@ -15,20 +15,31 @@ from ppx.segmentation.base.regions import weighted_means
 from ppx.spatial.base.strips import in_strips, training_scene
 from ppx.spatial.smooth import local_mean
 
-_MARGIN = 32
+_MARGIN = 32  # pixels: wider than nearly all regions, so that a tile's edge seldom cuts one
 _CORE = TILE_SIDE - 2 * _MARGIN
 _WIDEST_SURROUND = 10  # three deviations must fit in the margin
-_GUIDING_COMPONENTS = 15
+_GUIDING_COMPONENTS = 15  # later ones hold mostly noise, which would fray the borders
 
 
 @register("spatial", "region_means")
 class RegionMeans(BaseEstimator):
     """Each feature's mean over the region of like pixels around the pixel, which keeps borders.
 
-    The scene is cut into regions of at least each of `sizes` pixels, and the means are averaged.
-    So a pixel counts for more the longer it stays with another, and no one cut decides. A second
-    set of features, the Gaussian mean of deviation `surround` pixels, tells what lies about the
-    region; null leaves it out.
+    The scene is cut into regions at several sizes, and the means are averaged. So a pixel counts
+    for more the longer it stays with another, and no one cut decides.
+
+    Parameters
+    ----------
+    sizes : sequence of int, default (10, 20, 40, 80)
+        For each cut, the fewest pixels in a region.
+    surround : float or None, default 3
+        The standard deviation, up to 10 pixels, of a Gaussian mean that is added as a second set
+        of features and tells what lies about the region. None leaves it out.
+
+    References
+    ----------
+    Felzenszwalb and Huttenlocher (2004). Efficient graph-based image segmentation. International
+    Journal of Computer Vision 59, 167-181.
     """
 
     takes_dataset: ClassVar[bool] = True

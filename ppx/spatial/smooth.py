@@ -13,14 +13,19 @@ from ppx.registry import register
 from ppx.spatial.base.strips import in_strips, training_scene
 
 _DEVIATIONS = 3
-"""Where the Gaussian is cut off."""
+"""Where the Gaussian is cut off. Its weight has fallen to a hundredth there."""
 
 
 @register("spatial", "smooth")
 class Smooth(BaseEstimator):
     """Each feature's Gaussian-weighted mean around the pixel, at several scales.
 
-    `scales` are the Gaussians' deviations in pixels; 0 gives the pixel's own features.
+    It fills in fields that hold training pixels, and blurs whatever is smaller than its scales.
+
+    Parameters
+    ----------
+    scales : sequence of float, default (1, 2, 4, 8)
+        The Gaussians' standard deviations in pixels. A scale of 0 gives the pixel's own features.
     """
 
     takes_dataset: ClassVar[bool] = True

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,27 +17,52 @@ from ppx.stats.projector import abundance_filters
 from ppx.stats.spectra import as_dataset, require_finite
 from ppx.unmixing.base.active_set import constrained_least_squares
 
-_CACHED_VALUES = 2**16
+_CACHED_VALUES = 2**16  # 512 kB as float64, which stays in the cache
 _LEAST_OUTSIDE = 1e-8
 """Of a spectrum's squared length. A smaller part outside a span is lost in a difference."""
 
 
 class Abundances(BaseEstimator):
-    """Each sample's share of each endmember. A subclass writes `solve`."""
+    """Each sample's share of each endmember. A subclass writes `solve`.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra that `fit` was given.
+    names_ : tuple of str
+        Their names.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> shares = ppx.make("abundances", "fully_constrained").fit([[1.0, 0.0], [0.0, 1.0]])
+    >>> shares.transform([[0.25, 0.75]]).round(2)
+    array([[0.25, 0.75]])
+    """
 
     def solve(self, X: np.ndarray) -> np.ndarray:
         """Samples x bands to samples x endmembers, given `endmembers_` (endmembers x bands)."""
         raise NotImplementedError(f"{type(self).__name__} must define solve.")
 
-    def fit(self, endmembers: ArrayLike, y: Any = None, *, names: Sequence[str] = ()) -> Self:
-        """`endmembers` is endmembers x bands."""
+    def fit(self, endmembers: ArrayLike, y: None = None, *, names: Sequence[str] = ()) -> Self:
+        """Keep the endmembers.
+
+        Parameters
+        ----------
+        endmembers : array of shape (n_endmembers, n_bands)
+            The spectra of the pure materials.
+        y : None
+            Not used.
+        names : sequence of str, optional
+            A name for each. By default they are numbered.
+        """
         self.endmembers_ = np.array(as_dataset(endmembers).X)
         require_finite(self.endmembers_)
         numbered = (f"endmember {k + 1}" for k in range(len(self.endmembers_)))
         self.names_ = tuple(names or numbered)
         return self
 
-    def transform(self, X: Any) -> np.ndarray:
+    def transform(self, X: Dataset | ArrayLike) -> np.ndarray:
         """The abundances of a `Dataset`, samples x bands or a cube, as samples x endmembers."""
         return self._samples(X).apply(self._solved, progress="Unmixing")
 
@@ -64,7 +89,7 @@ class Abundances(BaseEstimator):
             "residual": Layer(data, values[:, -1:], ("rms residual",)),
         }
 
-    def _samples(self, X: Any) -> Dataset:
+    def _samples(self, X: Dataset | ArrayLike) -> Dataset:
         data, n_bands = as_dataset(X), self.endmembers_.shape[1]
         if data.n_bands != n_bands:
             raise PpxError(f"The endmembers have {n_bands} bands and the data has {data.n_bands}.")
@@ -100,7 +125,18 @@ def _squared_lengths(rows: np.ndarray) -> np.ndarray:
 
 @register("abundances", "unconstrained")
 class Unconstrained(Abundances):
-    """Least squares, which is OSP for each endmember in turn. Abundances may be negative."""
+    """Least squares, which is OSP for each endmember in turn. Abundances may be negative.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra that are mixed.
+
+    References
+    ----------
+    Settle (1996). On the relationship between spectral unmixing and subspace projection. IEEE
+    Transactions on Geoscience and Remote Sensing 34, 1045-1046.
+    """
 
     def solve(self, X: np.ndarray) -> np.ndarray:
         return X @ abundance_filters(self.endmembers_).T
@@ -108,7 +144,17 @@ class Unconstrained(Abundances):
 
 @register("abundances", "non_negative", cite="Lawson and Hanson (1974)")
 class NonNegative(Abundances):
-    """Least squares with no abundance below 0. Their sum is free, so it follows the lighting."""
+    """Least squares with no abundance below 0. Their sum is free, so it follows the lighting.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra that are mixed.
+
+    References
+    ----------
+    Lawson and Hanson (1974). Solving Least Squares Problems. Prentice-Hall.
+    """
 
     def solve(self, X: np.ndarray) -> np.ndarray:
         return constrained_least_squares(X, self.endmembers_, sum_to_one=False)
@@ -116,7 +162,19 @@ class NonNegative(Abundances):
 
 @register("abundances", "fully_constrained", cite="Heinz and Chang (2001)")
 class FullyConstrained(Abundances):
-    """Least squares with abundances that are never below 0 and sum to 1."""
+    """Least squares with abundances that are never below 0 and sum to 1.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra that are mixed.
+
+    References
+    ----------
+    Heinz and Chang (2001). Fully constrained least squares linear spectral mixture analysis method
+    for material quantification in hyperspectral imagery. IEEE Transactions on Geoscience and Remote
+    Sensing 39, 529-545.
+    """
 
     def solve(self, X: np.ndarray) -> np.ndarray:
         return constrained_least_squares(X, self.endmembers_, sum_to_one=True)

@@ -21,8 +21,29 @@ _MOST_SWEEPS = 100  # each one grows the volume, and a handful is usual
 class NFINDR(Endmembers):
     """Classic N-FINDR: the pixels that span the simplex of largest volume.
 
-    It works in one dimension fewer than there are endmembers; further features are cut to that by
-    PCA. `start` is the first simplex: ATGP's targets, or random pixels as published.
+    It works in one dimension fewer than there are endmembers. Further features are cut to that by
+    PCA.
+
+    Parameters
+    ----------
+    start : {"atgp", "random"}, default "atgp"
+        The first simplex: ATGP's targets, or random pixels as published.
+    random_state : int, default 0
+        Seeds the random start.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra of the materials.
+    pixels_ : ndarray of shape (n_endmembers,)
+        The number of each one's purest sample.
+    n_averaged_ : ndarray of shape (n_endmembers,)
+        How many samples each is the mean of.
+
+    References
+    ----------
+    Winter (1999). N-FINDR: an algorithm for fast autonomous spectral end-member determination in
+    hyperspectral data. Proceedings of SPIE 3753, 266-275.
     """
 
     affine = True

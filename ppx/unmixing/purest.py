@@ -14,7 +14,10 @@ _DEVIATIONS = 8.0
 """A corner is the farthest of many pure pixels, which scatter 4 deviations to either side."""
 
 _SHARE = 0.25
-"""At most this share of the pixels that a material dominates count as pure."""
+"""At most this share of the pixels that a material dominates count as pure.
+
+More would pull the mean toward the mixtures. It was checked on Jasper Ridge.
+"""
 
 
 @register("endmembers", "purest", cite="Winter (1999)")
@@ -24,6 +27,20 @@ class Purest(Endmembers):
     A corner is an extreme pixel, so the noisiest of its kind. Pixels are averaged with it if the
     scene's own scatter could explain how much less pure they seem, up to a quarter of those that
     are more than half that material. So a rare material, or one in clean data, keeps one pixel.
+
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra of the materials.
+    pixels_ : ndarray of shape (n_endmembers,)
+        The number of each one's purest sample.
+    n_averaged_ : ndarray of shape (n_endmembers,)
+        How many samples each is the mean of.
+
+    References
+    ----------
+    Winter (1999). N-FINDR: an algorithm for fast autonomous spectral end-member determination in
+    hyperspectral data. Proceedings of SPIE 3753, 266-275.
     """
 
     affine = True

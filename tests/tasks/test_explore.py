@@ -8,7 +8,7 @@ from benchmarks.left_out import TARGET_SCENES, mapped_scene
 from ppx.errors import IncompatibleError
 from ppx.registry import lookup
 from ppx.tasks.base.job import Job, Option
-from ppx.tasks.explore.diagnosis import sight_of
+from ppx.tasks.explore.diagnosis import diagnose
 from tests.indices.literal_shape import LITERAL
 from tests.mixed_scenes import scene as mixed_scene
 
@@ -74,12 +74,12 @@ def test_real_targets_show_at_least_as_well_as_by_pca(public_data):
 def test_a_component_is_named_for_what_it_shows(kind, where):
     image = np.random.default_rng(0).normal(size=(80, 80))
     image[where] += 20
-    assert sight_of(ppx.Dataset.from_array(image[..., None]), image.ravel()).kind == kind
+    assert diagnose(ppx.Dataset.from_array(image[..., None]), image.ravel()).kind == kind
 
 
 def test_smooth_ground_is_land_cover():
     image = gaussian_filter(np.random.default_rng(0).normal(size=(80, 80)), 3)
-    assert sight_of(ppx.Dataset.from_array(image[..., None]), image.ravel()).kind == "land cover"
+    assert diagnose(ppx.Dataset.from_array(image[..., None]), image.ravel()).kind == "land cover"
 
 
 def test_faults_are_listed_apart_and_targets_are_not_among_them():

@@ -11,7 +11,7 @@ from ppx.notes import note
 from ppx.stats.moments import moments_of
 from ppx.stats.sphering import Sphering
 
-_CHECKED_SHARES = np.array([0.1, 0.5, 0.9])
+_CHECKED_SHARES = np.array([0.1, 0.5, 0.9])  # the middle and both tails, where samples are many
 _SLACK = 0.03  # of a share, beyond sampling error: room for the targets themselves
 
 

@@ -11,7 +11,10 @@ from ppx.notes import collect_notes
 from ppx.progress import track
 
 _MOST_SIDE, _RUNS = 160, 4
-"""A longer side of a scene is cut down to this many pixels, in so many evenly spaced runs."""
+"""A longer side of a scene is cut down to this many pixels, in so many evenly spaced runs.
+
+A half then still has about 10,000 pixels for a covariance, and the four fits stay quick.
+"""
 
 
 def held_out_threshold(
@@ -38,22 +41,30 @@ def _opposite_halves(data: Dataset) -> list[tuple[Dataset, Dataset]]:
         sample_at = np.arange(data.n_samples, dtype=np.int32)[:, None]
     else:
         sample_at = data.sample_image()
-    occupied = [np.flatnonzero(sample_at.max(axis=axis) >= 0) for axis in (1, 0)]
-    shorter = min(*map(len, occupied), _MOST_SIDE)
-    most = [shorter if len(lines) == shorter else _MOST_SIDE**2 // shorter for lines in occupied]
-    kept = (lines[_runs(len(lines), n)] for lines, n in zip(occupied, most, strict=True))
-    sample_at = sample_at[np.ix_(*kept)]
+    sample_at = _cut_down(sample_at)
     present = sample_at >= 0
     cube = np.zeros((*sample_at.shape, data.n_bands))
     cube[present] = data.take(sample_at[present])
 
     pairs = []
     for axis in (0, 1):
-        parts = list(zip(*(np.array_split(each, 2, axis) for each in (cube, present)), strict=True))
-        if all(mask.any() for _, mask in parts):
-            first, second = (_as_data(values, mask, data) for values, mask in parts)
+        values, masks = np.array_split(cube, 2, axis), np.array_split(present, 2, axis)
+        if masks[0].any() and masks[1].any():
+            first = _as_data(values[0], masks[0], data)
+            second = _as_data(values[1], masks[1], data)
             pairs += [(first, second), (second, first)]
     return pairs
+
+
+def _cut_down(sample_at: np.ndarray) -> np.ndarray:
+    """Runs of the rows and columns that hold samples: `_MOST_SIDE` squared pixels at most."""
+    occupied = [np.flatnonzero(sample_at.max(axis=axis) >= 0) for axis in (1, 0)]
+    shorter = min(*map(len, occupied), _MOST_SIDE)
+    kept = []
+    for lines in occupied:
+        most = shorter if len(lines) == shorter else _MOST_SIDE**2 // shorter
+        kept.append(lines[_runs(len(lines), most)])
+    return sample_at[np.ix_(*kept)]
 
 
 def _runs(length: int, most: int) -> np.ndarray:

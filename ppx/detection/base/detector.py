@@ -1,7 +1,7 @@
 """What all detectors share: fitting, scoring in blocks, and the threshold."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,9 +22,15 @@ ThresholdRule = Literal["auto", "neyman_pearson", "empirical", "held_out"]
 class Signatures:
     """What a detector is told, in the features that it sees.
 
-    `target` is a vector and `undesired` has one row a signature, perhaps none. `origin` is where a
-    spectrum of zeros lies: a reducer that takes the mean off moves it, and mixtures are linear
-    only about it.
+    Attributes
+    ----------
+    target : ndarray of shape (n_features,)
+        The spectrum to look for. It is empty for a detector of anomalies.
+    undesired : ndarray of shape (n_signatures, n_features)
+        Known materials of the background, perhaps none.
+    origin : ndarray of shape (n_features,)
+        Where a spectrum of zeros lies. A reducer that takes the mean off moves it, and mixtures
+        are linear only about it.
     """
 
     target: np.ndarray
@@ -38,6 +44,23 @@ class Detector(BaseEstimator):
     A subclass writes `learn` and `score_block`, and keeps what it learns in attributes that end in
     `_`. One that looks at neighbours writes `score_scene`, and one with a noise model writes
     `model_threshold`.
+
+    Attributes
+    ----------
+    threshold_ : float
+        The score above which a sample is flagged. `set_threshold` gives it.
+    threshold_rule_ : str
+        The rule that gave the threshold.
+    false_alarm_rate_ : float
+        The rate that the threshold was set for.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> scene = ppx.make("dataset", "panels")
+    >>> detector = ppx.make("detector", "ace").fit(scene, target=scene.signatures.X[0])
+    >>> detector.decision_function(scene).shape
+    (4096,)
     """
 
     needs_target: ClassVar[bool] = False
@@ -67,14 +90,28 @@ class Detector(BaseEstimator):
 
     def fit(
         self,
-        X: Any,
-        y: Any = None,
+        X: Dataset | ArrayLike,
+        y: None = None,
         *,
         target: ArrayLike | None = None,
         undesired: ArrayLike | None = None,
         origin: ArrayLike | None = None,
     ) -> Self:
-        """`X` is a `Dataset`, samples x features or a cube. `y` is not used."""
+        """Learn the background, and the filter for a target.
+
+        Parameters
+        ----------
+        X : Dataset, or array of shape (n_samples, n_features) or (rows, columns, n_features)
+            The scene or the spectra.
+        y : None
+            Not used.
+        target : array of shape (n_features,), optional
+            The spectrum to look for, if the detector `needs_target`.
+        undesired : array of shape (n_signatures, n_features), optional
+            Known materials of the background.
+        origin : array of shape (n_features,), optional
+            Where a spectrum of zeros lies among the features; by default at zero.
+        """
         data = training_set(self, as_dataset(X))
         if self.needs_target and target is None:
             raise PpxError(f"{type(self).__name__} needs a signature: fit(X, target=SPECTRUM).")
@@ -85,7 +122,7 @@ class Detector(BaseEstimator):
         self.learn(data, Signatures(targets.ravel(), _spectra(undesired, "undesired", data), zero))
         return self
 
-    def decision_function(self, X: Any) -> np.ndarray:
+    def decision_function(self, X: Dataset | ArrayLike) -> np.ndarray:
         """One score a sample. The pixels of a cube count row by row."""
         data = as_dataset(X)
         if not hasattr(self, "n_features_in_"):
@@ -152,7 +189,7 @@ class Detector(BaseEstimator):
             for_the_rate = empirical_threshold(scores, self.false_alarm_rate_)
         return float(np.clip(for_the_rate, self.threshold_, self.held_out_threshold_))
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Whether each sample's score exceeds the threshold that `set_threshold` gave."""
         scores = self.decision_function(X)
         return scores > self.threshold_for(scores)

@@ -10,7 +10,7 @@ from ppx.detection.base.background import squared_lengths
 from ppx.errors import IncompatibleError, PpxError
 from ppx.progress import track
 
-_TILE_VALUES = 2**22
+_TILE_VALUES = 2**22  # 32 MB at a time, whatever the scene's size
 _RIDGE = 1e-10  # of the scene's variance: a ring of equal pixels still has an inverse
 
 

@@ -7,7 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 GRID = 7
-"""A local median is of this many pixels a side, however far apart they are."""
+"""A local median is of this many pixels a side, however far apart they are.
+
+Of 49 values, a target may hold a few and hardly move the median.
+"""
 
 
 def local_median(image: np.ndarray, step: int) -> np.ndarray:

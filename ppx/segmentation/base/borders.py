@@ -5,7 +5,7 @@ import numpy as np
 from ppx.segmentation.base.pieces import connected
 from ppx.segmentation.base.regions import Graph, weighted_means
 
-_SWEEPS = 3
+_SWEEPS = 3  # a border moves a pixel or two in each, and the pieces are four pixels large
 _AGREEMENT = 1.0
 """What each of the eight neighbours adds to the log-odds of its own region."""
 

@@ -11,7 +11,7 @@ from ppx.stats.sphering import Sphering
 
 MOST_COMPONENTS = 32
 """Each region keeps a matrix of this size, and each test factorises one."""
-_MOST_PAIRS = 100_000
+_MOST_PAIRS = 100_000  # of neighbours: thousands for each of the noise's dimensions
 _LEAST_NOISE = 1e-6
 """As a share of a component's variance: a scene without noise still has a finite metric."""
 

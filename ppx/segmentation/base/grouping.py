@@ -10,11 +10,11 @@ from ppx.notes import note
 
 MOST_CLASSES = 20
 """Of those that ppx chooses by itself: a map with more cannot be read."""
-_EXPLAINED = 0.9
-_SHARP_DROP = 3.0
-_MOST_TRIED = 2000
-_STARTS = 20
-_POINTS_IN_ALL_STARTS = 200_000
+_EXPLAINED = 0.9  # of the variance: the customary share for keeping components or clusters
+_SHARP_DROP = 3.0  # splitting one Gaussian leaves 0.36 of its variance at least, which is over 1/3
+_MOST_TRIED = 2000  # points on which each count of classes is tried: 100 for each of the most
+_STARTS = 20  # of k-means, as one start often misses a small class
+_POINTS_IN_ALL_STARTS = 200_000  # many points get fewer starts, which bounds the time
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +69,8 @@ def class_count(
         drawn = np.random.default_rng(random_state).multinomial(_MOST_TRIED, sizes / sizes.sum())
         points, sizes = points[drawn > 0], drawn[drawn > 0]
     counts = np.arange(1, min(MOST_CLASSES, len(points)) + 1)
-    left = (
-        np.array([_k_means(points, sizes, k, 3, random_state)[2] for k in counts.tolist()])
-        / sizes.sum()
-    )
+    inertias = [_k_means(points, sizes, k, 3, random_state)[2] for k in counts.tolist()]
+    left = np.array(inertias) / sizes.sum()
     enough = counts[left <= max((1 - _EXPLAINED) * left[0], noise)]
     plain = counts[1:][left[:-1] + noise > _SHARP_DROP * (left[1:] + noise)]
     return int(max(enough.min(initial=counts[-1]), plain.max(initial=1)))

@@ -8,8 +8,11 @@ from scipy.special import fdtri
 from ppx.segmentation.base.regions import Regions, triangle_places
 
 PRIOR_PIXELS = 2
-"""For each component, how many pixels' worth of the scene's covariance a pair is given."""
-_CHUNK_VALUES = 2**17
+"""For each component, how many pixels' worth of the scene's covariance a pair is given.
+
+Two a dimension is the least that keeps the covariance of two four-pixel pieces well conditioned.
+"""
+_CHUNK_VALUES = 2**17  # 1 MB, which stays in the cache
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,8 @@ from ppx.data.dataset import Dataset
 from ppx.data.signatures import spectral_angles
 from ppx.segmentation.base.regions import weighted_means
 
-_MOST_SAMPLES = 20_000
-_PASSES = 5
+_MOST_SAMPLES = 20_000  # about 1,000 for the mean of each of the most classes
+_PASSES = 5  # a bound on the time: each pass moves fewer pixels than the last
 
 
 def class_spectra(spectra: Dataset, classes: np.ndarray, margin: float) -> np.ndarray:

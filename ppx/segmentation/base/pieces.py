@@ -7,8 +7,8 @@ import warnings
 
 import numpy as np
 
-TILE_SIDE = 256
-_TINY = 1e-6
+TILE_SIDE = 256  # pixels: the pairs of neighbours in a tile are sorted within the cache
+_TINY = 1e-6  # a scale at which only equal pixels join before the last stage
 
 
 def oversegment(image: np.ndarray, present: np.ndarray, min_size: int) -> np.ndarray:

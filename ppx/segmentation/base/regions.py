@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from ppx.data.dataset import Dataset
 from ppx.segmentation.base.pieces import touching
 
-_CHUNK = 2**13
+_CHUNK = 2**13  # points whose outer products are held at once: 35 MB for 32 components
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.layer import Layer
 from ppx.errors import PpxError
 
-MOST_CLASSES_ASKED = 1000
+MOST_CLASSES_ASKED = 1000  # more is a slip of the hand, and k-means would take very long
 
 
 @dataclass(frozen=True, eq=False)

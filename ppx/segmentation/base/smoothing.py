@@ -13,15 +13,18 @@ from ppx.segmentation.base.segmenter import Maps, at_samples
 from ppx.stats.noise import neighbour_pairs
 
 PRICE = 0.3
-"""The misfit that a pixel of speckle is worth, as a share of the mean spectrum's length."""
+"""The misfit that a pixel of speckle is worth, as a share of the mean spectrum's length.
+
+It lies in the middle of the range that does best in benchmarks/scene_defaults.py.
+"""
 _AGREEMENT = 0.5
 """Half of a neighbour's say on a region's border, as a mosaic's small patches are real."""
-_SPECK = 4
-_MOST_SAMPLES = 20_000
+_SPECK = 4  # pixels: the default size of the smallest region
+_MOST_SAMPLES = 20_000  # enough to measure a mean distance within 1%
 
 
 @dataclass(frozen=True)
-class Bargain:
+class Tradeoff:
     """What a map of regions does to the map of single pixels.
 
     It removes `speckle`, the share of pixels in patches of under four. It costs `loss`, the rise in
@@ -34,7 +37,7 @@ class Bargain:
     loss: float
 
     @classmethod
-    def of(cls, by_pixels: np.ndarray, by_regions: np.ndarray, spectra: Dataset) -> "Bargain":
+    def of(cls, by_pixels: np.ndarray, by_regions: np.ndarray, spectra: Dataset) -> "Tradeoff":
         """From the two images of classes."""
         patches = at_samples(connected(by_pixels), spectra)
         speckle = np.mean(np.bincount(patches)[patches] < _SPECK)

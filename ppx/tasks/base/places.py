@@ -20,13 +20,10 @@ def places(data: Dataset, rows: np.ndarray) -> dict[str, Any]:
         named = {} if data.sample_names is None else {"name": data.sample_names[rows]}
         return {"sample": data.positions[rows] + 1, **named}
     row, column = np.divmod(data.positions[rows], data.scene_shape[1])
-    if data.scene.geolocation and len(rows):
-        x, y = data.scene.geolocation.to_map(column + 0.5, row + 0.5)
-        return {"row": row, "column": column, "x": x, "y": y}
-    if data.georeference is None:
+    place = data.scene.geolocation if data.scene.geolocation and len(rows) else data.georeference
+    if place is None:
         return {"row": row, "column": column}
-    affine = np.reshape(data.georeference.transform[:6], (2, 3))
-    x, y = affine @ [column + 0.5, row + 0.5, np.ones(len(rows))]
+    x, y = place.to_map(column + 0.5, row + 0.5)
     return {"row": row, "column": column, "x": x, "y": y}
 
 

@@ -5,7 +5,7 @@ from ppx.tasks.base.places import place_in_words
 from ppx.tasks.base.result import Result
 from ppx.wording import counted, shortened
 
-_FEW_TARGETS = 30
+_FEW_TARGETS = 30  # with fewer, a detection rate is uncertain by some 20 points
 
 
 def answer(data: Dataset, result: Result) -> str:

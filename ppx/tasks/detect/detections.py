@@ -36,10 +36,9 @@ def picture_arrays(
     """Small images of a scene. For a table or a simulated line, the first scores in order."""
     truth = np.zeros_like(flagged) if is_target is None else is_target
     if data.scene_shape is None or min(data.scene_shape) == 1 or data.known.abundance is not None:
-        count = (
-            data.scene_shape[1] if data.known.abundance is not None and data.scene_shape else None
-        )
-        shown = slice(count or _DRAWN_SAMPLES)
+        shown = slice(_DRAWN_SAMPLES)
+        if data.known.abundance is not None and data.scene_shape:
+            shown = slice(data.scene_shape[1])  # the first line
         numbers = data.positions[shown] + (data.scene_shape is None)
         return {"samples": numbers, "scores": scores[shown], "is_target": truth[shown]}
     layers = {"score_image": scores, "flagged_image": flagged, "truth_image": truth}

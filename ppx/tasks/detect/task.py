@@ -57,12 +57,22 @@ def detect(
 ) -> Result:
     """Map a known material, or anomalies, with a threshold for a chosen false-alarm rate.
 
-    `target` and each of `undesired` is the name of a signature or a class, or a pixel as
-    `[row,column]`. `threshold` comes from the detector's noise model (`neyman_pearson`) or the
-    data's own scores (`empirical`), or from halves of the scene that were `held_out` of a fit.
-    `auto` takes the model where the data fits it, and else `empirical`, which may rise to
-    `held_out` on new data. `truth` names the classes that count as targets. `signature_scale`
-    multiplies the library.
+    Parameters
+    ----------
+    target : str, int or [row, column], optional
+        The name of a signature or a class, a pixel, or a list of pixels.
+    undesired : list, optional
+        Known materials of the background, each given as `target` is. Only `osp` uses them.
+    false_alarm_rate : float, default 0.01
+        The share of the background that may be flagged.
+    threshold : {"auto", "neyman_pearson", "empirical", "held_out"}, default "auto"
+        Where the threshold comes from: the detector's noise model, the data's own scores, or
+        halves of the scene that were held out of a fit. "auto" takes the model where the data fits
+        it, and else "empirical", which may rise to "held_out" on new data.
+    truth : str, int or list, optional
+        The classes of the labels that count as targets.
+    signature_scale : float, optional
+        What the library is multiplied by, to bring it to the scene's unit.
     """
     check_rate(false_alarm_rate)
     if target is None and job.data.known.target is not None:
@@ -134,7 +144,9 @@ def _with_detector(job: Job, target: Wanted | None, undesired: Any) -> tuple[Job
     if job.options["detector"].name != "auto":
         return job, {}
     is_known = target is not None or job.signatures is not None
-    name = "osp" if undesired else "matched_filter" if is_known else "pursuit"
+    name = "matched_filter" if is_known else "pursuit"
+    if undesired:
+        name = "osp"
     sought = "the target" if is_known else "anomalies, as no target is named"
     note(f"The detector '{name}' looks for {sought}; detector=NAME picks another.")
     options = {**job.options, "detector": Option(name)}

@@ -29,7 +29,7 @@ def truth_classes(
     if target is not None and (code := _class_of(target, data)) is not None:
         return [code]
     if set(names) in _MASK_VALUES:
-        return [names.index(max(names))]
+        return [names.index(max(names))]  # in each pair, the target's name sorts last
     is_rare = data.scene_shape is not None and np.mean(data.labels >= 0) < _RARE
     if len(names) == 1 or (is_rare and target is None):
         return list(range(len(names)))

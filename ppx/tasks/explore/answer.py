@@ -7,7 +7,7 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.tasks.base.places import place_in_words
 from ppx.tasks.explore import diagnosis as kinds
-from ppx.tasks.explore.diagnosis import Sight
+from ppx.tasks.explore.diagnosis import Diagnosis
 from ppx.tasks.explore.faults import BAD_COLUMN, BAD_ROW, GLITCH
 from ppx.wording import counted, listed
 
@@ -20,12 +20,14 @@ _PLURAL = {
 }
 
 
-def answer(data: Dataset, sights: Sequence[Sight], faults: pd.DataFrame) -> str:
-    return " ".join(filter(None, [_first_find(data, sights), _kinds(sights), _faults(faults)]))
+def answer(data: Dataset, diagnoses: Sequence[Diagnosis], faults: pd.DataFrame) -> str:
+    return " ".join(
+        filter(None, [_first_find(data, diagnoses), _kinds(diagnoses), _faults(faults)])
+    )
 
 
-def caveats(data: Dataset, sights: Sequence[Sight], faults: pd.DataFrame) -> list[str]:
-    found = {each.kind for each in sights}
+def caveats(data: Dataset, diagnoses: Sequence[Diagnosis], faults: pd.DataFrame) -> list[str]:
+    found = {each.kind for each in diagnoses}
     said = ["What stands apart is rare in this data, which need not be what you are looking for."]
     if data.scene_shape is not None:
         said.append(
@@ -44,27 +46,29 @@ def caveats(data: Dataset, sights: Sequence[Sight], faults: pd.DataFrame) -> lis
     return said
 
 
-def _first_find(data: Dataset, sights: Sequence[Sight]) -> str:
+def _first_find(data: Dataset, diagnoses: Sequence[Diagnosis]) -> str:
     noun = "sample" if data.scene_shape is None else "pixel"
     finds = [
         (number, each)
-        for number, main in enumerate(sights, start=1)
+        for number, main in enumerate(diagnoses, start=1)
         for each in (main, main.beside)
         if each is not None and each.kind in _OF_INTEREST
     ]
     if not finds:
-        return f"No small group of {noun}s stands apart in {counted(len(sights), 'component')}."
-    number, sight = min(finds, key=lambda find: _OF_INTEREST.index(find[1].kind))
-    what = counted(sight.n_samples, f"scattered {noun}" if sight.kind == kinds.SCATTERED else noun)
-    if sight.kind == kinds.TARGET:
-        what = f"{counted(sight.n_groups, 'compact target')} ({what})"
-    where = place_in_words(data, sight.peak)
+        return f"No small group of {noun}s stands apart in {counted(len(diagnoses), 'component')}."
+    number, diagnosis = min(finds, key=lambda find: _OF_INTEREST.index(find[1].kind))
+    what = counted(
+        diagnosis.n_samples, f"scattered {noun}" if diagnosis.kind == kinds.SCATTERED else noun
+    )
+    if diagnosis.kind == kinds.TARGET:
+        what = f"{counted(diagnosis.n_groups, 'compact target')} ({what})"
+    where = place_in_words(data, diagnosis.peak)
     return f"Component {number} sets {what} apart, most strongly at {where}."
 
 
-def _kinds(sights: Sequence[Sight]) -> str:
+def _kinds(diagnoses: Sequence[Diagnosis]) -> str:
     numbers: dict[str, list[int]] = {}
-    for number, each in enumerate(sights, start=1):
+    for number, each in enumerate(diagnoses, start=1):
         numbers.setdefault(each.kind, []).append(number)
     parts = [f"{_PLURAL.get(kind, kind)} ({listed(own, 10)})" for kind, own in numbers.items()]
     return f"The components show {_joined(parts)}."

@@ -20,41 +20,42 @@ _CORE = 5.0, 0.4
 _HALO = 2.5, 0.15
 """Two levels, each so many deviations, or that share of the third highest score if it is more."""
 _NOTABLE = 0.25
-"""Of the squared scores of all that stands apart."""
+"""The share of the squared scores that a second kind needs to be named: less is not seen."""
 _COMMON = 0.05
 """What covers more of a scene than this is no target."""
 _SMALLEST_TARGET, _WIDEST_TARGET = 3, 32
-_SHORTEST_STRIPE = 10
+"""Pixels. Two can be noise and its blur, and an aircraft or a roof seldom spans more."""
+_SHORTEST_STRIPE = 10  # pixels in one line, which scattered ones hardly reach by chance
 _SLENDER = 4.0
 """Length over width. What is more slender is a verge or a shore, or at thrice that a stripe."""
-_MOST_JUDGED = 100_000
+_MOST_JUDGED = 100_000  # scores: they fix the median and the bulk's width within 1%
 
 
 @dataclass(frozen=True)
-class Sight:
+class Diagnosis:
     """`n_samples` stand apart, in `n_groups` that touch. `peak` is the farthest of them."""
 
     kind: str
     n_samples: int
     n_groups: int
     peak: int
-    beside: "Sight | None" = None
+    beside: "Diagnosis | None" = None
     """What else the component plainly shows, such as aircraft beside a runway's marking."""
 
 
-def sight_of(data: Dataset, scores: np.ndarray) -> Sight:
+def diagnose(data: Dataset, scores: np.ndarray) -> Diagnosis:
     sizes = _sizes(scores)
     highest = sizes[largest(sizes, 3)]
     peak, third = int(sizes.argmax()), highest[-1]
     core, halo = (max(least, share * third) for least, share in (_CORE, _HALO))
     rows = np.flatnonzero(sizes > core)
     if data.scene_shape is None:
-        kind = SPREAD if len(rows) == 0 else LONE_SAMPLE if len(rows) == 1 else GROUP
-        return Sight(kind, len(rows), 0, peak)
+        kind = {0: SPREAD, 1: LONE_SAMPLE}.get(len(rows), GROUP)
+        return Diagnosis(kind, len(rows), 0, peak)
     if sizes[peak] > max(_CLEAR, 3 * highest[:2][-1]):
-        return Sight(LONE, 1, 1, peak)
+        return Diagnosis(LONE, 1, 1, peak)
     if sizes[peak] < _CLEAR or len(rows) > max(_COMMON * data.n_samples, _SMALLEST_TARGET):
-        return Sight(_texture(data.image(scores)), 0, 0, peak)
+        return Diagnosis(_texture(data.image(scores)), 0, 0, peak)
 
     around = np.flatnonzero(sizes > halo)
     kinds, groups = (each[sizes[around] > core] for each in _layout(data, around, rows))
@@ -62,12 +63,17 @@ def sight_of(data: Dataset, scores: np.ndarray) -> Sight:
     shares = {kind: energy[kinds == kind].sum() / energy.sum() for kind in np.unique(kinds)}
     main, *others = sorted(shares, key=lambda kind: -shares[kind])
 
-    def sight(kind: str, beside: Sight | None = None) -> Sight:
+    def diagnosis(kind: str, beside: Diagnosis | None = None) -> Diagnosis:
         own = np.flatnonzero(kinds == kind)
         farthest = int(rows[own[energy[own].argmax()]])
-        return Sight(str(kind), len(own), len(np.unique(groups[own])), farthest, beside)
+        return Diagnosis(str(kind), len(own), len(np.unique(groups[own])), farthest, beside)
 
-    return sight(main, sight(others[0]) if others and shares[others[0]] > _NOTABLE else None)
+    if others and shares[others[0]] > _NOTABLE:
+        return diagnosis(main, beside=diagnosis(others[0]))
+    return diagnosis(main)
+
+
+sight_of = diagnose
 
 
 def _sizes(scores: np.ndarray) -> np.ndarray:

@@ -16,15 +16,15 @@ GLITCH, BAD_COLUMN, BAD_ROW = "glitch", "bad column", "bad row"
 _LINE_KEYS = {BAD_COLUMN: "column", BAD_ROW: "row"}
 """A pushbroom's faulty element spoils a column, which is a row if the scene was turned."""
 
-_MOST_GLITCHES = 200
+_MOST_GLITCHES = 200  # more than a reader would look through
 _LEAST_BANDS = 12  # with fewer, a material can differ in one band alone
-_SAMPLES_A_BAND = 3
+_SAMPLES_A_BAND = 3  # with fewer, the other bands fit any band closely
 _FAR = 10.0
 """Deviations of the bulk, for a glitch's distance and for its band."""
 _LINES = 32
 """The crossing lines, evenly spaced, along which a line is compared with its neighbours."""
-_LEAST_LINES = 12
-_BANDS = 25
+_LEAST_LINES = 12  # crossings: with fewer, ground alone can offset four fifths of them
+_BANDS = 25  # judged at once, which bounds the memory
 _NOISY, _SOUND = 10.0, 1.5
 """A noisy line's residuals against the usual line's: in its worst band, and in its median one."""
 _OFFSET = 2.5

@@ -18,7 +18,7 @@ from ppx.stats.passes import sharing_passes
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.explore.answer import answer, caveats
-from ppx.tasks.explore.diagnosis import sight_of
+from ppx.tasks.explore.diagnosis import diagnose
 from ppx.tasks.explore.evidence import (
     IMAGES_AT_ONCE,
     MOST_DRAWN,
@@ -55,23 +55,23 @@ def explore(job: Job) -> Result:
     values = {number: index(column) for number, column in enumerate(scores.T, start=1)}
     rows = _telling_samples(features.reducer, scores)
     seen = features.preprocessed(data)
-    sights = list(in_threads(partial(sight_of, data), scores.T, IMAGES_AT_ONCE))
+    diagnoses = list(in_threads(partial(diagnose, data), scores.T, IMAGES_AT_ONCE))
     faults = fault_table(seen)
     summary = pd.DataFrame(
         {"component": list(values), index.name: list(values.values()), **_places(data, rows)}
     ).assign(
-        shows=[each.kind for each in sights],
-        samples_apart=[each.n_samples for each in sights],
-        groups=[each.n_groups for each in sights],
-        also=[each.beside.kind if each.beside else "" for each in sights],
+        shows=[each.kind for each in diagnoses],
+        samples_apart=[each.n_samples for each in diagnoses],
+        groups=[each.n_groups for each in diagnoses],
+        also=[each.beside.kind if each.beside else "" for each in diagnoses],
     )
     return Result(
         metrics={f"index_{number}": value for number, value in values.items()}
         | {"n_components": len(values), "fit_seconds": features.seconds},
         curves={"index": values},
         details={
-            "answer": answer(data, sights, faults),
-            "caveats": caveats(data, sights, faults),
+            "answer": answer(data, diagnoses, faults),
+            "caveats": caveats(data, diagnoses, faults),
             "components": summary.head(MOST_DRAWN).to_dict("list"),
             "faults": faults.head(_FAULTS_SHOWN).to_dict("list"),
             "n_faults": len(faults),

@@ -104,7 +104,11 @@ def _pixel_area(data: Dataset) -> float | None:
     """In square metres of the map, if the scene has a projection with a unit of length."""
     if data.georeference is None or not data.georeference.crs:
         return None
+    from affine import Affine
     from rasterio.crs import CRS
 
-    crs, (a, b, _, d, e, _) = CRS.from_wkt(data.georeference.crs), data.georeference.transform
-    return abs(a * e - b * d) * crs.linear_units_factor[1] ** 2 if crs.is_projected else None
+    crs, area = (
+        CRS.from_wkt(data.georeference.crs),
+        Affine(*data.georeference.transform).determinant,
+    )
+    return abs(area) * crs.linear_units_factor[1] ** 2 if crs.is_projected else None

@@ -44,14 +44,39 @@ def segment(
 ) -> Result:
     """Cut a scene into uniform regions and group them into classes, with no labels.
 
-    `n_classes` follows from the scene if it is not given. `method` "kmeans" is the baseline on
-    single pixels. `grouping` makes "clusters" of the regions, "bins" of the component
-    `bin_component`, or names them by the "labels" in them. Neighbours merge unless Hotelling's test
-    tells them apart at level `alpha`; no region has under `min_size` pixels. A patch changes class
-    if its spectra are nearer to another's by `angle` radians. `classic` is the published method:
-    the plain test, no tidying, and bins. A reducer with random candidates gives a round for each of
-    its `n_rounds`, and the round of least energy is kept. `smoothing` keeps whole "regions", or
-    classifies "pixels" and smooths them lightly; "auto" takes regions where they cost little fit.
+    A reducer with random candidates gives a round for each of its `n_rounds`, and the round of
+    least energy is kept.
+
+    Parameters
+    ----------
+    n_classes : int, optional
+        By default it follows from the scene.
+    method : {"mrf", "kmeans"}, default "mrf"
+        "kmeans" is the baseline on single pixels.
+    grouping : {"clusters", "bins", "labels"}, optional
+        How regions become classes: by k-means (the default), by equal bins of one component, or by
+        the labels in them.
+    classic : bool, default False
+        Whether to run the published method: the plain test, no tidying, and bins.
+    alpha : float, default 0.01
+        Neighbours merge unless Hotelling's test tells them apart at this level. A larger one gives
+        more and smaller regions.
+    min_size : int, default 4
+        The fewest pixels in a region.
+    angle : float or None, default 0.06
+        A patch changes class if its spectra are nearer to another's by so many radians. None leaves
+        the check out.
+    bin_component : int, default 1
+        The component, from 1, whose range "bins" divides.
+    smoothing : {"auto", "regions", "pixels"}, default "auto"
+        Whether to keep whole regions, or to classify pixels and smooth them lightly. "auto" takes
+        regions where they cost little fit.
+
+    References
+    ----------
+    Sarkar et al. (2012). Unsupervised and supervised classification of hyperspectral imaging data
+    using projection pursuit and Markov random field segmentation. International Journal of Remote
+    Sensing 33, 5799-5818.
     """
     require_scene(job.data)
     if method == "kmeans":

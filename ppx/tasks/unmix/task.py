@@ -56,10 +56,25 @@ def unmix(
 ) -> Result:
     """Find the pure materials of a scene, and map each one's abundance.
 
-    Without `n_endmembers`, `count_by` gives their number: where one more hardly lowers the "error",
-    or the "virtual_dimensionality" at `false_alarm_rate`, with each band first divided by its noise
-    if `noise_whitened`. "auto" goes by the error unless one of those two is changed. The reducer
-    only guides the search: the spectra and the abundances are in the preprocessed bands.
+    The reducer only guides the search: the spectra and the abundances are in the preprocessed
+    bands.
+
+    Parameters
+    ----------
+    n_endmembers : int, optional
+        The number of materials. By default `count_by` gives it.
+    false_alarm_rate : float, default 0.0001
+        The level of the test that gives the virtual dimensionality.
+    noise_whitened : bool, default True
+        Whether each band is divided by its noise before that test.
+    count_by : {"auto", "error", "virtual_dimensionality"}, default "auto"
+        "error" stops where one more material hardly lowers the error. "auto" does so too, unless
+        one of the test's two settings is changed.
+
+    References
+    ----------
+    Chang and Du (2004). Estimation of number of spectrally distinct signal sources in
+    hyperspectral imagery. IEEE Transactions on Geoscience and Remote Sensing 42, 608-619.
     """
     extractor, estimator = _methods(job)
     data = job.data

@@ -14,6 +14,7 @@ _BATCH_VALUES = 2**15
 """Pixels x endmembers in one batch, which then stays in the cache."""
 
 _MOST_CONDITION = 1e11
+"""Beyond it fewer than five digits of a solution hold, and the endmembers count as dependent."""
 
 _MOST_TABLED, _MOST_TABLED_CONDITION = 10, 1e6
 """With so few and so distinct endmembers, the system of every subset is inverted beforehand."""
@@ -99,9 +100,10 @@ class ActiveSet:
         rows = np.flatnonzero((goal < 0).any(axis=1))
         if len(rows):
             here, there = start[rows], goal[rows]
-            reach = np.divide(here, here - there, out=np.full_like(here, np.inf), where=there < 0)
-            step = reach.min(axis=1, keepdims=True)
-            kept = present[rows] & (reach > step)
+            to_zero = np.full_like(here, np.inf)  # the share of the way at which each reaches 0
+            np.divide(here, here - there, out=to_zero, where=there < 0)
+            step = to_zero.min(axis=1, keepdims=True)
+            kept = present[rows] & (to_zero > step)
             stop = np.maximum(here + step * (there - here), 0) * kept
             goal[rows] = self._descend(products[rows], stop, kept)
         return goal

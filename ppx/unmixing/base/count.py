@@ -4,8 +4,8 @@ import numpy as np
 
 LEAST_SHARE = 0.002
 """Of the variance. What explains less is taken for a variant of a material, such as a drier one."""
-MOST_MATERIALS = 20
-_CLEAR = 2.0
+MOST_MATERIALS = 20  # beyond it, abundances of real spectra are too ill-conditioned to read
+_CLEAR = 2.0  # times the edge of white noise, as real noise differs from band to band
 _STEP = 4.0
 """Between neighbouring variances. Those of a real scene fall by far less where they fade."""
 

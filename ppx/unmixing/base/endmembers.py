@@ -1,8 +1,9 @@
 """What all endmember extractors share."""
 
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
 from ppx.data.dataset import Dataset
@@ -15,8 +16,14 @@ from ppx.stats.spectra import as_dataset
 class Endmembers(BaseEstimator):
     """Finds the pure materials among the samples. A subclass writes `find`.
 
-    Once fitted, `endmembers_` is endmembers x bands, `pixels_` has the purest sample of each, and
-    `n_averaged_` says how many samples each is the mean of.
+    Attributes
+    ----------
+    endmembers_ : ndarray of shape (n_endmembers, n_bands)
+        The spectra of the materials.
+    pixels_ : ndarray of shape (n_endmembers,)
+        The number of each one's purest sample.
+    n_averaged_ : ndarray of shape (n_endmembers,)
+        How many samples each is the mean of.
     """
 
     affine: ClassVar[bool] = False
@@ -29,8 +36,27 @@ class Endmembers(BaseEstimator):
         """
         raise NotImplementedError(f"{type(self).__name__} must define find.")
 
-    def fit(self, X: Any, y: Any = None, *, n_endmembers: int, features: Any = None) -> Self:
-        """`X` is a `Dataset`, samples x bands or a cube; it is searched in `features` if given."""
+    def fit(
+        self,
+        X: Dataset | ArrayLike,
+        y: None = None,
+        *,
+        n_endmembers: int,
+        features: Dataset | ArrayLike | None = None,
+    ) -> Self:
+        """Find the endmembers.
+
+        Parameters
+        ----------
+        X : Dataset, or array of shape (n_samples, n_bands) or (rows, columns, n_bands)
+            The spectra.
+        y : None
+            Not used.
+        n_endmembers : int
+            How many to find.
+        features : Dataset or array, optional
+            The same samples after a reducer. If given, the search is made in these.
+        """
         spectra = training_set(self, as_dataset(X))
         searched = spectra if features is None else as_dataset(features)
         check_count(n_endmembers, spectra)
