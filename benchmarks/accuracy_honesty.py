@@ -12,7 +12,7 @@ from benchmarks.left_out import print_table
 from benchmarks.simulated_studies import BANDS_A_JOB, World, tested
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.outcomes import Outcomes
-from ppx.evaluation.paired import difference, flattery
+from ppx.evaluation.paired import difference, selection_bias
 from ppx.notes import collect_notes
 from ppx.report.ranking import SIGNIFICANCE
 
@@ -99,7 +99,7 @@ def _excess(jobs: Sequence[Outcomes], truths: np.ndarray) -> tuple[float, float]
     """Of the winner's figure over its true accuracy: as it is, and corrected."""
     best = int(np.argmin([job.mean for job in jobs]))
     excess = 1 - jobs[best].mean - truths[best]
-    return excess, excess - flattery(jobs)
+    return excess, excess - selection_bias(jobs)
 
 
 def _calls_worse(jobs: Sequence[Outcomes]) -> bool:

@@ -29,7 +29,7 @@ class Estimate(NamedTuple):
     variance: float
     freedom: float
 
-    def reach(self, level: float = 0.95) -> float:
+    def half_width(self, level: float = 0.95) -> float:
         return float(stdtrit(self.freedom, (1 + level) / 2) * np.sqrt(self.variance))
 
 

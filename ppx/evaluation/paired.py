@@ -14,6 +14,7 @@ for one method's own loss."""
 LUCK = 0.5
 """The same, as it usually is and not at its worst."""
 N_DRAWS = 400
+"""They give the selection bias to a twentieth of a standard error."""
 HOPELESS = 10
 """Times the chosen job's loss. Such a job is no rival, and its luck would drown the others'."""
 
@@ -36,19 +37,19 @@ def difference(job: Outcomes, other: Outcomes, n_jobs: int = 2) -> Difference | 
     if job.key != other.key:
         return None
     estimate, n_pairs = job.less(other).estimate(INFLUENCE), max(n_jobs * (n_jobs - 1) // 2, 1)
-    mean, reach = estimate.mean, estimate.reach(1 - 0.05 / n_pairs)
+    mean, half = estimate.mean, estimate.half_width(1 - 0.05 / n_pairs)
     if estimate.variance == 0:  # every unit differs alike: all that is known is their signs
         p_value = 1.0 if mean == 0 else 2.0 ** (1 - job.n_units)
     else:
         p_value = 2 * stdtr(estimate.freedom, -abs(mean) / np.sqrt(estimate.variance))
-    return Difference(mean, mean - reach, mean + reach, min(float(p_value) * n_pairs, 1.0))
+    return Difference(mean, mean - half, mean + half, min(float(p_value) * n_pairs, 1.0))
 
 
 def least_loss(losses: np.ndarray) -> np.ndarray:
     return losses.argmin(axis=1)
 
 
-def flattery(
+def selection_bias(
     jobs: Sequence[Outcomes], choose: Callable[[np.ndarray], np.ndarray] = least_loss
 ) -> float:
     """How much too low the loss of the chosen job is, for having been chosen on these tests.

@@ -5,16 +5,15 @@ replicates that nothing names.
 """
 
 import re
-import shlex
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.labels import holds_trait
 from ppx.evaluation.similarity import Likeness
-from ppx.evaluation.split import strata
+from ppx.evaluation.split import FEWEST_MEASURED, SMALLEST_CLASS, strata
 from ppx.wording import has_word
 
 _INDIVIDUALS = "plant|tree|individual|specimen|subject|leaf|fruit|pot|sample|patient|animal"
@@ -32,11 +31,18 @@ _COUNTER = re.compile(
 _SUFFIX = re.compile(r"(\.[A-Za-z]\w{1,3})+$")
 
 NAMED_CHANCE, OTHER_CHANCE = 1e-3, 1e-5
-"""That independent samples look so alike: for a column titled like a grouping, and another."""
+"""The p-value below which a column titled like a grouping, or any other, is suspected. A sheet
+may have dozens of other columns, so theirs is the stricter."""
 PLAIN_SHARE = 0.5
-"""Of the samples, beyond chance, whose nearest neighbour is of their own group."""
+"""Where most samples' nearest neighbour is of their own set, a random split tests only memory."""
 MOST_SAMPLES = 20_000
-SPLIT = "task.replicates=split"
+"""Samples that are examined. The search for neighbours would slow every job beyond that."""
+FEWEST_SAMPLES = 8
+"""With fewer, no test of likeness has any power."""
+MOST_DISTINCT = 0.92
+"""A column with more distinct values a row is an identifier with a few duplicates."""
+MIXED_SETS = 1.1
+"""Classes or values a set, on average, that replicates may have: one set in ten may be mistyped."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +51,8 @@ class Grouping:
 
     source: str
     groups: np.ndarray
-    command: str
-    """What makes ppx hold them out whole."""
+    column: str | None = None
+    """The column that names the groups. None where names or spectra show them."""
     is_plain: bool = False
     """Whether they are replicates beyond doubt, and can be held out without losing a class."""
 
@@ -54,28 +60,22 @@ class Grouping:
 def suspected_groupings(data: Dataset) -> list[Grouping]:
     """The plain one first, if any; then the others, those that explain most first."""
     rows = np.flatnonzero(strata(data) >= 0)[:MOST_SAMPLES]
-    is_whole, labels = len(rows) < MOST_SAMPLES, strata(data)[rows]
-    if len(rows) < 8:
+    if len(rows) < FEWEST_SAMPLES:
         return []
-    likeness, found = Likeness.of(data.take(rows), labels), []
-    for source, cells, command, is_named in _proposed(data):
-        codes = np.unique(cells[rows], return_inverse=True)[1]
+    likeness = Likeness.of(data.take(rows), strata(data)[rows])
+    ranked: list[tuple[float, Grouping]] = []
+    for grouping, is_named in _proposed(data):
+        codes = np.unique(grouping.groups[rows], return_inverse=True)[1]
         if likeness.chance_of(codes) > (NAMED_CHANCE if is_named else OTHER_CHANCE):
             continue
         kinship = likeness.kinship(codes)
         is_plain = kinship > PLAIN_SHARE and _are_replicates(codes, data, rows)
         if is_named or kinship > PLAIN_SHARE / 2:
-            found.append((is_plain, _rank(is_plain, codes, kinship), source, cells, command))
-    if not any(each[0] for each in found) and is_whole:
-        for source, codes, is_clear in likeness.clusters():
-            codes = np.unique(codes, return_inverse=True)[1]
-            cells = np.char.add("alone ", np.arange(data.n_samples).astype(str)).astype(object)
-            cells[rows] = [f"set {code + 1}" for code in codes]
-            is_plain = is_clear and _are_replicates(codes, data, rows)
-            found.append((is_plain, -1.0, source, cells, SPLIT))
-            break
-    found.sort(key=lambda each: each[:2], reverse=True)
-    return [Grouping(s, cells.astype(str), command, plain) for plain, _, s, cells, command in found]
+            ranked.append((_rank(is_plain, codes, kinship), replace(grouping, is_plain=is_plain)))
+    if len(rows) < MOST_SAMPLES and not any(grouping.is_plain for _, grouping in ranked):
+        ranked += [(-1.0, grouping) for grouping in _unnamed_sets(likeness, data, rows)]
+    ranked.sort(key=lambda each: (each[1].is_plain, each[0]), reverse=True)
+    return [grouping for _, grouping in ranked]
 
 
 def grouping_columns(data: Dataset) -> list[str]:
@@ -87,18 +87,29 @@ def grouping_columns(data: Dataset) -> list[str]:
     ]
 
 
-def _proposed(data: Dataset) -> Iterator[tuple[str, np.ndarray, str, bool]]:
+def _proposed(data: Dataset) -> Iterator[tuple[Grouping, bool]]:
+    """Each grouping that a column or the names suggest, and whether it is titled like one."""
     for title, column in data.columns.items():
         cells = _filled(np.asarray(column).astype(str))
         if _repeats(cells) and not _is_measured(title, cells, data):
-            command = f"--groups {shlex.quote(title)}"
-            yield f"the column '{title}'", cells, command, _is_named(title, cells)
+            yield Grouping(f"the column '{title}'", cells, title), _is_named(title, cells)
     if data.sample_names is not None:
         stems = names = np.array([_SUFFIX.sub("", str(name)) for name in data.sample_names])
         for _ in range(2):  # as in plant03_leaf2_007
             longer, stems = stems, np.array([_COUNTER.sub("", stem) for stem in stems])
             if _repeats(stems) and len(set(stems)) < len(set(longer)) + (longer is names):
-                yield f"the stem of their names, such as '{stems[0]}'", stems, SPLIT, True
+                yield Grouping(f"the stem of their names, such as '{stems[0]}'", stems), True
+
+
+def _unnamed_sets(likeness: Likeness, data: Dataset, rows: np.ndarray) -> list[Grouping]:
+    """The first grouping that the spectra alone show, if there is one."""
+    for source, clusters, is_clear in likeness.clusters():
+        codes = np.unique(clusters, return_inverse=True)[1]
+        cells = np.char.add("alone ", np.arange(data.n_samples).astype(str)).astype(object)
+        cells[rows] = [f"set {code + 1}" for code in codes]
+        is_plain = is_clear and _are_replicates(codes, data, rows)
+        return [Grouping(source, cells.astype(str), is_plain=is_plain)]
+    return []
 
 
 def _filled(cells: np.ndarray) -> np.ndarray:
@@ -107,7 +118,7 @@ def _filled(cells: np.ndarray) -> np.ndarray:
 
 
 def _repeats(cells: np.ndarray) -> bool:
-    return 2 <= len(set(cells.tolist())) <= 0.92 * len(cells)
+    return 2 <= len(set(cells.tolist())) <= MOST_DISTINCT * len(cells)
 
 
 def _is_named(title: str, cells: np.ndarray) -> bool:
@@ -131,11 +142,11 @@ def _are_replicates(codes: np.ndarray, data: Dataset, rows: np.ndarray) -> bool:
     targets = (data.labels if data.trait is None else data.trait)[rows]  # type: ignore[index]
     pairs = np.unique(np.c_[codes, targets], axis=0)
     n_groups = codes.max() + 1
-    if len(pairs) > 1.1 * n_groups:
+    if len(pairs) > MIXED_SETS * n_groups:
         return False
     if data.trait is not None:
-        return bool(n_groups >= 8)
-    return bool(np.median(np.unique(pairs[:, 1], return_counts=True)[1]) >= 3)
+        return bool(n_groups >= FEWEST_MEASURED)
+    return bool(np.median(np.unique(pairs[:, 1], return_counts=True)[1]) >= SMALLEST_CLASS)
 
 
 def _rank(is_plain: bool, codes: np.ndarray, kinship: float) -> float:

@@ -31,7 +31,7 @@ class Residuals(Predictions):
         """The interval is taken on the logarithm, since squared errors have a long tail."""
         estimate = self.outcomes().estimate(INFLUENCE)
         rmse = np.sqrt(estimate.mean)
-        factor = np.exp(min(estimate.reach() / (estimate.mean or 1.0) / 2, 10))
+        factor = np.exp(min(estimate.half_width() / (estimate.mean or 1.0) / 2, 10))
         sample = np.unique(self.rows, return_inverse=True)[1]
         by_sample = np.bincount(sample, self.losses) / np.bincount(sample)
         lower, upper = np.quantile(self.truth, [0.25, 0.75])

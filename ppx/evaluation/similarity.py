@@ -10,6 +10,7 @@ from ppx.stats.classes import ClassStats
 from ppx.stats.tuning import spanned_axes
 
 MOST_AXES = 20
+"""Principal axes that are examined. The later ones of spectra hold little but noise."""
 MOST_CLUSTERED = 2000
 """Samples of a class, beyond which their pairs are too many."""
 CLEAR_SETS, LIKELY_SETS = 0.4, 0.27
@@ -18,6 +19,7 @@ pass 0.25, and scans that vary a fifth as much as their plants give about 0.5.""
 IN_RUNS = 0.5
 """Of the rows, that must be as near to the next as 15% are by chance. Pairs give about 0.55."""
 _CUTS = 6
+"""Cuts of a tree that are scored. Each costs a silhouette, and the best is among the longest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class Likeness:
 
     labels: np.ndarray
     scores: np.ndarray
-    off: np.ndarray
+    residual: np.ndarray
     """Each sample's squared distance from the span of the scores."""
 
     @classmethod
@@ -35,8 +37,8 @@ class Likeness:
         residuals = stats.standardised().residuals
         axes = spanned_axes(residuals[:: -(-len(X) // 500)])[1][: min(MOST_AXES, len(X) // 3)]
         scores = residuals @ axes.T
-        off = np.maximum((residuals**2).sum(axis=1) - (scores**2).sum(axis=1), 0)
-        return cls(stats.labels, scores, off)
+        residual = np.maximum((residuals**2).sum(axis=1) - (scores**2).sum(axis=1), 0)
+        return cls(stats.labels, scores, residual)
 
     def chance_of(self, groups: np.ndarray) -> float:
         """That independent samples differ so much between `groups`, along any one leading axis."""
@@ -98,7 +100,7 @@ class Likeness:
         variances, rng = self.scores.var(axis=0), np.random.default_rng(0)
         # Two leading axes alone would make any spectra look clustered.
         space = self.scores / np.sqrt(np.maximum(variances / (variances[2] or 1.0), 1))
-        codes, noise, gains = np.arange(len(space)), float(np.median(self.off)), []
+        codes, noise, gains = np.arange(len(space)), float(np.median(self.residual)), []
         for rows in self._classes():
             if 6 <= len(rows) <= MOST_CLUSTERED:
                 sets, own = _best_clusters(space[rows], noise)

@@ -18,7 +18,10 @@ from ppx.notes import note
 
 SMALLEST_CLASS = 3
 """Two samples to train on, so that the class has a spread, and one to test."""
-FEWEST_MEASURED, MOST_MEASURED = 8, 2000
+FEWEST_MEASURED = 8
+"""Samples with a trait: five to train on, one for each inner fold, and three to test."""
+MOST_MEASURED = 2000
+"""Training samples of a trait, beyond which the error hardly falls and the time goes on growing."""
 
 
 @dataclass(frozen=True, eq=False)

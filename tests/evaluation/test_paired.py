@@ -5,7 +5,7 @@ from scipy.stats import ttest_rel
 from benchmarks.accuracy_honesty import measured
 from benchmarks.simulated_studies import World
 from ppx.evaluation.outcomes import Outcomes, decoded
-from ppx.evaluation.paired import difference, flattery
+from ppx.evaluation.paired import difference, selection_bias
 from tests.evaluation.test_accuracy import tally
 
 
@@ -52,7 +52,7 @@ def test_many_outcomes_stay_short_and_still_tell(samples, repeats):
 
 def test_a_clear_winner_is_not_corrected():
     correct = np.random.default_rng(0).random((3, 400)) < [[0.95], [0.6], [0.6]]
-    assert flattery([tally(each).outcomes() for each in correct]) < 0.002
+    assert selection_bias([tally(each).outcomes() for each in correct]) < 0.002
 
 
 def test_equal_jobs_are_seldom_called_worse_and_their_winner_is_corrected():
@@ -70,5 +70,5 @@ def test_a_hopeless_job_does_not_change_the_winners_correction():
         return Outcomes.of(rows, rows, losses, rows % 5, None, 0.8)
 
     rivals = [job(1.0) for _ in range(6)]
-    assert 0.05 < flattery(rivals) < 0.4
-    assert flattery([job(100.0), *rivals]) == pytest.approx(flattery(rivals))
+    assert 0.05 < selection_bias(rivals) < 0.4
+    assert selection_bias([job(100.0), *rivals]) == pytest.approx(selection_bias(rivals))

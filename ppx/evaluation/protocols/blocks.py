@@ -32,9 +32,26 @@ def blocks(
 ) -> list[Split]:
     """Train on square blocks of a scene, and test on pixels well away from them.
 
-    Blocks are `size` pixels wide (a tenth of the scene's side by default) and are drawn until they
-    hold the share `train` of each class (0.4); a count takes that many pixels a class from them.
-    No pixel within `buffer` of a training block is tested (a third of `size`).
+    Parameters
+    ----------
+    data : Dataset
+        A scene with labels or a trait.
+    train : float, optional
+        Blocks are drawn until they hold this share of each class, 0.4 by default. A count takes
+        that many pixels a class from them.
+    size : int, optional
+        The width of a block in pixels. By default, a tenth of the scene's side.
+    buffer : int, optional
+        No pixel this near to a training block is tested. By default, a third of `size`.
+    repeats : int
+        How many splits are drawn.
+    random_state : int
+        Seeds the draws.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
     """
     from scipy.ndimage import maximum_filter
 

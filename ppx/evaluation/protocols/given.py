@@ -18,8 +18,18 @@ VALIDATION_WORDS = ("val", "valid", "validation", "pred", "prediction")
 def given(data: Dataset, *, column: str | None = None) -> list[Split]:
     """Train and test as a `column` says, whose values are `train` and `test`; or as --test does.
 
-    `calibration` is taken for `train`, and `validation` for `test` where no sample has that.
-    Without `column`, the last one that has such values is used.
+    Parameters
+    ----------
+    data : Dataset
+        Samples with labels or a trait.
+    column : str, optional
+        By default, the last one that has such values. `calibration` is taken for `train`, and
+        `validation` for `test` where no sample has that.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
     """
     sides = {title: _sides(cells) for title, cells in data.columns.items()}
     titles = [title for title, (train, test) in sides.items() if train.any() and test.any()]

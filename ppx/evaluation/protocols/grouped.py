@@ -24,6 +24,7 @@ from ppx.notes import note
 from ppx.registry import register
 
 MOST_FOLDS = 10
+"""More folds cost time and hardly change the score, as each already trains on nine tenths."""
 
 
 @register("protocol")
@@ -37,10 +38,26 @@ def grouped(
 ) -> list[Split]:
     """Hold out whole groups (plants, sites, dates), which `--groups` names.
 
-    `hold_out` tests on each group in turn, or on ten folds of them if there are more; with `train`
-    it draws groups for training at random instead. The other schemes ask how much the group
-    matters. Each splits every group by `train` (half by default): `within` fits a model for each
-    group, `pooled` one for all, and `transfer` tests each group's model on the other groups.
+    Parameters
+    ----------
+    data : Dataset
+        Samples with groups, and with labels or a trait.
+    scheme : {"hold_out", "within", "pooled", "transfer"}
+        `hold_out` tests on each group in turn, or on ten folds of them if there are more. The
+        others ask how much the group matters, and split every group: `within` fits a model for
+        each group, `pooled` one for all, and `transfer` tests each group's model on the others.
+    train : float, optional
+        A share below 1, else a count a class. With it, `hold_out` draws groups for training at
+        random. The other schemes train on that much of every group, and by default on half.
+    repeats : int
+        How often anything that is drawn at random is drawn anew.
+    random_state : int
+        Seeds the draws.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
     """
     check_settings(train, repeats)
     if data.groups is None:

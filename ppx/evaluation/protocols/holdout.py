@@ -16,8 +16,22 @@ def holdout(
 ) -> list[Split]:
     """Train on a random part of each class and test on the rest, several times over.
 
-    `train` is a share below 1, else a count a class; by default the data set's own, or a share
-    that suits the class sizes.
+    Parameters
+    ----------
+    data : Dataset
+        Samples with labels or a trait. Where they have groups, whole groups are held out.
+    train : float, optional
+        A share below 1, else a count a class. By default it is the data set's own, or two thirds,
+        or less where the average class would then train on over 100 samples.
+    repeats : int
+        How many splits are drawn.
+    random_state : int
+        Seeds the draws.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
     """
     check_settings(train, repeats)
     rows, rng = usable_rows(data, train), np.random.default_rng(random_state)

@@ -16,7 +16,25 @@ def jackknife(
 ) -> list[Split]:
     """Fit the reducer on one half, and test the classifier by leave-one-out on the other.
 
-    `train` replaces the half: a share below 1, else a count a class.
+    Parameters
+    ----------
+    data : Dataset
+        Samples with labels or a trait. Where they have groups, whole groups are held out.
+    train : float, optional
+        Replaces the half: a share below 1, else a count a class.
+    repeats : int
+        How many halves are drawn.
+    random_state : int
+        Seeds the draws.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
+
+    References
+    ----------
+    West (2006).
     """
     check_settings(train, repeats)
     rows, rng = usable_rows(data, train), np.random.default_rng(random_state)

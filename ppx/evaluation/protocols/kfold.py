@@ -10,7 +10,24 @@ from ppx.registry import register
 
 @register("protocol")
 def kfold(data: Dataset, *, folds: int = 5, repeats: int = 1, random_state: int = 0) -> list[Split]:
-    """Test on each of several stratified folds in turn, refitting the whole pipeline for each."""
+    """Test on each of several stratified folds in turn, refitting the whole pipeline for each.
+
+    Parameters
+    ----------
+    data : Dataset
+        Samples with labels or a trait. Where they have groups, whole groups are held out.
+    folds : int
+        How many parts the samples are dealt into.
+    repeats : int
+        How often they are dealt anew.
+    random_state : int
+        Seeds the draws.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
+    """
     check_settings(repeats=repeats)
     if folds < 2:
         raise PpxError(f"protocol.folds must be 2 or more, not {folds}.")

@@ -13,7 +13,20 @@ MOST_FITS = 5000
 
 @register("protocol")
 def leave_one_out(data: Dataset) -> list[Split]:
-    """Test on each sample in turn, refitting the whole pipeline for each. For small tables."""
+    """Test on each sample in turn, refitting the whole pipeline for each.
+
+    It suits small tables, and is pessimistic where classes are weakly separated.
+
+    Parameters
+    ----------
+    data : Dataset
+        Samples with labels or a trait. Where they have groups, whole groups are held out.
+
+    Returns
+    -------
+    list of Split
+        The rows to train on and to test.
+    """
     rows = usable_rows(data)
     fits = len(rows) if data.groups is None else len(np.unique(data.groups[rows]))
     if fits > MOST_FITS:

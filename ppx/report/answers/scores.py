@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ppx.evaluation.paired import flattery, least_loss
+from ppx.evaluation.paired import least_loss, selection_bias
 from ppx.report.ranking import outcomes_of
 from ppx.report.record import Record
 
@@ -40,7 +40,7 @@ def luck_of(
     outcomes = [found for job in jobs if (found := outcomes_of(job)) is not None]
     if len(outcomes) < 2 or len({each.key for each in outcomes}) > 1:
         return 0.0
-    return flattery(outcomes, choose)
+    return selection_bias(outcomes, choose)
 
 
 def correction_text(record: Record, luck: float, n_jobs: int) -> str:

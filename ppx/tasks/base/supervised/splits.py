@@ -1,5 +1,6 @@
 """The splits of a job, which keep replicates together."""
 
+import shlex
 from dataclasses import replace
 from typing import Literal
 from weakref import WeakKeyDictionary
@@ -8,7 +9,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.evaluation.replicates import Grouping, suspected_groupings
+from ppx.evaluation.replicates import MIXED_SETS, Grouping, suspected_groupings
 from ppx.evaluation.split import Split, group_codes, strata
 from ppx.notes import caveat, note
 from ppx.tasks.base.job import Job
@@ -34,12 +35,10 @@ def with_replicates(job: Job, replicates: Replicates) -> Job:
     found = _suspected[data]
     taken = next((each for each in found if _is_taken(each, replicates)), None)
     others = [each for each in found if taken is None or _straddles(each, taken)]
-    for other in [*others[:1], *[each for each in others if _straddles(each, others[0])][:1]]:
-        caveat(
-            f"The figure {'is' if other.is_plain else 'may be'} optimistic: samples are alike by "
-            f"{other.source}, and such samples fall on both sides of the split. "
-            f"{other.command} settles it."
-        )
+    if others:
+        _warn_of_likeness(others[0])
+        if crossing := [each for each in others if _straddles(each, others[0])]:
+            _warn_of_likeness(crossing[0])
     if taken is None:
         return job
     note(
@@ -52,14 +51,28 @@ def with_replicates(job: Job, replicates: Replicates) -> Job:
 
 def _is_taken(grouping: Grouping, replicates: Replicates) -> bool:
     if replicates == "split":
-        return grouping.is_plain or not grouping.command.startswith("--groups")
+        return grouping.is_plain or grouping.column is None
     return replicates == "auto" and grouping.is_plain
 
 
 def _straddles(grouping: Grouping, taken: Grouping) -> bool:
     """Whether its groups are coarser than those that are held out, or cut across them."""
     pairs = set(zip(grouping.groups, taken.groups, strict=True))
-    return grouping.command.startswith("--groups") and len(pairs) > 1.1 * len(set(grouping.groups))
+    return grouping.column is not None and len(pairs) > MIXED_SETS * len(set(grouping.groups))
+
+
+def _warn_of_likeness(grouping: Grouping) -> None:
+    setting = "task.replicates=split"
+    if grouping.column is not None:
+        setting = f"--groups {shlex.quote(grouping.column)}"
+    caveat(
+        f"The figure {'is' if grouping.is_plain else 'may be'} optimistic: samples are alike by "
+        f"{grouping.source}, and such samples fall on both sides of the split.",
+        f"{setting} settles it.",
+        kind="replicates_straddle",
+        column=grouping.column,
+        is_plain=grouping.is_plain,
+    )
 
 
 def splits(job: Job) -> list[Split]:
