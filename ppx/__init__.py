@@ -17,16 +17,25 @@ if TYPE_CHECKING:
     from ppx.interactive.run import run
     from ppx.models.archive import load_model
     from ppx.reading.reading import read
+    from ppx.report.panel import Panel, job_view
+    from ppx.roles.context import FitContext
     from ppx.stats.atgp import atgp
     from ppx.stats.dimensionality import virtual_dimensionality
+    from ppx.tasks.base.job import Job
+    from ppx.tasks.base.result import Result
 
 __all__ = [
     "Dataset",
+    "FitContext",
+    "Job",
+    "Panel",
     "PpxError",
+    "Result",
     "__version__",
     "atgp",
     "classifiers",
     "detection",
+    "job_view",
     "load_model",
     "make",
     "read",
@@ -40,6 +49,11 @@ __all__ = [
 
 _HOMES = {
     "Dataset": "ppx.data.dataset",
+    "FitContext": "ppx.roles.context",
+    "Job": "ppx.tasks.base.job",
+    "Panel": "ppx.report.panel",
+    "Result": "ppx.tasks.base.result",
+    "job_view": "ppx.report.panel",
     "atgp": "ppx.stats.atgp",
     "load_model": "ppx.models.archive",
     "read": "ppx.reading.reading",

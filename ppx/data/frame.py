@@ -1,4 +1,4 @@
-"""A `Dataset` as a pandas DataFrame, and the wavelengths that head a frame."""
+"""A `Dataset` as a pandas DataFrame."""
 
 import re
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ppx.data.carried_axis import axis_of, band_headings
 from ppx.data.parts import Axis, Samples
 
 if TYPE_CHECKING:
@@ -13,10 +14,6 @@ if TYPE_CHECKING:
 
     from ppx.data.dataset import Dataset
 
-_HEADING = re.compile(
-    r"(?:[XR]|wave(?:length)?|wl|nm)?[ _]?(\d+(?:\.\d+)?)[ _]?(nm)?", re.IGNORECASE
-)
-_OPTICAL = (300, 2600)
 _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]\d+)?)?")
 
 
@@ -45,32 +42,15 @@ def frame_of(
     if samples.trait is not None:
         roles["trait"] = samples.trait_name or "trait"
         columns[roles["trait"]] = samples.trait
-    if axis.has_wavelengths:
-        headings = [f"{nm!r}".removesuffix(".0") + " nm" for nm in axis.wavelengths.tolist()]
-    else:
-        headings = [f"band_{band}" for band in axis.bands]
     described = pd.DataFrame(columns, index=range(len(values)))
-    frame = pd.concat([described, pd.DataFrame(values, columns=headings)], axis=1)
+    frame = pd.concat([described, pd.DataFrame(values, columns=band_headings(axis))], axis=1)
     frame.attrs["ppx"] = roles
     return frame
 
 
 def with_headed_axis(data: "Dataset", X: Any) -> "Dataset":
-    """`data` with the wavelengths of the frame `X`, if its headings can be nothing else.
-
-    They are numbers in nm, or bare ones that lie where optical spectra do, in nm or in um.
-    `ppx.read` knows many more kinds of heading.
-    """
-    found = [_HEADING.fullmatch(str(title).strip()) for title in getattr(X, "columns", ())]
-    if not hasattr(X, "iloc") or not all(found):
-        return data
-    values = np.array([float(each[1]) for each in found if each])
-    for factor in (1, 1000):
-        is_optical = _OPTICAL[0] <= factor * values.min() and factor * values.max() <= _OPTICAL[1]
-        is_counter = factor > 1 and bool(np.all(values == values.round()))
-        if (is_optical and not is_counter) or all(each and each[2] for each in found):
-            return data.changed(wavelengths=factor * values, has_wavelengths=True)
-    return data
+    axis = axis_of(X)
+    return data if axis is None else data.changed(axis=axis)
 
 
 def column_title(wanted: str, cells: np.ndarray, columns: Mapping[str, np.ndarray]) -> str:

@@ -1,25 +1,24 @@
 """The front of every pipeline: preprocessing, then the reducer."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
-from ppx.data.fit_inputs import fit_on
-from ppx.preprocess.base.step import Step
+from ppx.preprocess.base.step import axis_after
 from ppx.reducers.base.linear import LinearReducer
 from ppx.reducers.none import AllBands
+from ppx.roles.capabilities import ChangesWavelengths, MeasuresChannels, TracesChannels, is_affine
+from ppx.roles.estimators import Transformer
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
     """Fitted preprocessing `steps` and a fitted `reducer`, with the time that fitting took."""
 
-    steps: tuple[Any, ...]
-    reducer: Any
+    steps: tuple[Transformer, ...]
+    reducer: Transformer
     seconds: float = 0.0
 
     def transform(self, X: np.ndarray) -> np.ndarray:
@@ -28,12 +27,12 @@ class Features:
 
     @property
     def has_affine_reducer(self) -> bool:
-        return type(self.reducer).transform in (LinearReducer.transform, AllBands.transform)
+        return type(self.reducer) is AllBands or is_affine(self.reducer)
 
     def treated(self, X: np.ndarray) -> np.ndarray:
         """Samples x bands after the preprocessing."""
         for step in self.steps:
-            X = step.transform(X)
+            X = np.asarray(step.transform(X))
         return X
 
     def channels(self, wavelengths: np.ndarray) -> Channels:
@@ -41,13 +40,13 @@ class Features:
         axes = self._axes(wavelengths)
         wanted = self.reducer_channels(wavelengths)
         for step, before in reversed(list(zip(self.steps, axes, strict=False))):
-            wanted = getattr(type(step), "channels_for", Step.channels_for)(step, wanted, before)
+            wanted = channels_before(step, wanted, before)
         return wanted
 
     def reducer_channels(self, wavelengths: np.ndarray) -> Channels:
         """What the reducer takes of the preprocessed spectra. A plugin may take anything."""
         seen = self._axes(wavelengths)[-1]
-        if hasattr(self.reducer, "measured_channels"):
+        if isinstance(self.reducer, MeasuresChannels):
             return self.reducer.measured_channels()
         if isinstance(self.reducer, LinearReducer) and self.reducer.components_.any():
             return Channels.of_bands(seen, np.flatnonzero(self.reducer.components_.any(axis=0)))
@@ -57,13 +56,13 @@ class Features:
         """The wavelengths before each step, and after the last."""
         axes = [wavelengths]
         for step in self.steps:
-            axes.append(getattr(step, "wavelengths_", axes[-1]))
+            axes.append(step.wavelengths_ if isinstance(step, ChangesWavelengths) else axes[-1])
         return axes
 
     def preprocessed(self, data: Dataset) -> Dataset:
         """`data` as the reducer sees it, still read in blocks."""
         for step in self.steps:
-            data = _through(step, data)
+            data = through(step, data)
         return data
 
     def reduced(self, data: Dataset) -> Dataset:
@@ -81,18 +80,16 @@ class Features:
         return np.asarray(self.reducer.transform(treated))
 
 
-def fit_steps(steps: Sequence[Any], train: Dataset) -> Dataset:
-    """Fit each step on what the one before gives, and return `train` after them all."""
-    for step in steps:
-        train = _through(fit_on(step, train), train)
-    return train
-
-
-def _through(step: Any, data: Dataset) -> Dataset:
-    """A step that changes the bands says so in `bands_` and `wavelengths_`."""
+def through(step: Transformer, data: Dataset) -> Dataset:
+    """`data` after a fitted step, still read in blocks."""
+    axis = axis_after(step, data.axis)
     return data.mapped(
-        step.transform,
-        getattr(step, "is_affine", False),
-        bands=getattr(step, "bands_", data.bands),
-        wavelengths=getattr(step, "wavelengths_", data.wavelengths),
+        step.transform, is_affine(step), bands=axis.bands, wavelengths=axis.wavelengths
     )
+
+
+def channels_before(step: Transformer, wanted: Channels, wavelengths: np.ndarray) -> Channels:
+    """What must be measured on `wavelengths` for `step` to give `wanted`. By default, all."""
+    if isinstance(step, TracesChannels):
+        return step.channels_for(wanted, wavelengths)
+    return Channels.of_bands(wavelengths, np.arange(len(wavelengths)))

@@ -7,9 +7,10 @@ import ppx
 from ppx import Dataset, PpxError
 from ppx.data.band_runs import band_runs
 from ppx.errors import IncompatibleError
-from ppx.models.features import fit_steps
+from ppx.models import features
 from ppx.notes import collect_notes
 from ppx.registry import names
+from ppx.roles.context import fit_on
 
 FIELD = np.arange(350.0, 2501.0)
 
@@ -22,7 +23,7 @@ def leaves(wavelengths=FIELD, n=12, noise=0.0, **fields):
 
 
 def through(data, name, **settings):
-    return fit_steps([ppx.make("preprocess", name, **settings)], data)
+    return features.through(fit_on(ppx.make("preprocess", name, **settings), data), data)
 
 
 def spliced(data, **fields):

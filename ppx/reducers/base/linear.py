@@ -16,11 +16,22 @@ class LinearReducer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     """
 
     takes_dataset: ClassVar[bool] = True
+    is_affine: ClassVar[bool] = True
 
     components_: np.ndarray
     mean_: np.ndarray
 
     def transform(self, X: Any) -> np.ndarray:
+        """Project spectra.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array of shape (n_samples, n_bands)
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_components)
+        """
         if isinstance(X, Dataset):
             return X.apply(self.transform)
         return (new_samples(self, X) - self.mean_) @ self.components_.T

@@ -2,23 +2,26 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Mapping, MutableMapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import strips
-from ppx.data.fit_inputs import fit_on
-from ppx.models.features import Features, fit_steps
+from ppx.models.features import Features, through
 from ppx.models.signature_library import preprocessed_library
 from ppx.notes import collect_notes, note
 from ppx.reading.responses import read_responses
 from ppx.registry import Bound, lookup, make
+from ppx.roles.context import FitContext, fit_on, takes_context
+from ppx.roles.estimators import Transformer
 from ppx.tasks.base.result import Result
 
-MOST_MEMOS = 32
+MOST_CACHES = 32
+"""Enough for the splits of a study and its final fit. Each may hold a covariance of all bands."""
+
 T = TypeVar("T")
 
 
@@ -32,13 +35,24 @@ class Option:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One run of a task. `options` has the chosen method of each group that the task uses."""
+    """One run of a task: the data, and the methods that the user chose.
+
+    Attributes
+    ----------
+    data : Dataset
+    options : mapping of str to Option
+        The chosen method of each group that the task uses, with its `name` and `settings`.
+    preprocess : tuple of Option
+        The steps, in order.
+    signatures : Dataset or None
+        From `--signatures`, on their own wavelengths.
+    seed : int
+    """
 
     data: Dataset
     options: Mapping[str, Option]
     preprocess: tuple[Option, ...] = ()
     signatures: Dataset | None = None
-    """From `--signatures`, on their own wavelengths."""
     seed: int = 0
     fitted: MutableMapping[str, Any] = field(default_factory=dict)
     """Shared by the jobs on this data, so that those that differ after the reducer fit it once."""
@@ -48,6 +62,7 @@ class Job:
     """Shared by jobs with any reducer; see `recalled`."""
 
     def run(self) -> Result:
+        """Run the task, and return what it returns."""
         return self.make("task")(self)
 
     @property
@@ -56,14 +71,52 @@ class Job:
         chosen = self.options.get("index", Option("auto"))
         return None if chosen.name == "auto" else make("index", chosen.name, **chosen.settings)
 
+    @property
+    def instrument(self) -> Any:
+        """The chosen instrument, where the task uses one."""
+        return self.make("instrument") if "instrument" in self.options else None
+
     def make(self, kind: str, **settings: Any) -> Any:
-        """The chosen method of `kind`, new and unfitted. `settings` replace the user's."""
+        """Make the chosen method of a group, new and unfitted.
+
+        Parameters
+        ----------
+        kind : str
+            A group that the task uses, such as "classifier".
+        **settings
+            These replace the user's.
+        """
         return self._make(kind, self.options[kind], settings)
 
-    def fit_features(self, train: Dataset, **reducer_settings: Any) -> Features:
-        """Preprocessing and reducer, fitted on `train` alone: `data` or a subset of it.
+    def fit(self, kind: str, train: Dataset, **settings: Any) -> Any:
+        """Make the chosen estimator of a group, and fit it.
 
-        The result may be shared with other jobs and must not be changed.
+        Parameters
+        ----------
+        kind : str
+            A group that the task uses, such as "classifier".
+        train : Dataset
+            All that it may learn from.
+        **settings
+            These replace the user's.
+        """
+        return fit_on(self.make(kind, **settings), train, self._context(kind, self.options[kind]))
+
+    def fit_features(self, train: Dataset, **reducer_settings: Any) -> Features:
+        """Fit the preprocessing and the reducer.
+
+        Parameters
+        ----------
+        train : Dataset
+            All that they may learn from: `data` or a subset of it.
+        **reducer_settings
+            These replace the user's.
+
+        Returns
+        -------
+        Features
+            Its `transform` takes samples x bands. It may be shared with other jobs, and must not
+            be changed.
         """
         key = self._key(train, self.options["reducer"], reducer_settings)
         if key in self.fitted:
@@ -93,25 +146,50 @@ class Job:
 
     def _fit_features(self, train: Dataset, reducer_settings: Mapping[str, Any]) -> Features:
         start = time.perf_counter()
-        steps = tuple(self._make("preprocess", step, {}) for step in self.preprocess)
-        reducer, prepared = self.make("reducer", **reducer_settings), fit_steps(steps, train)
+        steps, prepared = [], train
+        for option in self.preprocess:
+            step = self._make("preprocess", option, {})
+            steps.append(fit_on(step, prepared, self._context("preprocess", option)))
+            prepared = through(step, prepared)
+        reducer = self.make("reducer", **reducer_settings)
         library = self.signatures or train.signatures
         if library is not None and getattr(reducer, "takes_signatures", False):
             prepared = prepared.changed(signatures=preprocessed_library(library, train, steps))
-        if getattr(reducer, "takes_memo", False):
-            reducer.fit(prepared, memo=self._memo(train))
+        if takes_context(type(reducer)):
+            fit_on(reducer, prepared, self._reducer_context(train, steps))
+        elif getattr(reducer, "takes_memo", False):
+            reducer.fit(prepared, memo=self._cache(train))
         else:
             fit_on(reducer, prepared)
-        return Features(steps, reducer, time.perf_counter() - start)
+        return Features(tuple(steps), reducer, time.perf_counter() - start)
 
-    def _memo(self, train: Dataset) -> dict[str, Any]:
+    def _context(self, kind: str, option: Option) -> FitContext:
+        """A method knows no file, so the tables that its settings name are read for it."""
+        tables = {
+            key: read_responses(option.settings[key])
+            for key in lookup(kind, option.name).traits.get("tables", ())
+            if isinstance(option.settings.get(key), str)
+        }
+        return FitContext(instrument=self.instrument, tables=tables, seed=self.seed)
+
+    def _reducer_context(self, train: Dataset, steps: Sequence[Transformer]) -> FitContext:
+        chosen, library = self.options["reducer"], self.signatures or train.signatures
+        context = replace(self._context("reducer", chosen), cache=self._cache(train))
+        if library is None or not lookup("reducer", chosen.name).traits.get("signatures"):
+            return context
+        return replace(context, signatures=preprocessed_library(library, train, steps))
+
+    def _cache(self, train: Dataset) -> dict[str, Any]:
         """Where the fits on `train` that differ only in their budget keep the work they share."""
-        chosen, memos = self.options["reducer"], self.fitted.setdefault("memos", {})
+        chosen, caches = self.options["reducer"], self.fitted.setdefault("caches", {})
         key = self._key(train, chosen.name, {**chosen.settings, "n_bands": None})
-        return memos.setdefault(key, {}) if key in memos or len(memos) < MOST_MEMOS else {}
+        if key not in caches and sum(map(bool, caches.values())) >= MOST_CACHES:
+            return {}
+        return caches.setdefault(key, {})
 
     def _key(self, train: Dataset, *reducer: Any) -> str:
-        digest = hashlib.sha256(repr((self.preprocess, reducer, self.index, self.seed)).encode())
+        chosen = self.preprocess, reducer, self.index, self.options.get("instrument"), self.seed
+        digest = hashlib.sha256(repr(chosen).encode())
         for known in (train.positions, train.labels, train.trait, train.groups):
             if known is not None:
                 for rows in strips(len(known)):

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.fit_inputs import fit_on
 from ppx.evaluation.split import Split, strata
 from ppx.models.confidence import class_scores
 from ppx.models.model import Model, in_context
@@ -60,7 +59,7 @@ def run_trial(job: Job, split: Split) -> Trial:
 
 
 def _fit_head(job: Job, train: Dataset) -> Any:
-    return fit_on(job.make("classifier" if train.trait is None else "regressor"), train)
+    return job.fit("classifier" if train.trait is None else "regressor", train)
 
 
 def _outputs(head: Any, train: Dataset, test: Dataset) -> tuple[np.ndarray, np.ndarray]:
