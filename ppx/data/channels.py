@@ -1,6 +1,7 @@
 """Channels: what a sensor with a few filters measures of a spectrum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -8,8 +9,10 @@ from scipy.sparse import csr_array, eye_array, vstack
 
 Shape = Literal["flat", "gaussian"]
 
-REACH = {"flat": 0.5, "gaussian": 1.25}
+HALF_SUPPORT = {"flat": 0.5, "gaussian": 1.25}
 """From a window's centre to its end, in widths. A Gaussian ends at three deviations."""
+_DARKEST = 30
+"""An absorbance far past any that is measured, whose light float32 can still hold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,11 +20,15 @@ class Channels:
     """`spectra @ responses.T` gives the channels; each row of `responses` sums to 1.
 
     `centres` and `widths` (full, at half height) are in nm. A single band has the width 0.
+    `is_flat` says that each is a flat window of just that centre and width. With `in_absorbance`
+    a channel averages the light `10^-A`, and gives the absorbance of that.
     """
 
     responses: csr_array
     centres: np.ndarray
     widths: np.ndarray
+    is_flat: bool = False
+    in_absorbance: bool = False
 
     @classmethod
     def of_bands(cls, wavelengths: np.ndarray, chosen: np.ndarray) -> "Channels":
@@ -33,7 +40,8 @@ class Channels:
     def joined(cls, parts: list["Channels"]) -> "Channels":
         centres, widths = zip(*((part.centres, part.widths) for part in parts), strict=True)
         responses = vstack([part.responses for part in parts], format="csr")
-        return cls(responses, np.concatenate(centres), np.concatenate(widths))
+        is_flat = all(part.is_flat for part in parts)
+        return cls(responses, np.concatenate(centres), np.concatenate(widths), is_flat)
 
     def __len__(self) -> int:
         return len(self.centres)
@@ -45,11 +53,42 @@ class Channels:
 
     def select(self, chosen: np.ndarray) -> "Channels":
         rows = np.arange(len(self))[chosen]
-        return Channels(self.responses[rows], self.centres[rows], self.widths[rows])
+        return replace(
+            self,
+            responses=self.responses[rows],
+            centres=self.centres[rows],
+            widths=self.widths[rows],
+        )
 
     def of(self, spectra: np.ndarray) -> np.ndarray:
         """Samples x bands to samples x channels."""
+        if self.in_absorbance:
+            return as_absorbance(self.responses @ as_light(spectra).T).T
         return (self.responses @ spectra.T).T
+
+    def lifted(self, readings: np.ndarray) -> np.ndarray:
+        """From samples x channels to spectra, of which the channels would measure just that."""
+        if not self.in_absorbance:
+            return readings @ self._inverse.T
+        # Light must stay above 0, so each band starts from the mean of the channels that cover it.
+        light, covers = as_light(readings), self.responses.toarray()
+        covers[:, ~self.bands] = 1
+        spectra = light @ (covers / covers.sum(axis=0))
+        spectra += (light - spectra @ self.responses.T) @ self._inverse.T
+        return as_absorbance(spectra)
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        return np.linalg.pinv(self.responses.toarray())
+
+
+def as_light(absorbance: np.ndarray) -> np.ndarray:
+    """The share of the light that is left: `10^-A`."""
+    return np.exp(-np.log(10) * np.clip(absorbance, -_DARKEST, _DARKEST))
+
+
+def as_absorbance(light: np.ndarray) -> np.ndarray:
+    return -np.log10(np.maximum(light, 10.0**-_DARKEST))
 
 
 def band_edges(wavelengths: np.ndarray) -> np.ndarray:
@@ -66,14 +105,14 @@ def windows(
 ) -> Channels:
     """Windows on the bands of one `run`. A flat one takes the part of each band that it covers."""
     order = np.arange(run.start, run.stop)[np.argsort(wavelengths[run])]
-    edges, reach = band_edges(wavelengths[order]), REACH[shape] * widths
-    first = np.clip(np.searchsorted(edges, centres - reach, side="right") - 1, 0, len(order) - 1)
-    end = np.clip(np.searchsorted(edges, centres + reach), first + 1, len(order))
+    edges, half = band_edges(wavelengths[order]), HALF_SUPPORT[shape] * widths
+    first = np.clip(np.searchsorted(edges, centres - half, side="right") - 1, 0, len(order) - 1)
+    end = np.clip(np.searchsorted(edges, centres + half), first + 1, len(order))
     row = np.repeat(np.arange(len(centres)), end - first)
     band = np.arange(len(row)) - np.searchsorted(row, row) + first[row]
     if shape == "flat":
-        inside = np.minimum(edges[band + 1], (centres + reach)[row])
-        inside -= np.maximum(edges[band], (centres - reach)[row])
+        inside = np.minimum(edges[band + 1], (centres + half)[row])
+        inside -= np.maximum(edges[band], (centres - half)[row])
     else:
         offsets = (wavelengths[order][band] - centres[row]) / widths[row]
         inside = 0.5 ** ((2 * offsets) ** 2) * np.diff(edges)[band]
@@ -81,4 +120,5 @@ def windows(
     weights = inside / np.bincount(row, inside, len(centres))[row]
     kept = weights > 1e-9  # an edge that meets a band's own but for rounding
     entries = (weights[kept], (row[kept], order[band[kept]]))
-    return Channels(csr_array(entries, shape=(len(centres), len(wavelengths))), centres, widths)
+    responses = csr_array(entries, shape=(len(centres), len(wavelengths)))
+    return Channels(responses, centres, widths, is_flat=shape == "flat")

@@ -50,10 +50,28 @@ Curve = tuple[np.ndarray, np.ndarray]
 class Sensor(Step):
     """The channels of a sensor that you can buy, or of your own.
 
-    `sensor` is sentinel2, landsat8, landsat9, rededge or mavic3m, whose channels are taken as flat
-    over their published widths. `responses` replaces it: a table with a channel's centre and width
-    in each row, or with wavelengths and each channel's response in columns. In Python, give it
-    `{name: (centre, width)}` or `{name: (wavelengths, responses)}`. `channels` keeps some by name.
+    A channel of which the data covers under 80% is left out, with a note.
+
+    Parameters
+    ----------
+    sensor : str, default="sentinel2"
+        A built-in sensor: sentinel2, landsat8, landsat9, rededge or mavic3m, whose channels are
+        taken as flat over their published widths.
+    responses : str, mapping or None, default=None
+        Your own channels, in place of `sensor`: a table with a channel's centre and width in each
+        row, or with wavelengths and each channel's response in columns. In Python, give
+        `{name: (centre, width)}` or `{name: (wavelengths, responses)}`.
+    channels : sequence of str, default=()
+        The names of the channels to keep. By default all are kept.
+
+    Attributes
+    ----------
+    names_ : list of str
+        The channels that are given, in the order of their centres.
+    wavelengths_, widths_ : ndarray of shape (n_channels,)
+        Their centres and full widths at half height, in nm.
+    responses_ : ndarray of shape (n_channels, n_bands)
+        Each channel's weights on the bands, which sum to 1.
     """
 
     is_affine = True

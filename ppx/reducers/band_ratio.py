@@ -26,6 +26,7 @@ from ppx.search.training import Training
 from ppx.stats.classes import ClassStats
 
 MAP_SIDE = 220
+"""Cells along each side of the stored map: one for each band of an AVIRIS scene."""
 
 
 @register("reducer", "band_ratio")
@@ -33,9 +34,39 @@ class BandRatio(TransformerMixin, BaseEstimator):
     """The `n_ratios` normalised differences `(a - b) / (a + b)` that are best together.
 
     Every pair of bands is scored by the share of its variance that the classes or the trait
-    explain, and the search of `best_bands` chooses among the leading pairs. `pairs_` has the places
-    of each `a` and `b`, and `pair_map_` the scores, as the best of each cell of a coarser grid.
-    `exclude`, `keep_noisy` and the index are those of `best_bands`.
+    explain, and the search of `best_bands` chooses among the leading pairs.
+
+    Parameters
+    ----------
+    n_ratios : int, default=3
+        How many normalised differences to give.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+    index : str or index, default="auto"
+        The index of separation that scores a set. "auto" is `normal_error` for classes, and the
+        residual sum of squares for a trait.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    pairs_ : ndarray of shape (n_ratios, 2)
+        The places of each `a` and `b` among the columns of `X`.
+    pair_map_ : ndarray of shape (n_cells, n_cells)
+        The best score of the pairs in each cell of a coarser grid.
+    map_wavelengths_ : ndarray of shape (n_cells,)
+        The middle of each cell.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+
+    References
+    ----------
+    Thenkabail, P. S., Smith, R. B. and De Pauw, E. (2000). Hyperspectral vegetation indices and
+    their relationships with agricultural crop characteristics. Remote Sensing of Environment 71,
+    158-182.
     """
 
     takes_dataset: ClassVar[bool] = True

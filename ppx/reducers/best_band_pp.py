@@ -17,7 +17,29 @@ from ppx.search.training import Training
 class BestBandPP(GroupReducer):
     """The band that separates best by itself, from each fixed group of bands.
 
-    `group_size` is a count of bands, or a share of them; null is 1/36. The bands are `selected_`.
+    Parameters
+    ----------
+    group_size : float or None, default=None
+        The width of a group: a count of bands, or a share of them if below 1. None is 1/36.
+    index : str or index, default="bhattacharyya"
+        The index of separation that scores the features.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    groups_ : ndarray of shape (n_groups, 2)
+        Each group's first band, and the one after its last.
+    selected_ : ndarray of int
+        The places of the chosen bands among the columns of `X`.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+
+    References
+    ----------
+    West, T. R. (2006). Hyperspectral dimensionality reduction via sequential parametric projection
+    pursuits for automated invasive species target recognition. Thesis, Mississippi State
+    University.
     """
 
     def __init__(

@@ -15,11 +15,52 @@ from ppx.search.training import Training
 class BestBands(BudgetReducer):
     """The `n_bands` single bands (five if null) that are best together, for classes or a trait.
 
-    The best band is added in turn; then each is exchanged for the best of all others, until
-    nothing changes. The same is done from `n_starts` random sets. `include` lists wavelengths that
-    must be in, and `exclude` pairs of limits that may not be used, as in `[1340,1460]`. Ranges of
-    noise are left out unless `keep_noisy`. The index `auto` is `normal_error`, or for a trait the
-    residual sum of squares.
+    The best band is added in turn. Then each is exchanged for the best of all others, until nothing
+    changes. The same is done from several random sets, and the best result is kept.
+
+    Parameters
+    ----------
+    n_bands : int or None, default=None
+        How many channels to choose. None gives five, or as many as the data can bear.
+    include : sequence of float, default=()
+        Wavelengths, in nm, that must be among the chosen.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+    n_starts : int, default=40
+        How many random sets to start from. Above five channels fewer are used, as most then end
+        alike.
+    index : str or index, default="auto"
+        The index of separation that scores a set. "auto" is `normal_error` for classes, and the
+        residual sum of squares for a trait.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_channels,)
+        The chosen wavelengths in nm, ascending; band numbers if the data has no wavelengths.
+    selected_ : ndarray of int
+        The places of the chosen bands among the columns of `X`.
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    stand_ins_ : ndarray of shape (n_channels, n_bands)
+        The share of each channel's gain that a channel centred on each band would bring in its
+        place.
+
+    References
+    ----------
+    Miller, A. (2002). Subset Selection in Regression, 2nd edition. Chapman and Hall. The exchange
+    is its sequential replacement.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> data = ppx.make("dataset", "corn_soybean")
+    >>> ppx.reducers.BestBands(n_bands=3).fit(data).centres_.shape
+    (3,)
     """
 
     def __init__(

@@ -17,13 +17,41 @@ from ppx.stats.classes import ClassStats
 class BSBS(SelectionReducer):
     """Choose single bands stepwise, and project them by LDA.
 
-    Rank the bands by their own separation; start from the best; go down the ranking and keep a
-    band if the set's separation after LDA rises; drop each kept band whose loss raises it; project
-    the rest by LDA. A band must raise the regularised Fisher ratio by the share `min_gain` (more
-    gives fewer bands), and is turned down if leave-one-out shows the index to fall. The index
-    `auto` is `fisher`. With `classic`, any rise on the training samples counts, and `auto` is
-    `roc_area`. Where more than `max_bands` are kept, the search of `best_bands` picks that many
-    of them. Ranges of noise are left out, unless `keep_noisy` or `classic`.
+    The bands are ranked by their own separation, and the best starts the set. Going down the
+    ranking, a band is kept if the set's separation after LDA rises, and leave-one-out does not show
+    the index to fall. Then each kept band whose loss raises the separation is dropped.
+
+    Parameters
+    ----------
+    min_gain : float, default=0.005
+        The share by which a feature must raise the regularised Fisher ratio. More keeps fewer.
+    classic : bool, default=False
+        Whether to search as published: any rise on the training samples counts, and noisy ranges
+        stay in.
+    index : str or index, default="auto"
+        The index of separation. "auto" is `fisher`, or with `classic` `roc_area`.
+    max_bands : int or None, default=None
+        Where more bands are kept, the search of `best_bands` picks this many of them.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    selected_ : ndarray of int
+        The places of the kept bands, in the order of their entry.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+    bhattacharyya_curve_ : ndarray of shape (n_points, 2)
+        Numbers of features, and the Bhattacharyya distance of the training classes in them.
+
+    References
+    ----------
+    West, T. R. (2006). Hyperspectral dimensionality reduction via sequential parametric projection
+    pursuits for automated invasive species target recognition. Thesis, Mississippi State
+    University.
     """
 
     def __init__(

@@ -20,11 +20,45 @@ from ppx.stats.classes import ClassStats
 class BWCS(SelectionReducer):
     """Choose discrete wavelet coefficients stepwise, and project them by LDA.
 
-    The search is that of `bsbs`, and so are `min_gain`, `classic`, `keep_noisy` and the index.
-    `wavelet` is any discrete one of PyWavelets. `level` is the depth of the transform; null is the
-    deepest that the bands allow. `max_bands` limits the bands that the coefficients cover together.
-    Once fitted, `levels_` has each kept coefficient's level (0 for the approximation), and
-    `spans_` the first band that it covers and the one after its last.
+    The search is that of `bsbs`.
+
+    Parameters
+    ----------
+    wavelet : str, default="haar"
+        Any discrete wavelet of PyWavelets.
+    level : int or None, default=None
+        The depth of the transform. None is the deepest that the bands allow.
+    min_gain : float, default=0.005
+        The share by which a feature must raise the regularised Fisher ratio. More keeps fewer.
+    classic : bool, default=False
+        Whether to search as published: any rise on the training samples counts, and noisy ranges
+        stay in.
+    index : str or index, default="auto"
+        The index of separation. "auto" is `fisher`, or with `classic` `roc_area`.
+    max_bands : int or None, default=None
+        The most bands that the kept coefficients may cover together.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    selected_ : ndarray of int
+        The places of the kept coefficients, in the order of their entry.
+    levels_ : ndarray of int
+        Each kept coefficient's level; 0 for the approximation.
+    spans_ : ndarray of shape (n_kept, 2)
+        The first band that each covers, and the one after its last.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+
+    References
+    ----------
+    West, T. R. (2006). Hyperspectral dimensionality reduction via sequential parametric projection
+    pursuits for automated invasive species target recognition. Thesis, Mississippi State
+    University.
     """
 
     def __init__(

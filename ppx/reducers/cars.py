@@ -14,17 +14,48 @@ from ppx.stats.folds import inner_folds
 from ppx.stats.pls import held_out_errors, nested_coefficients
 
 SAMPLED = 0.8
-"""Of the samples, in each run's fit."""
+"""Of the samples, in each run's fit, as published."""
 
 
 @register("reducer", "cars", cite="Li et al. (2009)")
 class CARS(ChannelReducer):
     """Thin the bands out by their weights in PLS, and keep the stage that cross-validates best.
 
-    Each of `n_runs` fits PLS of up to `n_components` on 80% of the samples, keeps an exponentially
-    falling number of the heaviest bands, and draws among those by their weights. As published it
-    settles the number of bands itself. With `n_bands`, each stage is cut to that many of its
-    heaviest before they are compared. `exclude` and `keep_noisy` are those of `best_bands`.
+    This is ppx's own version of competitive adaptive reweighted sampling. Each run fits PLS on 80%
+    of the samples, keeps an exponentially falling number of the heaviest bands, and draws among
+    those by their weights.
+
+    Parameters
+    ----------
+    n_bands : int or None, default=None
+        Each stage is cut to this many of its heaviest bands before the stages are compared. With
+        None the method settles the number itself, as published.
+    n_runs : int, default=50
+        The number of stages.
+    n_components : int, default=10
+        The most latent variables of each PLS fit.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_channels,)
+        The chosen wavelengths in nm, ascending; band numbers if the data has no wavelengths.
+    selected_ : ndarray of int
+        The places of the chosen bands among the columns of `X`.
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+
+    References
+    ----------
+    Li, H., Liang, Y., Xu, Q. and Cao, D. (2009). Key wavelengths screening using competitive
+    adaptive reweighted sampling method for multivariate calibration. Analytica Chimica Acta 648,
+    77-84.
     """
 
     def __init__(

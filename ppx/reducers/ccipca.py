@@ -24,15 +24,36 @@ from ppx.stats.sphering import NO_VARIANCE, Sphering, oriented
 
 _CHUNK, _LANES = 1024, 16  # arrays are filled up to multiples of these, to compile seldom
 _ENOUGH_UPDATES, _MOST_PASSES = 20_000, 20
+"""As many updates as one pass over a small scene gives. More passes over few samples add little."""
 
 
 @register("reducer", "ccipca", cite="Weng, Zhang and Hwang (2003)")
 class CCIPCA(LinearReducer):
     """Principal components from a stream of samples, without forming a covariance.
 
-    `n_components` is as for `pca`; anything but a count needs the covariance after all. `amnesia`
-    is how much faster than by a plain mean early estimates are forgotten. `n_passes` is by default
-    enough for 20,000 updates, and 20 at most.
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        As for `pca`. Anything but a count needs the covariance after all.
+    amnesia : float, default=2.0
+        How much faster than by a plain mean the early estimates are forgotten.
+    n_passes : int or None, default=None
+        How often the samples are gone through. None is enough for 20,000 updates, and 20 at most.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    explained_variance_ : ndarray of shape (n_components,)
+        Each component's variance.
+
+    References
+    ----------
+    Weng, J., Zhang, Y. and Hwang, W.-S. (2003). Candid covariance-free incremental principal
+    component analysis. IEEE Transactions on Pattern Analysis and Machine Intelligence 25,
+    1034-1040.
     """
 
     def __init__(

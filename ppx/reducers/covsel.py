@@ -14,9 +14,35 @@ from ppx.search.training import Training
 class CovSel(ChannelReducer):
     """Take the band of greatest squared covariance with the targets, project it out, and repeat.
 
-    The targets are the trait, or an indicator of each class. Bands are centred and not scaled.
-    `order_` has the bands' places in the order of their choice. `n_bands`, `exclude` and
-    `keep_noisy` are those of `best_bands`.
+    This is ppx's own version of CovSel. The targets are the trait, or an indicator of each class.
+    Bands are centred and not scaled.
+
+    Parameters
+    ----------
+    n_bands : int or None, default=None
+        How many channels to choose. None gives five, or as many as the data can bear.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_channels,)
+        The chosen wavelengths in nm, ascending; band numbers if the data has no wavelengths.
+    selected_ : ndarray of int
+        The places of the chosen bands among the columns of `X`.
+    order_ : ndarray of int
+        The same places, in the order of their choice.
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+
+    References
+    ----------
+    Roger, J. M., Palagos, B., Bertrand, D. and Fernandez-Ahumada, E. (2011). CovSel: variable
+    selection for highly multivariate and multi-response calibration. Chemometrics and Intelligent
+    Laboratory Systems 106, 216-223.
     """
 
     def __init__(

@@ -16,16 +16,53 @@ from ppx.search.windows import candidate_windows
 from ppx.stats.roughness import RESOLUTION
 
 WIDEST_SHARE = 1 / 10
+"""Of the spectrum: about 200 nm of the solar range, as wide as a satellite's widest channels."""
 
 
 @register("reducer", "filters")
 class Filters(BudgetReducer):
     """The `n_bands` windows (five if null) that are best together, for classes or a trait.
 
-    The search is that of `best_bands`, and chooses each window's centre and its full width, from
-    `min_width` to `max_width` nm: by default 1/200 to 1/10 of the spectrum. A window is `flat`, or
-    `gaussian` with that width at half height, and never spans a gap or an excluded range. Each
-    wavelength in `include` gets a window of the least width.
+    The search is that of `best_bands`, and chooses each window's centre and width. No window spans
+    a gap or an excluded range.
+
+    Parameters
+    ----------
+    n_bands : int or None, default=None
+        How many channels to choose. None gives five, or as many as the data can bear.
+    min_width : float or None, default=None
+        The least full width, in nm. None is 1/200 of the spectrum.
+    max_width : float or None, default=None
+        The greatest. None is 1/10 of the spectrum.
+    shape : {"flat", "gaussian"}, default="flat"
+        A window's response. A Gaussian has its width at half height.
+    include : sequence of float, default=()
+        Wavelengths, in nm, that each get a window of the least width.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+    n_starts : int, default=40
+        How many random sets to start from. Above five channels fewer are used, as most then end
+        alike.
+    index : str or index, default="auto"
+        The index of separation that scores a set. "auto" is `normal_error` for classes, and the
+        residual sum of squares for a trait.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_channels,)
+        The chosen wavelengths in nm, ascending; band numbers if the data has no wavelengths.
+    widths_ : ndarray of shape (n_channels,)
+        The full widths.
+    components_ : ndarray of shape (n_channels, n_bands)
+        Each filter's response, which sums to 1.
+    stand_ins_ : ndarray of shape (n_channels, n_bands)
+        The share of each channel's gain that a channel centred on each band would bring in its
+        place.
     """
 
     noun = "filter"

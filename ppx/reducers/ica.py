@@ -22,8 +22,36 @@ from ppx.stats.sphering import Sphering
 class ICA(LinearReducer):
     """Independent components by FastICA (symmetric, log cosh), the least Gaussian first.
 
-    It unmixes the first `n_sphered` principal components, by default as many as `n_components`,
-    and keeps the `n_components` of highest negentropy. `max_iter` and `tol` are scikit-learn's.
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    n_sphered : int, float, str or None, default=None
+        How many principal components to unmix, of which those of highest negentropy are kept. None
+        is `n_components`.
+    max_iter : int, default=200
+        The most steps of scikit-learn's FastICA.
+    tol : float, default=1e-4
+        Its tolerance.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    index_values_ : ndarray of shape (n_components,)
+        Each component's negentropy.
+    n_iter_ : int
+        The steps that FastICA took.
+
+    References
+    ----------
+    Hyvärinen, A. and Oja, E. (2000). Independent component analysis: algorithms and applications.
+    Neural Networks 13, 411-430.
     """
 
     def __init__(
@@ -60,10 +88,12 @@ class ICA(LinearReducer):
     def _unmixing(self, Z: np.ndarray) -> np.ndarray:
         from sklearn.decomposition import FastICA
 
-        settings = {key: getattr(self, key) for key in ("max_iter", "tol", "random_state")}
+        ica = FastICA(
+            whiten=False, max_iter=self.max_iter, tol=self.tol, random_state=self.random_state
+        )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # said below, in ppx's terms
-            fitted = FastICA(whiten=False, **settings).fit(Z)
+            fitted = ica.fit(Z)
         self.n_iter_ = int(fitted.n_iter_)
         if self.n_iter_ >= self.max_iter:
             note(

@@ -15,8 +15,27 @@ from ppx.search.training import Training
 class LDA(SupervisedReducer):
     """Fisher's discriminants of all bands, regularised in units of each band's noise.
 
-    There is one fewer than there are classes, unless `n_components` asks for fewer. `ridge` is a
-    share of the mean variance; `auto` takes the one with the least leave-one-out error.
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        How many discriminants to give. None gives all: one fewer than there are classes.
+    ridge : float or "auto", default="auto"
+        What is added to each variance, as a share of the mean variance. "auto" takes the ridge with
+        the least leave-one-out error.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+
+    References
+    ----------
+    Fisher, R. A. (1936). The use of multiple measurements in taxonomic problems. Annals of Eugenics
+    7, 179-188.
     """
 
     def __init__(

@@ -25,10 +25,32 @@ _LEAST_NOISE = 1e-10  # as a share of the signal, so that a direction free of no
 class MNF(LinearReducer):
     """Minimum noise fraction: components in order of signal to noise, with noise of variance 1.
 
-    `n_components` is as for `pca`. `noise` names the neighbour whose difference from each pixel
-    estimates the noise, or is "regression" for each band's residual on the others. A table of
-    spectra, or pixels with too few neighbours among them, always gets "regression". Once fitted,
-    `noise_` says which was used, and `signal_to_noise_` is each component's variance less 1.
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    noise : {"lower_right", "right", "below", "regression"}, default="lower_right"
+        The neighbour whose difference from each pixel estimates the noise, or "regression" for each
+        band's residual on the others. A table of spectra, or pixels with too few neighbours among
+        them, always gets "regression".
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    noise_ : str
+        The estimate of the noise that was used.
+    signal_to_noise_ : ndarray of shape (n_components,)
+        Each component's variance less 1.
+
+    References
+    ----------
+    Green, A. A., Berman, M., Switzer, P. and Craig, M. D. (1988). A transformation for ordering
+    multispectral data in terms of image quality with implications for noise removal. IEEE
+    Transactions on Geoscience and Remote Sensing 26, 65-74.
     """
 
     def __init__(

@@ -12,7 +12,13 @@ from ppx.registry import register
 
 @register("reducer", "none")
 class AllBands(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
-    """Keep every band as it is."""
+    """Keep every band as it is.
+
+    Attributes
+    ----------
+    wavelengths_ : ndarray of shape (n_bands,) or None
+        In nm, where the data has them.
+    """
 
     takes_dataset: ClassVar[bool] = True
 

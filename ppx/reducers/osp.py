@@ -26,10 +26,33 @@ Named = tuple[list[str], np.ndarray]
 class OSP(LinearReducer):
     """One image for each signature: its abundance, with all other signatures projected out.
 
-    `source` is where the signatures come from: a `library` (`--signatures`, or `fit`'s own
-    `signatures`), the means of the `classes`, or the first `n_components` targets of `atgp` (10 by
-    default). `auto` takes ATGP if `n_components` is given, else the first that the data has.
-    `targets` names the library's signatures to use, where not all of them.
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        How many targets ATGP finds. None gives 10.
+    source : {"auto", "library", "classes", "atgp"}, default="auto"
+        Where the signatures come from: a library (`--signatures`, or the argument `signatures` of
+        `fit`), the means of the classes, or the automatic target generation process (ATGP). "auto"
+        takes ATGP if `n_components` is given, and else the first of these that the data has.
+    targets : sequence of str or None, default=None
+        The names of the library's signatures to use. None takes all.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_signatures, n_bands)
+        The filter that gives each signature's abundance.
+    signatures_ : ndarray of shape (n_signatures, n_bands)
+        The signatures, on the data's bands.
+    signature_names_ : list of str
+        Their names.
+    source_ : str
+        Where they came from.
+
+    References
+    ----------
+    Harsanyi, J. C. and Chang, C.-I (1994). Hyperspectral image classification and dimensionality
+    reduction: an orthogonal subspace projection approach. IEEE Transactions on Geoscience and
+    Remote Sensing 32, 779-785.
     """
 
     takes_signatures = True

@@ -16,8 +16,34 @@ from ppx.stats.sphering import Sphering
 class PCA(LinearReducer):
     """Principal components: the directions of largest variance, from one pass in blocks.
 
-    `n_components` is a count, a share of the variance, "vd", "vd_whitened" or "all"; 10 by default.
-    Once fitted, `explained_variance_` and `explained_variance_ratio_` are as in scikit-learn.
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    explained_variance_ : ndarray of shape (n_components,)
+        Each component's variance.
+    explained_variance_ratio_ : ndarray of shape (n_components,)
+        Each component's share of the whole variance.
+
+    References
+    ----------
+    Pearson, K. (1901). On lines and planes of closest fit to systems of points in space.
+    Philosophical Magazine 2, 559-572.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> data = ppx.make("dataset", "corn_soybean")
+    >>> ppx.reducers.PCA(3).fit(data).components_.shape
+    (3, 200)
     """
 
     def __init__(self, n_components: Count = None) -> None:

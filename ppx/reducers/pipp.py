@@ -11,10 +11,52 @@ from ppx.stats.dimensionality import Count
 class PIPP(OptimisedPursuit):
     """Optimised pursuit: each component maximises the index from a random start.
 
-    `n_components`, `index`, `n_sphered` and `sphere` are as for `pp`. It stops sooner at a
-    component whose index is under `min_index`, or whose unit vector of band weights lies within
-    `min_change` of the one before. A climb ends when its step is under `tol` radians, or after
-    `max_iter` steps. Once fitted, each component has `index_values_` and `converged_`.
+    Each component is projected out before the next is sought.
+
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    index : str or index, default="negentropy"
+        The index of shape that scores a projection.
+    n_sphered : int, float, str or None, default=None
+        How many principal components to search among, in the forms that `n_components` takes. None
+        takes one for every ten samples, and at least `n_components` and 10.
+    sphere : bool or "auto", default="auto"
+        Whether to scale the principal components to unit variance. "auto" does unless the index
+        takes raw scores.
+    min_index : float or None, default=None
+        Stop before a component whose index is under this.
+    min_change : float or None, default=None
+        Stop before a component whose unit vector of band weights lies within this distance of the
+        one before.
+    max_iter : int, default=200
+        The most steps of one climb.
+    tol : float, default=1e-4
+        A climb ends when its step is under this many radians.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    index_values_ : ndarray of shape (n_components,)
+        Each component's index.
+    converged_ : ndarray of shape (n_components,)
+        Whether each climb ended before `max_iter`.
+    n_iter_ : int
+        The steps of the longest climb.
+    n_sphered_ : int
+        How many principal components were searched.
+
+    References
+    ----------
+    Safavi, H., Chang, C.-I and Plaza, A. J. (2011). Projection pursuit-based dimensionality
+    reduction for hyperspectral analysis. In Satellite Data Compression, Springer, 287-309.
     """
 
     def __init__(

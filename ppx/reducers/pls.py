@@ -14,7 +14,24 @@ from ppx.stats.pls import component_count, importance, pls_rotations
 class PLS(SupervisedReducer):
     """The components of the bands that covary most with the trait, or with the classes.
 
-    `auto` chooses `n_components`, up to 25, by five-fold cross-validation.
+    Parameters
+    ----------
+    n_components : int or "auto", default="auto"
+        The number of latent variables. "auto" chooses up to 25 by five-fold cross-validation.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    band_use_ : ndarray of shape (n_bands,)
+        Each band's importance in the projection (VIP).
+
+    References
+    ----------
+    Wold, S., Sjöström, M. and Eriksson, L. (2001). PLS-regression: a basic tool of chemometrics.
+    Chemometrics and Intelligent Laboratory Systems 58, 109-130.
     """
 
     takes_trait: ClassVar[bool] = True

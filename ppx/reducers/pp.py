@@ -67,18 +67,61 @@ class _Round:
 class PP(Pursuit):
     """Projection pursuit by pixel search: each component points at the pixel that scores best.
 
-    Each sphered pixel is a candidate direction, scored by `index` of a sample's projection on it.
-    The best is kept and projected out, `n_components` times. `n_sphered` principal components are
-    searched, scaled to unit variance if `sphere` ("auto": unless the index takes raw scores).
-    `principal_by` is the reducer that finds them; "ccipca" needs `n_sphered` as a count.
+    Each sphered pixel is a candidate direction, scored by the index of a sample's projection on it.
+    The best is kept and projected out, and the search is repeated.
 
-    `sample` is `n_samples` pixels, "even"ly spaced or "weighted" (a quarter are those of largest
-    norm, so that the tails are exact), or else the "candidates" themselves. `n_candidates` draws
-    that many at random, `n_rounds` times; the round with the best first component is kept.
-    `confidence` sets the rounds so that one of the `n_best` pixels is drawn with that probability.
-    `refine` climbs on from each chosen pixel, by the index of all pixels.
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    index : str or index, default="divergence"
+        The index of shape that scores a projection.
+    n_sphered : int, float, str or None, default=None
+        How many principal components to search among, in the forms that `n_components` takes. None
+        takes one for every ten samples, and at least `n_components` and 10.
+    sphere : bool or "auto", default="auto"
+        Whether to scale the principal components to unit variance. "auto" does unless the index
+        takes raw scores.
+    principal_by : {"pca", "ccipca"}, default="pca"
+        The reducer that finds the principal components. "ccipca" needs `n_sphered` as a count.
+    n_samples : int, default=1000
+        The pixels in the sample that scores the candidates.
+    sample : {"even", "weighted", "candidates"}, default="even"
+        Which pixels those are: evenly spaced ones; the same with a quarter taken from those of
+        largest norm, so that the tails are exact; or the candidates themselves.
+    n_candidates : int or None, default=None
+        How many candidates to draw at random. None tries every pixel.
+    n_rounds : int, default=1
+        How often to draw them. The round with the best first component is kept.
+    confidence : float or None, default=None
+        Sets the rounds so that one of the `n_best` pixels is drawn with this probability.
+    n_best : int, default=100
+        How many of the best pixels `confidence` counts as a success.
+    refine : bool, default=False
+        Whether to climb on from each chosen pixel, by the index of all pixels.
+    random_state : int or None, default=0
+        The seed of the random choices.
 
-    Once fitted, `pixels_` has each component's row of `X` and `index_values_` its index.
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    pixels_ : ndarray of shape (n_components,)
+        The row of `X` that each component points at.
+    index_values_ : ndarray of shape (n_components,)
+        Each component's index.
+    n_sphered_ : int
+        How many principal components were searched.
+    n_rounds_ : int
+        The rounds that were drawn.
+
+    References
+    ----------
+    Ifarraguerri, A. and Chang, C.-I (2000). Unsupervised hyperspectral image analysis with
+    projection pursuit. IEEE Transactions on Geoscience and Remote Sensing 38, 2529-2538.
     """
 
     def __init__(

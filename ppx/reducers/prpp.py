@@ -14,8 +14,56 @@ from ppx.stats.dimensionality import Count
 class PRPP(OptimisedPursuit):
     """Ranked pursuit: extract more components than are wanted, and keep the best.
 
-    It finds `n_extracted` components (by default 10 more than `n_components`, and 30 at least) as
-    `pipp` does, whose settings it shares, and ranks them by the index of shape `rank_by`.
+    The components are found as `pipp` finds them.
+
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    index : str or index, default="negentropy"
+        The index of shape that scores a projection.
+    rank_by : str or index, default="negentropy"
+        The index of shape that ranks the components.
+    n_extracted : int or None, default=None
+        How many components to find. None is 10 more than `n_components`, and 30 at least.
+    n_sphered : int, float, str or None, default=None
+        How many principal components to search among, in the forms that `n_components` takes. None
+        takes one for every ten samples, and at least `n_components` and 10.
+    sphere : bool or "auto", default="auto"
+        Whether to scale the principal components to unit variance. "auto" does unless the index
+        takes raw scores.
+    min_index : float or None, default=None
+        Stop before a component whose index is under this.
+    min_change : float or None, default=None
+        Stop before a component whose unit vector of band weights lies within this distance of the
+        one before.
+    max_iter : int, default=200
+        The most steps of one climb.
+    tol : float, default=1e-4
+        A climb ends when its step is under this many radians.
+    random_state : int or None, default=0
+        The seed of the random choices.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    index_values_ : ndarray of shape (n_components,)
+        Each component's index.
+    converged_ : ndarray of shape (n_components,)
+        Whether each climb ended before `max_iter`.
+    n_iter_ : int
+        The steps of the longest climb.
+    n_sphered_ : int
+        How many principal components were searched.
+
+    References
+    ----------
+    Safavi, H., Chang, C.-I and Plaza, A. J. (2011). Projection pursuit-based dimensionality
+    reduction for hyperspectral analysis. In Satellite Data Compression, Springer, 287-309.
     """
 
     def __init__(

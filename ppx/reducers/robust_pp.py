@@ -27,20 +27,49 @@ from ppx.stats.sphering import Sphering
 SMALLEST_GROUP = 10
 """So many of `n` samples lie at most `sqrt(n / 10)` deviations out, which caps the full search."""
 _LEAST_CAP = 3.0
+"""Deviations. A lower cap would flatten the tails of Gaussian ground too."""
 _START_PLACES = np.unique(np.geomspace(1, 200, 30).astype(int)) - 1
 """Among the samples in order of length. The very longest are often glitches."""
 _CLIMBS, _MAX_STEPS, _TOLERANCE = 3, 60, 3e-3
+"""The climbs start near a target, so a few short ones do; 0.003 radians changes no picture."""
 
 
 @register("reducer", "robust_pp")
 class RobustPP(Pursuit):
     """Pursuit for real scenes: groups of unusual pixels, which a lone glitch cannot outscore.
 
-    Scores stop growing at `cap` deviations. A round finds one component among the first few
-    principal components for each of `ranks`, where large and mixed targets show, and one among all
-    `n_sphered`, for a faint target of about ten pixels. It gives them in order of the capped index,
-    and further rounds follow. With `local`, the search at `ranks` sees each pixel of a scene less
-    the ground around it. Components are uncorrelated, with unit variance; no seed is needed.
+    A round finds one component among the first few principal components for each of `ranks`, where
+    large and mixed targets show, and one among all `n_sphered`, for a faint target of about ten
+    pixels. It gives them in order of the capped index, and further rounds follow. Components are
+    uncorrelated, with unit variance, and no seed is needed.
+
+    Parameters
+    ----------
+    n_components : int, float, str or None, default=None
+        How many components to give: a count, a share of the variance, "all", or "vd" or
+        "vd_whitened" for the virtual dimensionality. None gives 10.
+    index : str or index, default="kurtosis"
+        The index of shape that scores a projection.
+    ranks : sequence of int, default=(2, 4, 8, 16)
+        The numbers of principal components that a round searches among.
+    cap : float, default=6.0
+        The standard deviations at which a score stops growing.
+    local : bool, default=True
+        Whether the search at `ranks` sees each pixel of a scene less the ground around it.
+    n_sphered : int, float, str or None, default=None
+        How many principal components to search among, in the forms that `n_components` takes. None
+        takes one for every ten samples, and at least `n_components` and 10.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    mean_ : ndarray of shape (n_bands,)
+        The spectrum that is subtracted before the projection.
+    index_values_ : ndarray of shape (n_components,)
+        Each component's capped index.
+    ranks_ : ndarray of shape (n_components,)
+        The number of principal components among which each was found.
     """
 
     def __init__(

@@ -10,17 +10,42 @@ from ppx.reducers.base.channels import ChannelReducer, Memo
 from ppx.registry import register
 from ppx.search.training import Training
 
-_CHAIN_VALUES = 2**22
+_CHAIN_VALUES = 2**22  # chains are followed together in at most 32 MB
 
 
 @register("reducer", "spa", cite="Araujo et al. (2001)")
 class SPA(ChannelReducer):
     """Chains of bands that are least alike, of which the one that predicts best is kept.
 
-    A chain starts from each band in turn, and goes on to the band that is longest once those
-    before it are projected out. Each chain is judged by the leave-one-out error of least squares
-    on the trait, or on an indicator of each class. `n_bands`, `exclude` and `keep_noisy` are those
-    of `best_bands`.
+    This is ppx's own version of the successive projections algorithm. A chain starts from each band
+    in turn, and goes on to the band that is longest once those before it are projected out. Each
+    chain is judged by the leave-one-out error of least squares on the trait, or on an indicator of
+    each class.
+
+    Parameters
+    ----------
+    n_bands : int or None, default=None
+        How many channels to choose. None gives five, or as many as the data can bear.
+    exclude : sequence of float, default=()
+        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    keep_noisy : bool, default=False
+        Whether to let in the ranges that hold little but noise, as water vapour leaves them
+        outdoors.
+
+    Attributes
+    ----------
+    centres_ : ndarray of shape (n_channels,)
+        The chosen wavelengths in nm, ascending; band numbers if the data has no wavelengths.
+    selected_ : ndarray of int
+        The places of the chosen bands among the columns of `X`.
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+
+    References
+    ----------
+    Araujo, M. C. U., Saldanha, T. C. B., Galvao, R. K. H., Yoneyama, T., Chame, H. C. and Visani,
+    V. (2001). The successive projections algorithm for variable selection in spectroscopic
+    multicomponent analysis. Chemometrics and Intelligent Laboratory Systems 57, 65-73.
     """
 
     def __init__(

@@ -17,23 +17,63 @@ from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Discriminant, fisher_directions, oriented
 
 STARTING_SHARE = 1 / 4
-"""Of the bands in a starting group."""
+"""Of the bands in a starting group. The splits then find any narrow groups that help."""
 
 PATIENCE = 5
-"""Splits that are tried after the last one that helped."""
+"""Splits that are tried after the last that helped, as one may pave the way for another."""
 
 MOST_GROUPS = 64
+"""It bounds the time of a search that does not stop by itself."""
 
 
 @register("reducer", "sppp", cite="West (2006)")
 class SPPP(GroupReducer):
     """A few features, each from a group of adjacent bands, found by halving the groups.
 
-    `group_size` is the starting width: a count of bands, or a share of them; null is 1/4. `bank`
-    lists the members that may weigh a group. With `stopping`, groups are split while that lowers
-    the leave-one-out error by more than chance would; without it, until there are 64. `refit`
-    then fits the weights of all Fisher groups together, which gives each up to one feature fewer
-    than there are classes. `lda` projects the features by LDA.
+    This is sequential parametric projection pursuit, regularised so that it does not overfit.
+    `sppp_classic` is the published method.
+
+    Parameters
+    ----------
+    group_size : float or None, default=None
+        The starting width of a group: a count of bands, or a share of them if below 1. None is 1/4.
+    bank : sequence of str, default=("average", "gaussian", "pca", "fisher")
+        The members of the bank that may weigh a group's bands.
+    stopping : bool, default=True
+        Whether to split groups only while that lowers the leave-one-out error by more than chance
+        would. If false they are split until there are 64.
+    refit : bool, default=True
+        Whether to fit the weights of all Fisher groups together at the end. That gives each group
+        up to one feature fewer than there are classes.
+    lda : bool, default=False
+        Whether to project the features by LDA.
+    index : str or index, default="bhattacharyya"
+        The index of separation that scores the features.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    groups_ : ndarray of shape (n_groups, 2)
+        Each group's first band, and the one after its last.
+    members_ : ndarray of shape (n_groups,)
+        The name of each group's member of the bank.
+    weights_ : ndarray of shape (n_bands,)
+        Each band's weight in its group.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+    index_curve_ : ndarray of shape (n_steps, 2)
+        The number of groups and the index at each step of the search.
+
+    References
+    ----------
+    West, T. R. (2006). Hyperspectral dimensionality reduction via sequential parametric projection
+    pursuits for automated invasive species target recognition. Thesis, Mississippi State
+    University.
+
+    Jimenez, L. O. and Landgrebe, D. A. (1999). Hyperspectral data analysis and supervised feature
+    reduction via projection pursuit. IEEE Transactions on Geoscience and Remote Sensing 37,
+    2653-2667.
     """
 
     def __init__(

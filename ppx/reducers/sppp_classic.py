@@ -20,10 +20,48 @@ from ppx.stats.distances import bhattacharyya_curve
 class ClassicSPPP(GroupReducer):
     """SPPP as published: halve groups of bands while the training distance rises. It overfits.
 
-    `group_size` is a count of bands, or a share of them; null is 1/36. `bank` lists the members
-    that may weigh a group. Without `stopping` the search goes on even if the index falls. Either
-    way it ends with one group fewer than the smallest class has samples, as that class's
-    covariance would be singular with more. `lda` projects the features by LDA.
+    The search ends with one group fewer than the smallest class has samples at the latest, as that
+    class's covariance would be singular with more.
+
+    Parameters
+    ----------
+    group_size : float or None, default=None
+        The width of a group: a count of bands, or a share of them if below 1. None is 1/36.
+    bank : sequence of str, default=("average", "gaussian", "pca", "fisher")
+        The members of the bank that may weigh a group's bands.
+    stopping : bool, default=True
+        Whether to stop when the index no longer rises.
+    lda : bool, default=False
+        Whether to project the features by LDA.
+    index : str or index, default="bhattacharyya"
+        The index of separation that scores the features.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_bands)
+        Each component's weights on the bands.
+    groups_ : ndarray of shape (n_groups, 2)
+        Each group's first band, and the one after its last.
+    members_ : ndarray of shape (n_groups,)
+        The name of each group's member of the bank.
+    weights_ : ndarray of shape (n_bands,)
+        Each band's weight in its group.
+    band_use_ : ndarray of shape (n_bands,)
+        How much each band counts.
+    index_curve_ : ndarray of shape (n_steps, 2)
+        The number of groups and the index at each step of the search.
+    bhattacharyya_curve_ : ndarray of shape (n_points, 2)
+        Numbers of features, and the Bhattacharyya distance of the training classes in them.
+
+    References
+    ----------
+    West, T. R. (2006). Hyperspectral dimensionality reduction via sequential parametric projection
+    pursuits for automated invasive species target recognition. Thesis, Mississippi State
+    University.
+
+    Jimenez, L. O. and Landgrebe, D. A. (1999). Hyperspectral data analysis and supervised feature
+    reduction via projection pursuit. IEEE Transactions on Geoscience and Remote Sensing 37,
+    2653-2667.
     """
 
     def __init__(

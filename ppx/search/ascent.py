@@ -11,7 +11,7 @@ from ppx.stats.deflation import Deflation
 Landscape = Callable[[np.ndarray], tuple[float, np.ndarray]]
 """A value at a unit vector, and its gradient."""
 
-_MEMORY = 12
+_MEMORY = 12  # steps that shape the next; L-BFGS is usually given 5 to 20
 _FIRST_STEP = 1 / 8  # makes the first step on the log of kurtosis its fixed-point step
 _LONGEST_STEP = 2.0  # the tangent of the angle turned
 
@@ -40,9 +40,9 @@ def climb(
 
     uphill = tangent(here, value, gradient)
     history: deque[tuple[np.ndarray, np.ndarray]] = deque(maxlen=_MEMORY)
-    reach = _FIRST_STEP if by_log else 1 / _length(uphill)
+    step_size = _FIRST_STEP if by_log else 1 / _length(uphill)
     for n_steps in range(1, max_steps + 1):
-        step = _newton_step(uphill, history) if history else reach * uphill
+        step = _newton_step(uphill, history) if history else step_size * uphill
         found = _rise(landscape, deflation, here, value, step - (step @ here) * here, tolerance)
         if found is None:
             return Summit(here, n_steps, True)
@@ -52,7 +52,7 @@ def climb(
             history.append((moved, uphill - next_uphill))
         else:  # the slope is steepening, so no curvature bounds the step
             history.clear()
-            reach = 3 * _length(moved) / _length(next_uphill)
+            step_size = 3 * _length(moved) / _length(next_uphill)
         here, uphill = there, next_uphill
     return Summit(here, max_steps, False)
 

@@ -12,6 +12,7 @@ from ppx.stats.projection_moments import projection_moments
 
 MAX_ITER = 200
 TOLERANCE = 1e-4
+"""The steps of a climb, and its least turn in radians: the limits that FastICA is usually given."""
 
 
 def note_if_not_differentiable(index: ShapeIndex) -> None:

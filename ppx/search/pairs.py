@@ -6,6 +6,7 @@ from ppx.progress import track
 from ppx.search.training import Training
 
 MOST_SAMPLES = 1000
+"""Millions of pairs are scored, and this many samples give each R squared to about 0.03."""
 _GRID = 48
 """Cells along each side of the map, each of which sends its best pair to the search."""
 

@@ -8,7 +8,7 @@ from jax import Array
 
 from ppx.indices.base.shape import ShapeIndex
 
-_KNOTS = 17
+_KNOTS = 17  # each costs two calls of the index; a derivative by the score bends only a few times
 _NUDGE = 0.1  # standard deviations: wide enough to smooth an index that counts
 
 

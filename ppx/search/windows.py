@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppx.data.channels import REACH, Channels, Shape, band_edges, windows
+from ppx.data.channels import HALF_SUPPORT, Channels, Shape, band_edges, windows
 
 PLACES_A_WIDTH = 3
 """Windows of one width lie a third of it apart: nearer ones measure much the same."""
@@ -31,8 +31,8 @@ def _in_run(
     for width in widths:
         step = max(int(width / PLACES_A_WIDTH / max(np.median(spacing), 1e-12)), 1)
         sizes = np.maximum(width, spacing)
-        reach = np.where(sizes > spacing, REACH[shape] * sizes, 0) * (1 - 1e-9)
-        fits = (own - reach >= edges[0]) & (own + reach <= edges[-1]) & (sizes <= most * 1.001)
+        half = np.where(sizes > spacing, HALF_SUPPORT[shape] * sizes, 0) * (1 - 1e-9)
+        fits = (own - half >= edges[0]) & (own + half <= edges[-1]) & (sizes <= most * 1.001)
         found |= set(zip(own[fits][::step], sizes[fits][::step], strict=True))
     centres, sizes = np.array(sorted(found)).reshape(-1, 2).T
     return windows(wavelengths, run, centres, sizes, shape)

@@ -20,9 +20,32 @@ def atgp(X: Dataset | ArrayLike, n_targets: int, *, known: ArrayLike | None = No
     """The sample numbers of the first `n_targets` ATGP targets.
 
     The first target is the sample of largest norm. Each next one has the largest norm once all
-    earlier targets, and any `known` spectra (spectra x bands), are projected out. Fewer come back,
-    with a note, when nothing is left. `X` is a `Dataset`, samples x bands, or a cube, whose pixels
-    count row by row.
+    earlier targets, and any `known` spectra, are projected out. Fewer come back,
+    with a note, when nothing is left.
+
+    Parameters
+    ----------
+    X : Dataset or array-like
+        Samples x bands, or a cube, whose pixels count row by row.
+    n_targets : int
+        How many targets to find.
+    known : array-like of shape (n_spectra, n_bands), optional
+        Spectra to project out before the first target is sought.
+
+    Returns
+    -------
+    ndarray of int
+        The targets' rows of `X`, in the order in which they were found.
+
+    References
+    ----------
+    Ren, H. and Chang, C.-I (2003). Automatic spectral target recognition in hyperspectral imagery.
+    IEEE Transactions on Aerospace and Electronic Systems 39, 1232-1249.
+
+    Examples
+    --------
+    >>> atgp([[1, 0], [3, 1], [0, 2]], 2).tolist()
+    [1, 2]
     """
     data = as_dataset(X)
     if not isinstance(n_targets, int | np.integer) or n_targets < 1:

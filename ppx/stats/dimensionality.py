@@ -14,6 +14,7 @@ from ppx.stats.spectra import as_dataset
 from ppx.stats.sphering import principal_axes
 
 FALSE_ALARM_RATE = 1e-4
+"""The middle of the range that Chang and Du report, 1e-3 to 1e-5."""
 
 Count = int | float | Literal["vd", "vd_whitened", "all"] | None
 """A number of components, a share of the variance below 1, the virtual dimensionality (plain or
@@ -29,8 +30,26 @@ def virtual_dimensionality(
     """The number of distinct signal sources, by the test of Harsanyi, Farrand and Chang (HFC).
 
     With `r` and `k` the sorted eigenvalues of `E[x x']` and of the covariance, it counts those
-    with `r - k > Phi^-1(1 - false_alarm_rate) sqrt(2 (r^2 + k^2) / n)`. `noise_whitened` first
-    divides each band by the deviation of its noise. `X` is a `Dataset`, samples x bands or a cube.
+    with `r - k > Phi^-1(1 - false_alarm_rate) sqrt(2 (r^2 + k^2) / n)`.
+
+    Parameters
+    ----------
+    X : Dataset or array-like
+        Samples x bands, or a cube.
+    false_alarm_rate : float, default=1e-4
+        The chance that noise alone is counted as a source, for each eigenvalue.
+    noise_whitened : bool, default=False
+        Whether to divide each band by the deviation of its noise first.
+
+    Returns
+    -------
+    int
+        The number of sources.
+
+    References
+    ----------
+    Chang, C.-I and Du, Q. (2004). Estimation of number of spectrally distinct signal sources in
+    hyperspectral imagery. IEEE Transactions on Geoscience and Remote Sensing 42, 608-619.
     """
     if not 0 < false_alarm_rate < 1:
         raise PpxError(f"false_alarm_rate must lie between 0 and 1, not {false_alarm_rate}.")

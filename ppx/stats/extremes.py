@@ -11,8 +11,12 @@ from ppx.stats.passes import once
 from ppx.stats.sphering import Sphering
 
 LEADING = 16
+"""The highest of the ranks at which `robust_pp` looks for large targets."""
 ORDINARY, EXTREME = 22_000, 1000
-"""The samples drawn at random, and those kept for each of the two distances."""
+"""The samples drawn at random, and those kept for each of the two distances.
+
+Together they are a little more than a scene of 145 x 145 pixels, which is searched in a second.
+"""
 
 
 class Distances(NamedTuple):

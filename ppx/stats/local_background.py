@@ -10,7 +10,9 @@ _SIDE = 7
 _LEAST_STEP = 6
 """Seven cells then span 37 pixels, of which a target of a few hundred fills under a quarter."""
 _MOST_CELLS = 15_000
+"""It bounds the pixels read for the grid to fewer than the search itself reads."""
 _LEAST_PRESENT = 9
+"""Cells. The median of fewer is too easily a target's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +42,9 @@ class Grid:
         own, wanted = (self._cells(each, shape[1]) for each in (self.rows, rows))
         cells = np.full((values.shape[1], shape[0] * shape[1]), np.nan, np.float32)
         cells[:, own] = values.T
-        reach = np.arange(_SIDE) - _SIDE // 2
+        offsets = np.arange(_SIDE) - _SIDE // 2
         centres, back = np.unique(wanted, return_inverse=True)
-        around = centres[:, None] + np.add.outer(reach * shape[1], reach).ravel()
+        around = centres[:, None] + np.add.outer(offsets * shape[1], offsets).ravel()
         counts = np.count_nonzero(~np.isnan(cells[0, around]), axis=1)
         middle = np.column_stack([(counts - 1) // 2, counts // 2])
         ordered = (np.sort(feature[around]) for feature in cells)  # NaN comes last

@@ -9,6 +9,7 @@ from ppx.stats.moments import Moments, moments
 from ppx.stats.sphering import principal_axes
 
 SAMPLES_A_REGRESSOR = 4
+"""With four, overfitting hides at most a quarter of a band's noise."""
 
 
 def regression_precision(statistics: Moments) -> np.ndarray:

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.ndimage import binary_closing, gaussian_filter1d, median_filter
 
+from ppx.data.band_runs import band_runs
+from ppx.data.dataset import Dataset
 from ppx.stats.classes import ClassStats
 
 RESOLUTION = 200
@@ -10,6 +12,9 @@ RESOLUTION = 200
 NOISIER, NOISY_SHARE = 30, 0.02
 """Detectors differ in noise by tens of times, and a sound one stays within 1% of the signal."""
 _PATTERNS = 4
+"""Principal components that are set aside: enough for a few sharp features that move."""
+_MOST_SAMPLES = 2000
+"""They give a band's noise to 2%, and a noisy range stands out thirtyfold."""
 
 
 def band_noise(stats: ClassStats, runs: list[slice]) -> np.ndarray:
@@ -82,5 +87,13 @@ def noisy_bands(stats: ClassStats, runs: list[slice], noise: np.ndarray) -> np.n
     scores = np.linalg.qr(scaled @ patterns.T)[0]
     rest = stats.residuals - scores @ (scores.T @ stats.residuals)
     noisy &= stands_out(_roughness(ClassStats(stats.labels, stats.means, rest), runs, lone=False))
-    reach = np.ones(2 * (stats.n_features // RESOLUTION) + 1)
-    return binary_closing(noisy, reach) | noisy
+    widest_gap = np.ones(2 * (stats.n_features // RESOLUTION) + 1)
+    return binary_closing(noisy, widest_gap) | noisy
+
+
+def noisy_bands_of(data: Dataset) -> np.ndarray:
+    """`noisy_bands` of data without labels, from evenly spaced samples."""
+    spectra = data.take(np.arange(0, data.n_samples, -(-data.n_samples // _MOST_SAMPLES)))
+    stats = ClassStats.of(np.asarray(spectra, dtype=float), np.zeros(len(spectra), int))
+    runs = band_runs(data.bands, data.wavelengths)
+    return noisy_bands(stats, runs, band_noise(stats, runs))

@@ -13,7 +13,7 @@ from ppx.stats.spectra import require_finite
 from ppx.threads import in_threads
 
 NO_VARIANCE = "All samples have the same spectrum, so there is nothing to project."
-_CACHED_VALUES = 2**16
+_CACHED_VALUES = 2**16  # 512 kB of float64, which stays in the processor's cache
 _EPSILON = np.finfo(np.float64).eps
 
 

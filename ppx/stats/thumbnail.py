@@ -5,6 +5,7 @@ import numpy as np
 from ppx.data.disk_arrays import strips
 
 _MOST_JUDGED = 100_000
+"""Values whose median stands for all: it is then right to a fraction of a percentile."""
 
 
 def thumbnail(image: np.ndarray, most_pixels: int = 60_000) -> np.ndarray:

@@ -23,6 +23,7 @@ RIDGE_SHARE = 1 / 4
 THOROUGH_UP_TO = 5
 """Channels. With more, most starts end about as well as the best, and each costs more."""
 N_SEEDS = 4
+"""Starts from pairs of bands that cancel each other: a tenth of the random ones."""
 
 
 class BudgetReducer(ChannelReducer):
@@ -67,8 +68,8 @@ class BudgetReducer(ChannelReducer):
             training.stats, candidates.responses, search_ridge(training), index, training.trait
         )
 
-        twins = training.axis.wavelengths[_twins(training)]
-        seeds = [nearest_bands(candidates.centres, pair).tolist() for pair in twins]
+        pairs = training.axis.wavelengths[_cancelling_pairs(training)]
+        seeds = [nearest_bands(candidates.centres, pair).tolist() for pair in pairs]
         seeds = [pair for pair in seeds if pair[0] != pair[1]]
         # A file of channels names each by its centre, so no two may share one.
         return candidates, BudgetSearch(criterion, range(len(included)), seeds, candidates.centres)
@@ -94,7 +95,7 @@ def search_ridge(training: Training) -> np.ndarray:
     return np.nan_to_num(np.minimum(tuned, fine_detail(stats, training.runs) ** 2), posinf=0)
 
 
-def _twins(training: Training) -> np.ndarray:
+def _cancelling_pairs(training: Training) -> np.ndarray:
     """Pairs of distant bands whose fine variation is most alike, so that one cancels the other's.
 
     Neither need separate anything alone, and random starts would seldom hold both.

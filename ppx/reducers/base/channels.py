@@ -17,6 +17,7 @@ from ppx.reducers.base.supervised import SupervisedReducer, supervised_set
 from ppx.search.training import Training
 
 USUAL_BUDGET = 5
+"""The channels of a common multispectral camera."""
 SAMPLES_A_CHANNEL = 2
 """With fewer, beyond one a class, a search can fit the training samples with almost any set."""
 

@@ -7,6 +7,7 @@ from ppx.notes import note
 from ppx.stats.dimensionality import Count, resolve_count
 
 DEFAULT_COMPONENTS = 10
+"""About the number of materials in a small scene, and few enough to look through."""
 
 
 def wanted_components(n_components: Count, data: Dataset, variances: np.ndarray) -> int:

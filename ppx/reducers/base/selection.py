@@ -17,6 +17,7 @@ from ppx.stats.discriminant import fisher_directions
 from ppx.stats.distances import bhattacharyya_curve
 
 CURVE_LENGTH = 50
+"""Features in the curve of distances: as many as a figure of it can show."""
 
 Search = Callable[[ClassStats], np.ndarray]
 """The stepwise search with its settings: the places of the features that it keeps."""

@@ -1,0 +1,1 @@
+"""What all instruments share: their contract, and the simulation of their units."""
