@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
 from ppx.checks import require_count
@@ -12,6 +13,7 @@ from ppx.classifiers.base.kernel_rule import kernel_rule
 from ppx.classifiers.base.posterior import PosteriorClassifier, log_of
 from ppx.classifiers.base.rbf_kernel import rbf_product
 from ppx.data.band_runs import band_runs
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.progress import track
 from ppx.registry import register
@@ -80,7 +82,7 @@ class Fusion(PosteriorClassifier):
         self.n_groups = n_groups
         self.kernel = kernel
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         require_count("n_groups", self.n_groups)
         data, self.classes_ = labelled_set(self, X, y)
         stats = ClassStats.of(data.X, data.labels, data.groups)
@@ -95,7 +97,7 @@ class Fusion(PosteriorClassifier):
         self.shares_ = stacked_shares(np.array(residuals), 2 * len(residuals))
         return self
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def predict_proba(self, X: Dataset | ArrayLike) -> np.ndarray:
         samples = new_samples(self, X)
         starts = range(0, len(samples), _ROWS)
         return np.vstack([self._posteriors(samples[start : start + _ROWS]) for start in starts])

@@ -1,12 +1,14 @@
 """The Gaussian maximum-likelihood classifier, regularised in the manner of Friedman (1989)."""
 
 from itertools import product
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from ppx.classifiers.base.posterior import PosteriorClassifier
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -66,7 +68,7 @@ class Gaussian(PosteriorClassifier):
         self.pooling = pooling
         self.ridge = ridge
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         poolings = POOLINGS if self.pooling == "auto" else (self.pooling,)
         ridges = RIDGES if self.ridge == "auto" else (self.ridge,)
@@ -84,7 +86,7 @@ class Gaussian(PosteriorClassifier):
         self.means_, self.axes_, self.variances_, self.counts_ = classes
         return self
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def predict_proba(self, X: Dataset | ArrayLike) -> np.ndarray:
         Z = (new_samples(self, X) - self.mean_) @ self.projection_.T
         classes = _Classes(self.means_, self.axes_, self.variances_, self.counts_)
         return softmax(classes.log_posteriors(Z, (self.pooling_,))[0], axis=1)

@@ -1,11 +1,14 @@
 """Linear discriminant analysis."""
 
-from typing import Any, ClassVar, Literal, Self
+import copy
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from ppx.classifiers.base.linear import LinearClassifier
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
@@ -32,6 +35,8 @@ class LinearDiscriminant(LinearClassifier):
         The offset of each class's score.
     ridge_ : float
         The ridge that was used.
+    temperature_ : float
+        What the scores are divided by, so that held-out posteriors are neither timid nor rash.
 
     References
     ----------
@@ -51,20 +56,29 @@ class LinearDiscriminant(LinearClassifier):
     def __init__(self, ridge: float | Literal["auto"] = "auto") -> None:
         self.ridge = ridge
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         stats = ClassStats.of(data.X, data.labels, data.groups)
         discriminant = Discriminant.of(stats.standardised())
         if self.ridge == "auto":
             penalty = discriminant.best_penalty()
-            temperature = discriminant.held_out(penalty).temperature
+            self.temperature_ = discriminant.held_out(penalty).temperature
         else:
-            penalty, temperature = discriminant.penalty(self.ridge), 1.0
-        weights, offsets = discriminant.rule(penalty, temperature)
+            penalty, self.temperature_ = discriminant.penalty(self.ridge), 1.0
         self.ridge_ = penalty / discriminant.penalty(1.0)
+        return self._with_rule(stats, discriminant, penalty)
+
+    def retrained(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """A copy fitted on other readings (copies x samples x features), with this one's ridge."""
+        stats = ClassStats.of(np.concatenate(X), np.tile(y, len(X)))
+        discriminant = Discriminant.of(stats.standardised())
+        return copy.copy(self)._with_rule(stats, discriminant, discriminant.penalty(self.ridge_))
+
+    def predict_proba(self, X: Dataset | ArrayLike) -> np.ndarray:
+        return softmax(self.class_scores(X), axis=1)
+
+    def _with_rule(self, stats: ClassStats, discriminant: Discriminant, penalty: float) -> Self:
+        weights, offsets = discriminant.rule(penalty, self.temperature_)
         self.coef_ = weights / stats.spread
         self.intercept_ = offsets - self.coef_ @ stats.mean
         return self
-
-    def predict_proba(self, X: Any) -> np.ndarray:
-        return softmax(self.class_scores(X), axis=1)

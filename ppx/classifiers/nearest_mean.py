@@ -1,10 +1,12 @@
 """The nearest class mean."""
 
-from typing import Any, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
@@ -27,17 +29,19 @@ class NearestMean(ClassifierMixin, BaseEstimator):
     Springer.
     """
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    is_affine: ClassVar[bool] = True
+
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         self.means_ = ClassStats.of(data.X, data.labels).means
         return self
 
-    def class_scores(self, X: Any) -> np.ndarray:
+    def class_scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         samples = new_samples(self, X)
         centre = self.means_.mean(axis=0)
         means = self.means_ - centre
         return (samples - centre) @ means.T - (means**2).sum(axis=1) / 2
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         best = self.class_scores(X).argmax(axis=1)
         return self.classes_[best]

@@ -1,10 +1,12 @@
 """Partial least squares discriminant analysis."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.classifiers.base.linear import LinearClassifier
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -48,7 +50,7 @@ class PLSDA(LinearClassifier):
     def __init__(self, n_components: int | Literal["auto"] = "auto") -> None:
         self.n_components = n_components
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         labels = np.asarray(data.labels)
         mean, scale = standardisation(data.X)

@@ -1,10 +1,12 @@
 """Ridge regression on class indicators."""
 
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.classifiers.base.linear import LinearClassifier
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -46,7 +48,7 @@ class Ridge(LinearClassifier):
     def __init__(self, penalty: float | Literal["auto"] = "auto") -> None:
         self.penalty = penalty
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         if self.penalty != "auto" and self.penalty <= 0:
             raise PpxError(f"classifier.penalty must be above 0, not {self.penalty}.")

@@ -1,10 +1,12 @@
 """The spectral angle mapper."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.classifiers.base.linear import LinearClassifier
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set
 from ppx.registry import register
 from ppx.stats.classes import ClassStats
@@ -32,7 +34,7 @@ class SpectralAngle(LinearClassifier):
     44(2-3), 145-163.
     """
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         self.coef_ = _directions(ClassStats.of(_directions(data.X), data.labels).means)
         self.intercept_ = np.zeros(len(self.classes_))

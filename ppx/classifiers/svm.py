@@ -1,11 +1,13 @@
 """A support vector machine with a Gaussian kernel."""
 
-from typing import Any, ClassVar, Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from ppx.classifiers.base.svm_machines import Machines, solve, squared_distances
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import labelled_set, new_samples
 from ppx.errors import PpxError
 from ppx.registry import register
@@ -72,7 +74,7 @@ class SVM(ClassifierMixin, BaseEstimator):
         self.gamma = gamma
         self.whitening = whitening
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, self.classes_ = labelled_set(self, X, y)
         self._check_settings()
         self.mean_, deviation = standardisation(data.X)
@@ -89,11 +91,11 @@ class SVM(ClassifierMixin, BaseEstimator):
         self.n_support_, self.dual_coef_, self.intercept_ = machines
         return self
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         best = self.class_scores(X).argmax(axis=1)
         return self.classes_[best]
 
-    def class_scores(self, X: Any) -> np.ndarray:
+    def class_scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         Z = (new_samples(self, X) - self.mean_) @ self.projection_.T
         machines = Machines(self.n_support_, self.dual_coef_, self.intercept_)
         width = max(len(self.support_vectors_), len(self.classes_) ** 2)

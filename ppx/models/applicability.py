@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppx.roles.storage import stored
 from ppx.stats.folds import inner_folds
 from ppx.stats.tuning import spanned_axes, standardisation
 
@@ -24,6 +25,7 @@ DARK, MOST_DARK = 1 / 3, 0.02
 never far from the others, however dark, so T squared alone lets a wrong scale pass."""
 
 
+@stored("applicability_domain")
 @dataclass(frozen=True, eq=False)
 class ApplicabilityDomain:
     """The principal subspace of standardised training samples, and how far from it they lie.
@@ -79,15 +81,30 @@ class ApplicabilityDomain:
 
     def statistics(self, X: np.ndarray) -> np.ndarray:
         """Samples x (T squared, Q)."""
-        standard = (X - self.mean) / self.deviation
+        standard = self.standardised(X)
         squares = (standard @ self.axes.T) ** 2
         off = np.einsum("ij,ij->i", standard, standard) - squares.sum(axis=1)
         return np.column_stack([squares @ (1 / self.variances), off])
 
     def distances(self, X: np.ndarray) -> np.ndarray:
         """Above 1 for an unfamiliar sample."""
-        distances = (self.statistics(X) / self.limits).max(axis=1)
-        return np.maximum(distances, self.darkness(X))
+        standard = self.standardised(X)
+        projections = np.column_stack([standard @ self.axes.T, self.darkness(X)])
+        return self.distances_from(projections, np.einsum("ij,ij->i", standard, standard))
+
+    def standardised(self, X: np.ndarray) -> np.ndarray:
+        return (X - self.mean) / self.deviation
+
+    def projections(self, X: np.ndarray) -> np.ndarray:
+        """Samples x (the scores along the axes, then the darkness). It is affine in `X`."""
+        return np.column_stack([self.standardised(X) @ self.axes.T, self.darkness(X)])
+
+    def distances_from(self, projections: np.ndarray, squared_lengths: np.ndarray) -> np.ndarray:
+        """`distances`, from the `projections` and the squared lengths of the `standardised`."""
+        weights = np.array([1 / self.variances, np.ones(len(self.axes))]) / self.limits[:, None]
+        t_squared, explained = weights.astype(projections.dtype) @ np.square(projections.T[:-1])
+        q = squared_lengths / float(self.limits[1]) - explained
+        return np.maximum(np.maximum(t_squared, projections[:, -1]), q)
 
     def darkness(self, X: np.ndarray) -> np.ndarray:
         """Above 1 for a sample that is too dark. It is affine, so it folds into other products."""

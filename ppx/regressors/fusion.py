@@ -1,9 +1,10 @@
 """Several regressions, each with its own view of the spectrum, stacked."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator, RegressorMixin
 
@@ -86,7 +87,7 @@ class Fusion(RegressorMixin, BaseEstimator):
         self.kernel = kernel
         self.filters = filters
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         require_count("n_groups", self.n_groups)
         data = measured_set(self, X, y)
         self.edges_ = np.array([r.start for r in band_runs(data.bands, data.wavelengths)[1:]], int)
@@ -109,7 +110,7 @@ class Fusion(RegressorMixin, BaseEstimator):
         self._keep(members)
         return self
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         spectra = new_samples(self, X)
         predicted = np.full(len(spectra), self.intercept_)
         for view, weights in enumerate(self.weights_):

@@ -1,5 +1,8 @@
 """Least squares."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from ppx.notes import note
@@ -29,6 +32,10 @@ class LeastSquares(LinearRegressor):
     >>> LeastSquares().fit([[0.1], [0.2], [0.4]], [1.2, 1.4, 1.8]).coef_.round(3).tolist()
     [2.0]
     """
+
+    def retrained(self, X: np.ndarray, y: np.ndarray) -> Self:
+        """A copy fitted on other readings, given as copies x samples x features."""
+        return copy.copy(self)._fit_arrays(np.concatenate(X), np.tile(y, len(X)), None)
 
     def _weights(self, X: np.ndarray, targets: np.ndarray, groups: np.ndarray | None) -> np.ndarray:
         if X.shape[1] >= len(X):

@@ -1,10 +1,10 @@
 """The decision rule of every classifier that gives probabilities."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 from sklearn.base import BaseEstimator, ClassifierMixin
+
+from ppx.data.dataset import Dataset
 
 
 class PosteriorClassifier(ClassifierMixin, BaseEstimator):
@@ -12,13 +12,13 @@ class PosteriorClassifier(ClassifierMixin, BaseEstimator):
 
     classes_: np.ndarray
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def predict_proba(self, X: Dataset | ArrayLike) -> np.ndarray:
         raise NotImplementedError
 
-    def class_scores(self, X: Any) -> np.ndarray:
+    def class_scores(self, X: Dataset | ArrayLike) -> np.ndarray:
         return log_of(self.predict_proba(X))
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 

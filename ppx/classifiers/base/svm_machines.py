@@ -1,7 +1,7 @@
 """Support vector machines that libsvm fits, held as plain arrays."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from sklearn import config_context
@@ -37,7 +37,9 @@ class Machines(NamedTuple):
         return scores
 
 
-def solve(inputs: np.ndarray, labels: np.ndarray, **svc: Any) -> tuple[np.ndarray, Machines]:
+def solve(
+    inputs: np.ndarray, labels: np.ndarray, **svc: float | str
+) -> tuple[np.ndarray, Machines]:
     """The rows of the support vectors and their machines, by scikit-learn's `SVC(**svc)`."""
     from sklearn.svm import SVC
 
