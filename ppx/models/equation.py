@@ -3,12 +3,14 @@
 import numpy as np
 
 from ppx.models.model import Model
+from ppx.reducers.band_ratio import BandRatio
 from ppx.reducers.base.channels import ChannelReducer
 from ppx.reducers.base.linear import LinearReducer
 from ppx.reducers.none import AllBands
 from ppx.regressors.base.linear import LinearRegressor
 
 MOST_TERMS = 20
+"""The largest budget of the study `bands`. A longer equation is better exported."""
 _DIGITS = 7
 """Terms of near bands cancel, so the result has far fewer digits than they have."""
 
@@ -51,7 +53,7 @@ def _terms(model: Model) -> list[str] | None:
     names = [letter + f"{centre:.5g}".replace(".", "_") for centre in taken.centres]
     if len(names) > MOST_TERMS:
         return None
-    if hasattr(reducer, "pairs_"):
+    if isinstance(reducer, BandRatio):
         pairs = np.array(names)[np.searchsorted(np.unique(reducer.pairs_), reducer.pairs_)]
         return [f"({a} - {b}) / ({a} + {b})" for a, b in pairs]
     return names if isinstance(reducer, ChannelReducer | AllBands) else None

@@ -1,10 +1,11 @@
 """Read a table of a sensor's channels: their centres and widths, or their response curves."""
 
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 
 from ppx.errors import PpxError
+from ppx.instruments.base.parts import Parts, built_in
 from ppx.reading.base.non_spectral_rows import is_bare_summary
 from ppx.reading.base.wavelengths import in_nanometres, unit_in
 from ppx.reading.reading import read
@@ -18,8 +19,13 @@ _MOST_ABOVE = 30
 """Rows that may stand above the header."""
 
 
-def read_responses(path: str) -> dict[str, tuple[Any, Any]]:
-    """By name: a centre and a width, or wavelengths and responses, in nm."""
+def read_responses(path: str) -> Parts:
+    """By name: a centre and a width, or wavelengths and responses, in nm.
+
+    `path` may also name a built-in sensor.
+    """
+    if not Path(path).exists() and (parts := built_in(path)) is not None:
+        return parts
     location = locate(path)
     if sheets := format_of(location.path).traits.get("sheets"):
         grid, _ = sheet_and_column(location, sheets(location.path, None, None))
@@ -42,7 +48,7 @@ def read_responses(path: str) -> dict[str, tuple[Any, Any]]:
     return {str(name): (curves.wavelengths, response) for name, response in pairs}
 
 
-def _centres_and_widths(grid: Grid, header: int) -> dict[str, tuple[Any, Any]]:
+def _centres_and_widths(grid: Grid, header: int) -> Parts:
     titles, rows = grid.row(header), range(header + 1, len(grid.rows))
     width = next(k for k, title in enumerate(titles) if has_word(title, _WIDTH))
     centres = [k for k, title in enumerate(titles) if k != width and has_word(title, _CENTRE)]

@@ -1,9 +1,10 @@
 """The best normalised differences of two bands."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import eye_array
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
@@ -13,10 +14,9 @@ from ppx.checks import require_count
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import new_samples
-from ppx.data.frame import with_headed_axis
 from ppx.errors import IncompatibleError
 from ppx.indices.base.binding import separation_index
-from ppx.reducers.base.channels import screened
+from ppx.reducers.base.channels import input_names, note_band_numbers, screened
 from ppx.reducers.base.supervised import supervised_set
 from ppx.registry import Bound, register
 from ppx.search.budget import N_STARTS, BudgetSearch
@@ -86,9 +86,11 @@ class BandRatio(TransformerMixin, BaseEstimator):
         self.index = index
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         require_count("n_ratios", self.n_ratios)
-        data = with_headed_axis(supervised_set(self, X, y), X)
+        data = supervised_set(self, X, y)
+        if len(self.exclude) and not data.has_wavelengths:
+            note_band_numbers(["exclude"])
         training = screened(Training.of(data), self.exclude, self.keep_noisy)
         if len(training.usable) < 2:
             raise IncompatibleError("A ratio needs two bands, and this data has n_features=1.")
@@ -102,7 +104,7 @@ class BandRatio(TransformerMixin, BaseEstimator):
         self.map_wavelengths_ /= np.diff(starts, append=data.n_bands)
         return self
 
-    def transform(self, X: Any) -> np.ndarray:
+    def transform(self, X: Dataset | ArrayLike) -> np.ndarray:
         if isinstance(X, Dataset):
             return X.apply(self.transform)
         spectra = new_samples(self, X)
@@ -111,11 +113,12 @@ class BandRatio(TransformerMixin, BaseEstimator):
     def measured_channels(self) -> Channels:
         return Channels.of_bands(self.wavelengths_, np.unique(self.pairs_))
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         """Such as `ND(800, 670)`."""
         check_is_fitted(self)
-        names = getattr(self, "feature_names_in_", input_features)
-        names = [f"{nm:.6g}" for nm in self.wavelengths_] if names is None else names
+        names = input_names(self, input_features)
+        if names is None:
+            names = np.array([f"{nm:.6g}" for nm in self.wavelengths_])
         return np.array([f"ND({names[a]}, {names[b]})" for a, b in self.pairs_], dtype=object)
 
     def _best_together(self, pairs: np.ndarray, training: Training) -> np.ndarray:

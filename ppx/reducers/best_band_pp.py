@@ -1,11 +1,13 @@
 """Projection pursuit that takes one band from each group."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ppx.data.dataset import Dataset
 from ppx.indices.base.binding import separation_index
-from ppx.reducers.base.channels import band_names, headed_wavelengths
+from ppx.reducers.base.channels import band_names, known_wavelengths
 from ppx.reducers.base.grouped import PUBLISHED_SHARE, GroupReducer
 from ppx.registry import Bound, register
 from ppx.search.groups import Group, cut
@@ -48,12 +50,12 @@ class BestBandPP(GroupReducer):
         self.group_size = group_size
         self.index = index
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         super().fit(X, y)
-        self.wavelengths_ = headed_wavelengths(X, self.n_features_in_)
+        self.wavelengths_ = known_wavelengths(X)
         return self
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         usual = super().get_feature_names_out(input_features)
         return band_names(self, usual, input_features, self.selected_)
 

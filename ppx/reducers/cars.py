@@ -7,8 +7,9 @@ import numpy as np
 from ppx.checks import require_count
 from ppx.data.channels import Channels
 from ppx.progress import track
-from ppx.reducers.base.channels import ChannelReducer, Memo
+from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
+from ppx.roles.context import FitContext
 from ppx.search.training import Training
 from ppx.stats.folds import inner_folds
 from ppx.stats.pls import held_out_errors, nested_coefficients
@@ -74,7 +75,7 @@ class CARS(ChannelReducer):
         self.keep_noisy = keep_noisy
         self.random_state = random_state
 
-    def _choose(self, training: Training, memo: Memo) -> Channels:
+    def _choose(self, training: Training, context: FitContext) -> Channels:
         require_count("n_runs", self.n_runs, least=2)
         require_count("n_components", self.n_components)
         X, stats = training.X[:, training.usable], training.stats

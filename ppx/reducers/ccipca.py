@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, Self
+from typing import Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from numpy.typing import ArrayLike
 
 from ppx.checks import require_count
 from ppx.data.dataset import BLOCK_VALUES, Dataset
@@ -63,7 +64,7 @@ class CCIPCA(LinearReducer):
         self.amnesia = amnesia
         self.n_passes = n_passes
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data = training_set(self, X)
         enough = min(math.ceil(_ENOUGH_UPDATES / data.n_samples), _MOST_PASSES)
         n_passes = enough if self.n_passes is None else self.n_passes

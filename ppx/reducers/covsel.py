@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppx.data.channels import Channels
-from ppx.reducers.base.channels import ChannelReducer, Memo
+from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
+from ppx.roles.context import FitContext
 from ppx.search.training import Training
 
 
@@ -52,7 +53,7 @@ class CovSel(ChannelReducer):
         self.exclude = exclude
         self.keep_noisy = keep_noisy
 
-    def _choose(self, training: Training, memo: Memo) -> Channels:
+    def _choose(self, training: Training, context: FitContext) -> Channels:
         X = (training.X - training.stats.mean)[:, training.usable]
         chosen: list[int] = []
         for _ in range(self._budget(training, X.shape[1])):

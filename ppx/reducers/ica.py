@@ -1,12 +1,14 @@
 """Independent component analysis."""
 
 import warnings
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
 from ppx.checks import require_count
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import training_set
 from ppx.indices.base.binding import shape_index
 from ppx.notes import note
@@ -68,7 +70,7 @@ class ICA(LinearReducer):
         self.tol = tol
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data = training_set(self, X)
         require_count("max_iter", self.max_iter)
         principal = Sphering.of_data(data)

@@ -1,8 +1,9 @@
 """The minimum noise fraction transform."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.checks import require_choice
 from ppx.data.dataset import Dataset
@@ -61,7 +62,7 @@ class MNF(LinearReducer):
         self.n_components = n_components
         self.noise = noise
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data = training_set(self, X)
         require_choice("noise", self.noise, (*_NEIGHBOURS, "regression"))
         statistics = moments_of(data)

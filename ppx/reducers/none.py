@@ -1,12 +1,14 @@
 """No reduction."""
 
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import new_samples, training_set
-from ppx.reducers.base.channels import band_names, headed_wavelengths
+from ppx.reducers.base.channels import band_names, known_wavelengths
 from ppx.registry import register
 
 
@@ -21,13 +23,15 @@ class AllBands(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """
 
     takes_dataset: ClassVar[bool] = True
+    is_affine: ClassVar[bool] = True
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        self.wavelengths_ = headed_wavelengths(X, training_set(self, X, min_samples=1).n_bands)
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
+        training_set(self, X, min_samples=1)
+        self.wavelengths_ = known_wavelengths(X)
         return self
 
-    def transform(self, X: Any) -> np.ndarray:
+    def transform(self, X: Dataset | ArrayLike) -> np.ndarray:
         return new_samples(self, X)
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         return band_names(self, super().get_feature_names_out(input_features), input_features)

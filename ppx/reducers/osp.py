@@ -1,7 +1,7 @@
 """Orthogonal subspace projection as a reducer (Harsanyi and Chang 1994)."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +16,14 @@ from ppx.notes import note
 from ppx.reducers.base.counts import DEFAULT_COMPONENTS
 from ppx.reducers.base.linear import LinearReducer
 from ppx.registry import register
+from ppx.roles.context import FitContext
 from ppx.stats.atgp import atgp
 from ppx.stats.projector import abundance_filters, in_span
 
 Named = tuple[list[str], np.ndarray]
 
 
-@register("reducer", "osp", cite="Harsanyi and Chang (1994)")
+@register("reducer", "osp", cite="Harsanyi and Chang (1994)", signatures=True)
 class OSP(LinearReducer):
     """One image for each signature: its abundance, with all other signatures projected out.
 
@@ -55,8 +56,6 @@ class OSP(LinearReducer):
     Remote Sensing 32, 779-785.
     """
 
-    takes_signatures = True
-
     def __init__(
         self,
         n_components: int | None = None,
@@ -67,9 +66,31 @@ class OSP(LinearReducer):
         self.source = source
         self.targets = targets
 
-    def fit(self, X: Any, y: Any = None, signatures: Dataset | ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Dataset | ArrayLike,
+        y: ArrayLike | None = None,
+        signatures: Dataset | ArrayLike | None = None,
+        *,
+        context: FitContext | None = None,
+    ) -> Self:
+        """Find the signatures, and the filter of each.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array of shape (n_samples, n_bands)
+        y : array of shape (n_samples,), optional
+            Classes, whose means may be the signatures.
+        signatures : Dataset or array of shape (n_signatures, n_bands), optional
+            A library, in place of the context's or the data's own.
+        context : FitContext, optional
+
+        Returns
+        -------
+        self
+        """
         data = training_set(self, X, min_samples=1)
-        library = data.signatures if signatures is None else signatures
+        library = FitContext.of(X, context).signatures if signatures is None else signatures
         if library is not None and not isinstance(library, Dataset):
             library = Dataset.from_array(np.atleast_2d(library), name="the array")
         if y is not None and self.source in ("auto", "classes"):

@@ -1,9 +1,11 @@
 """Principal component analysis."""
 
-from typing import Any, Self
+from typing import Self
 
+from numpy.typing import ArrayLike
 from sklearn import config_context
 
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import training_set
 from ppx.reducers.base.counts import wanted_components
 from ppx.reducers.base.linear import LinearReducer
@@ -49,7 +51,7 @@ class PCA(LinearReducer):
     def __init__(self, n_components: Count = None) -> None:
         self.n_components = n_components
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         with config_context(assume_finite=True):  # the one pass below refuses NaN itself
             data = training_set(self, X)
         principal = Sphering.of_data(data)

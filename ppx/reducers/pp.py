@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
 from ppx.checks import require_choice, require_count
@@ -154,7 +155,7 @@ class PP(Pursuit):
         self.refine = refine
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, index = training_set(self, X), shape_index(self.index)
         self._check_settings(index)
         sphering, count = self._sphering(data, index)

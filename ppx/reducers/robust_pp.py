@@ -1,9 +1,10 @@
 """Robust pursuit: a capped index, climbed at several ranks."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.checks import require_count
 from ppx.data.dataset import Dataset
@@ -88,7 +89,7 @@ class RobustPP(Pursuit):
         self.local = local
         self.n_sphered = n_sphered
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, index = training_set(self, X), shape_index(self.index)
         self._check_settings()
         note_if_not_differentiable(index)

@@ -6,8 +6,9 @@ import numpy as np
 
 from ppx.data.channels import Channels
 from ppx.progress import track
-from ppx.reducers.base.channels import ChannelReducer, Memo
+from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
+from ppx.roles.context import FitContext
 from ppx.search.training import Training
 
 _CHAIN_VALUES = 2**22  # chains are followed together in at most 32 MB
@@ -55,7 +56,7 @@ class SPA(ChannelReducer):
         self.exclude = exclude
         self.keep_noisy = keep_noisy
 
-    def _choose(self, training: Training, memo: Memo) -> Channels:
+    def _choose(self, training: Training, context: FitContext) -> Channels:
         X = (training.X - training.stats.mean)[:, training.usable]
         count, gram = self._budget(training, X.shape[1]), X.T @ X
         parts = np.array_split(np.arange(len(gram)), -(-count * gram.size // _CHAIN_VALUES))

@@ -11,8 +11,9 @@ from ppx.data.channels import Channels
 from ppx.data.resampling import shared_bands
 from ppx.errors import IncompatibleError, PpxError
 from ppx.indices.base.binding import separation_index
-from ppx.reducers.base.channels import ChannelReducer, Memo, nearest_bands
+from ppx.reducers.base.channels import ChannelReducer, nearest_bands
 from ppx.registry import Bound
+from ppx.roles.context import FitContext
 from ppx.search.budget import BudgetSearch
 from ppx.search.subsets import criterion_for
 from ppx.search.training import Training
@@ -41,11 +42,11 @@ class BudgetReducer(ChannelReducer):
         """The channels to choose from, with one on each of the bands `included` first."""
         raise NotImplementedError
 
-    def _choose(self, training: Training, memo: Memo) -> Channels:
+    def _choose(self, training: Training, context: FitContext) -> Channels:
         require_count("n_starts", self.n_starts, least=0)
-        if "search" not in memo:
-            memo["search"] = self._search(training)
-        candidates, search = memo["search"]
+        if "search" not in context.cache:
+            context.cache["search"] = self._search(training)
+        candidates, search = context.cache["search"]
         count = self._budget(training, len(np.unique(candidates.centres)), self.noun)
         if count < len(search.required):
             raise IncompatibleError(

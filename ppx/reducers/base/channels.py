@@ -1,27 +1,35 @@
 """What the reducers that keep a few bands or filters share."""
 
 from collections.abc import MutableMapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
+from sklearn.base import BaseEstimator
 
 from ppx.checks import require_count
 from ppx.data.band_runs import in_ranges
+from ppx.data.carried_axis import axis_of
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
-from ppx.data.frame import with_headed_axis
 from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import note
 from ppx.reducers.base.supervised import SupervisedReducer, supervised_set
+from ppx.roles.capabilities import ChangesWavelengths
+from ppx.roles.context import FitContext
 from ppx.search.training import Training
+from ppx.wording import joined
 
 USUAL_BUDGET = 5
 """The channels of a common multispectral camera."""
 SAMPLES_A_CHANNEL = 2
 """With fewer, beyond one a class, a search can fit the training samples with almost any set."""
+IN_NM = ("include", "exclude", "min_width", "max_width")
+"""The settings that are given in nm."""
 
-Memo = MutableMapping[str, Any]
+Cache = MutableMapping[str, Any]
 """Work that does not depend on the budget, kept for other fits on the same samples."""
 
 
@@ -33,17 +41,42 @@ class ChannelReducer(SupervisedReducer):
     """
 
     takes_trait: ClassVar[bool] = True
-    takes_memo: ClassVar[bool] = True
     n_bands: int | None
     exclude: Sequence[float]
     keep_noisy: bool
 
-    def fit(self, X: Any, y: Any = None, *, memo: Memo | None = None) -> Self:
-        data, memo = with_headed_axis(supervised_set(self, X, y), X), {} if memo is None else memo
-        if "training" not in memo:
-            memo["training"] = screened(Training.of(data), self.exclude, self.keep_noisy)
-        training = memo["training"]
-        chosen = self._choose(training, memo)
+    def fit(
+        self,
+        X: Dataset | ArrayLike,
+        y: ArrayLike | None = None,
+        *,
+        context: FitContext | None = None,
+        memo: Cache | None = None,
+    ) -> Self:
+        """Choose the channels.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array of shape (n_samples, n_bands)
+        y : array of shape (n_samples,), optional
+            Classes, or a trait as floats. A `Dataset` brings its own.
+        context : FitContext, optional
+            It holds the instrument that the channels are for.
+        memo : dict, optional
+            In place of the context's `cache`.
+
+        Returns
+        -------
+        self
+        """
+        data, context = supervised_set(self, X, y), FitContext.of(X, context)
+        if memo is not None:
+            context = replace(context, cache=memo)
+        if not data.has_wavelengths:
+            note_band_numbers(self._settings_in_nm())
+        if "training" not in context.cache:
+            context.cache["training"] = screened(Training.of(data), self.exclude, self.keep_noisy)
+        chosen = self._choose(context.cache["training"], context)
         order = np.argsort(chosen.centres, kind="stable")
         self.centres_, self.widths_ = chosen.centres[order], chosen.widths[order]
         self.components_ = chosen.responses[order].toarray()
@@ -55,16 +88,21 @@ class ChannelReducer(SupervisedReducer):
     def measured_channels(self) -> Channels:
         return Channels(csr_array(self.components_), self.centres_, self.widths_)
 
-    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         """Such as `552 nm` or `band 12`; a frame's own heading where it gave single bands."""
         super().get_feature_names_out(input_features)  # scikit-learn's checks of the names
-        given = getattr(self, "feature_names_in_", input_features)
+        given = input_names(self, input_features)
         if given is not None and not self.widths_.any():
             return np.asarray(given, dtype=object)[self.selected_]
         return channel_names(self.centres_, self.widths_, self.has_wavelengths_)
 
-    def _choose(self, training: Training, memo: Memo) -> Channels:
+    def _choose(self, training: Training, context: FitContext) -> Channels:
         raise NotImplementedError
+
+    def _settings_in_nm(self) -> list[str]:
+        """Those that the user has set."""
+        settings = self.get_params()
+        return [key for key in IN_NM if settings.get(key) is not None and np.size(settings[key])]
 
     def _budget(self, training: Training, available: int, noun: str = "band") -> int:
         """`n_bands`, if the data can bear it. Without one, five or as many as it can."""
@@ -106,22 +144,41 @@ def nearest_bands(wavelengths: np.ndarray, centres: np.ndarray) -> np.ndarray:
     return order[np.searchsorted((ascending[:-1] + ascending[1:]) / 2, centres)]
 
 
-def headed_wavelengths(X: Any, n_bands: int) -> np.ndarray | None:
-    """Of a `Dataset` or a frame that has them."""
-    data = X if isinstance(X, Dataset) else Dataset.from_array(np.empty((1, n_bands)))
-    data = with_headed_axis(data, X)
-    return data.wavelengths if data.has_wavelengths else None
+def note_band_numbers(settings: Sequence[str]) -> None:
+    """Say that `settings`, which are meant in nm, fall back on band numbers."""
+    if settings:
+        names = joined([f"reducer.{key}" for key in settings])
+        note(
+            f"The data has no wavelengths, so the values of {names} count as band numbers, from 0. "
+            "For nm, give a file dataset.wavelengths; in Python, pass a Dataset or a DataFrame "
+            "with headings such as '552 nm'."
+        )
+
+
+def known_wavelengths(X: Dataset | ArrayLike) -> np.ndarray | None:
+    """Those that travel with the argument of `fit`, if any do."""
+    axis = axis_of(X)
+    return axis.wavelengths if axis is not None and axis.has_wavelengths else None
+
+
+def input_names(reducer: BaseEstimator, given: ArrayLike | None) -> np.ndarray | None:
+    """The headings of the frame that `reducer` was fitted on, or else those `given`."""
+    names = vars(reducer).get("feature_names_in_", given)
+    return None if names is None else np.asarray(names, dtype=object)
 
 
 def band_names(
-    reducer: Any, usual: np.ndarray, given: Any, kept: np.ndarray | slice = slice(None)
+    reducer: BaseEstimator,
+    usual: np.ndarray,
+    given: ArrayLike | None,
+    kept: np.ndarray | slice = slice(None),
 ) -> np.ndarray:
     """For the bands `kept`: a frame's own headings, or `wavelengths_`, or else the `usual`."""
-    if (given := getattr(reducer, "feature_names_in_", given)) is not None:
-        return np.asarray(given, dtype=object)[kept]
-    if (wavelengths := getattr(reducer, "wavelengths_", None)) is None:
+    if (names := input_names(reducer, given)) is not None:
+        return names[kept]
+    if not isinstance(reducer, ChangesWavelengths) or reducer.wavelengths_ is None:
         return usual
-    return np.array([f"{nm:.6g} nm" for nm in wavelengths[kept]], dtype=object)
+    return np.array([f"{nm:.6g} nm" for nm in reducer.wavelengths_[kept]], dtype=object)
 
 
 def channel_names(centres: np.ndarray, widths: np.ndarray, has_wavelengths: bool) -> np.ndarray:

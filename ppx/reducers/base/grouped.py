@@ -27,7 +27,8 @@ class GroupReducer(SupervisedReducer):
     def describe(self) -> dict[str, np.ndarray]:
         """What the figures of groups are drawn from."""
         keys = ("groups", "members", "weights", "bank", "history", "index_curve")
-        return {key: getattr(self, f"{key}_") for key in keys if hasattr(self, f"{key}_")}
+        fitted = vars(self)  # only a search that splits its groups has a history
+        return {key: fitted[f"{key}_"] for key in keys if f"{key}_" in fitted}
 
     def _keep(self, groups: Sequence[Group], bank: Sequence[str]) -> None:
         """One feature a group. A band's use is its weight, times its group's own distance."""

@@ -1,11 +1,13 @@
 """Optimised pursuit: climb the index from a start, project the summit out, and repeat."""
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
 from ppx.checks import require_count
+from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import training_set
 from ppx.errors import PpxError
 from ppx.indices.base.binding import shape_index
@@ -30,7 +32,7 @@ class OptimisedPursuit(Pursuit):
     tol: float
     random_state: int | None
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         data, index = training_set(self, X), shape_index(self.index)
         require_count("max_iter", self.max_iter)
         if not 0 < self.tol < 1:

@@ -1,8 +1,9 @@
 """What the reducers that learn from labels share."""
 
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
 from ppx.data.dataset import Dataset
@@ -12,6 +13,9 @@ from ppx.reducers.base.linear import LinearReducer
 from ppx.registry import entries
 from ppx.search.training import Training
 
+if TYPE_CHECKING:
+    from ppx.reducers.band_ratio import BandRatio
+
 
 class SupervisedReducer(LinearReducer):
     """A linear reducer that needs labels. `band_use_` says how much each band counts."""
@@ -19,7 +23,7 @@ class SupervisedReducer(LinearReducer):
     takes_trait: ClassVar[bool] = False
     band_use_: np.ndarray
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         training = Training.of(supervised_set(self, X, y))
         self.mean_ = training.stats.mean
         self._fit(training)
@@ -35,15 +39,20 @@ class SupervisedReducer(LinearReducer):
         return tags
 
 
-def supervised_set(reducer: Any, X: Any, y: Any) -> Dataset:
+def supervised_set(
+    reducer: "SupervisedReducer | BandRatio", X: Dataset | ArrayLike, y: ArrayLike | None
+) -> Dataset:
     """The arguments of `fit` as samples with classes, or with a trait if the reducer takes one."""
     if reducer.takes_trait and is_trait(X, y):
         return measured_set(reducer, X, y)
     if y is None and is_trait(X, y):
-        known = entries("reducer").items()
-        suited = [name for name, entry in known if getattr(entry.target, "takes_trait", False)]
+        suited = [name for name, entry in entries("reducer").items() if _takes_trait(entry.target)]
         raise IncompatibleError(
             f"The reducer {type(reducer).__name__} separates classes. For a trait, use one of "
             f"{', '.join(suited)}, or an unsupervised one."
         )
     return labelled_set(reducer, X, y)[0]
+
+
+def _takes_trait(method: object) -> bool:
+    return bool(getattr(method, "takes_trait", False))

@@ -8,10 +8,12 @@ import pandas as pd
 
 from ppx.data.band_runs import stretches
 from ppx.data.dataset import Dataset
+from ppx.reducers.base.budget import BudgetReducer
 from ppx.reducers.base.channels import ChannelReducer
+from ppx.reducers.filters import Filters
 
 REGION = 1 / 100
-"""Of the spectrum. Two channels this near, or each within the other's reach, are one choice."""
+"""Of the spectrum. Two channels this near, or one within the other's window, are one choice."""
 STANDS_IN = 0.8
 """Of what a channel adds to the others, that another must add to stand in for it."""
 
@@ -25,14 +27,14 @@ def channel_table(
     reducer: ChannelReducer, others: Sequence[ChannelReducer], spectra: Dataset
 ) -> pd.DataFrame:
     centres, widths = reducer.centres_, reducer.widths_
-    reach = np.maximum(widths / 2, REGION * np.ptp(spectra.wavelengths))
+    radii = np.maximum(widths / 2, REGION * np.ptp(spectra.wavelengths))
     columns: dict[str, Any] = {"band": spectra.bands[reducer.selected_], "wavelength_nm": centres}
-    if widths.any():
+    if isinstance(reducer, Filters):
         columns |= {"width_nm": widths, "from_nm": centres - widths / 2}
-        columns |= {"to_nm": centres + widths / 2, "shape": getattr(reducer, "shape", "")}
-    columns |= {"weight": 1.0, "share_of_splits": _shares(others, centres, reach)}
+        columns |= {"to_nm": centres + widths / 2, "shape": reducer.shape}
+    columns |= {"weight": 1.0, "share_of_splits": _shares(others, centres, radii)}
     table = pd.DataFrame(columns)
-    if hasattr(reducer, "stand_ins_"):
+    if isinstance(reducer, BudgetReducer):
         pairs = zip(reducer.stand_ins_, reducer.selected_, strict=True)
         found = [_stand_ins(shares, band, spectra.wavelengths) for shares, band in pairs]
         table[["movable_from_nm", "movable_to_nm", "stand_ins_nm"]] = pd.DataFrame(found)
@@ -40,11 +42,11 @@ def channel_table(
 
 
 def _shares(
-    reducers: Sequence[ChannelReducer], places: np.ndarray, reach: np.ndarray
+    reducers: Sequence[ChannelReducer], places: np.ndarray, radii: np.ndarray
 ) -> np.ndarray:
     def has_channel(reducer: ChannelReducer) -> np.ndarray:
         apart = np.abs(reducer.centres_[:, None] - places)
-        return (apart <= np.maximum(reducer.widths_[:, None] / 2, reach)).any(axis=0)
+        return (apart <= np.maximum(reducer.widths_[:, None] / 2, radii)).any(axis=0)
 
     return np.mean([has_channel(reducer) for reducer in reducers], axis=0)
 

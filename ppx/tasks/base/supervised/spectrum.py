@@ -1,7 +1,6 @@
 """What a job's fitted reducers say of the spectrum."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +8,16 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.models.model import Model
 from ppx.notes import caveat
+from ppx.reducers.band_ratio import BandRatio
+from ppx.reducers.base.budget import BudgetReducer
 from ppx.reducers.base.channels import ChannelReducer
+from ppx.roles.capabilities import DescribesSearch, HasComponents, WeighsBands
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.channels import channel_table, region_shares
+from ppx.tasks.base.supervised.facts import ChannelFacts
 
 DESCRIBED_SPLITS = 5
-_FINAL = ("stand_ins", "pair_map", "map_wavelengths", "pairs")
-"""What the figures show of the saved model's reducer, where it has them."""
+"""Splits whose searches are kept for the figures, which show them side by side."""
 
 
 def add_spectrum(result: Result, train: Dataset, model: Model, others: Sequence[Model]) -> None:
@@ -34,14 +36,19 @@ def add_spectrum(result: Result, train: Dataset, model: Model, others: Sequence[
         arrays["band_use"] = np.mean(uses, axis=0).astype(np.float32)
         arrays["band_share"] = np.mean(np.array(uses) > 0, axis=0).astype(np.float32)
     for number, each in enumerate(reducers[:DESCRIBED_SPLITS]):
-        described = each.describe() if hasattr(each, "describe") else {}
-        arrays |= {f"split{number}/{key}": np.asarray(value) for key, value in described.items()}
-    arrays |= {key: getattr(reducer, f"{key}_") for key in _FINAL if hasattr(reducer, f"{key}_")}
+        if isinstance(each, DescribesSearch):
+            steps = each.describe().items()
+            arrays |= {f"split{number}/{key}": np.asarray(value) for key, value in steps}
+    if isinstance(reducer, BudgetReducer):
+        arrays["stand_ins"] = reducer.stand_ins_
+    if isinstance(reducer, BandRatio):
+        arrays |= {"pairs": reducer.pairs_, "pair_map": reducer.pair_map_}
+        arrays["map_wavelengths"] = reducer.map_wavelengths_
 
     if isinstance(reducer, ChannelReducer):
         table = channel_table(reducer, reducers, spectra)
         arrays["region_share"] = region_shares(reducers, spectra.wavelengths).astype(np.float32)
-        result.details["channels"] = table.to_dict("records")
+        result.add(ChannelFacts(channels=table.to_dict("records")))
         _check_saving(model, len(table))
     elif "band_use" in arrays:
         table = _band_table(model, spectra, arrays)
@@ -55,8 +62,11 @@ def add_spectrum(result: Result, train: Dataset, model: Model, others: Sequence[
 def _check_saving(model: Model, n_channels: int) -> None:
     if model.n_bands > n_channels:
         caveat(
-            "The preprocessing draws on bands beside the chosen ones, so a sensor must measure "
-            "more than the budget: the column 'bands' says how many."
+            f"A sensor must measure {model.n_bands:,} bands for this model, and not {n_channels}: "
+            "the preprocessing draws on bands beside the chosen ones.",
+            "To design a sensor, leave the preprocessing out.",
+            kind="preprocessing_needs_more_bands",
+            n_bands=model.n_bands,
         )
 
 
@@ -73,9 +83,9 @@ def _band_table(model: Model, spectra: Dataset, arrays: dict[str, np.ndarray]) -
     return table[model.features.reducer_channels(model.wavelengths).bands]
 
 
-def _band_use(reducer: Any) -> np.ndarray | None:
-    use = getattr(reducer, "band_use_", None)
-    if use is None and hasattr(reducer, "components_"):
+def _band_use(reducer: object) -> np.ndarray | None:
+    use = reducer.band_use_ if isinstance(reducer, WeighsBands) else None
+    if use is None and isinstance(reducer, HasComponents):
         lengths = np.linalg.norm(reducer.components_, axis=1, keepdims=True)
         use = np.linalg.norm(reducer.components_ / np.where(lengths > 0, lengths, 1), axis=0)
     return None if use is None else use / (np.max(use) or 1.0)
