@@ -1,6 +1,6 @@
 """No spatial features."""
 
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from sklearn.base import BaseEstimator
 
@@ -16,7 +16,7 @@ class PixelAlone(BaseEstimator):
     takes_dataset: ClassVar[bool] = True
     reach: ClassVar[int] = 0
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset, y: None = None) -> Self:
         training_set(self, X, min_samples=1)
         return self
 

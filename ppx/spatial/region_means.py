@@ -1,7 +1,7 @@
 """The means of the small regions that a pixel lies in."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -52,7 +52,7 @@ class RegionMeans(BaseEstimator):
         self.sizes = sizes
         self.surround = surround
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset, y: None = None) -> Self:
         if len(self.sizes) == 0 or min(self.sizes) < 1:
             raise PpxError("spatial.sizes must list counts of 1 pixel or more, such as [20,80].")
         if self.surround is not None and not 0 <= self.surround <= _WIDEST_SURROUND:

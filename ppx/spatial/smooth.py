@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator
@@ -40,7 +40,7 @@ class Smooth(BaseEstimator):
             raise PpxError("spatial.scales must list widths of 0 pixels or more, such as [1,2,4].")
         return math.ceil(_DEVIATIONS * max(self.scales))
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: Dataset, y: None = None) -> Self:
         training_scene(self, X)
         return self
 

@@ -125,7 +125,7 @@ class Detector(BaseEstimator):
     def decision_function(self, X: Dataset | ArrayLike) -> np.ndarray:
         """One score a sample. The pixels of a cube count row by row."""
         data = as_dataset(X)
-        if not hasattr(self, "n_features_in_"):
+        if "n_features_in_" not in vars(self):
             raise PpxError(f"{type(self).__name__} has not been fitted: call fit first.")
         if data.n_bands != self.n_features_in_:
             raise PpxError(f"The detector takes {self.n_features_in_} bands, not {data.n_bands}.")

@@ -11,8 +11,9 @@ from matplotlib.patches import Patch
 from ppx.report.hints import with_numbers
 from ppx.report.images import draw_scene, pixel_spectrum, ring_pixel, scene_figure
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
 from ppx.report.style import colour, log_scale, new_figure
+from ppx.tasks.detect.facts import DetectFacts, TruthFacts
+from ppx.verdicts.record import Record
 
 _RULES = {"neyman_pearson": "Neyman-Pearson", "empirical": "empirical", "held_out": "held-out"}
 _HIT, _FALSE_ALARM, _MISS = "#f0e442", "#d55e00", "#56b4e9"
@@ -47,7 +48,7 @@ def scores_by_sample(record: Record) -> Iterator[Panel]:
         return
     figure, (axes,) = new_figure(size=(8, 3))
     draw_output(axes, record)
-    axes.set(xlabel="Pixel" if record.details["scene_shape"] else "Sample", ylabel="Score")
+    axes.set(xlabel="Pixel" if record.facts(DetectFacts).scene_shape else "Sample", ylabel="Score")
     figure.legend(loc="outside upper right", ncols=2)
     yield Panel("scores", _title(record), figure, _threshold_words(record))
 
@@ -59,8 +60,9 @@ def roc_curve(record: Record) -> Iterator[Panel]:
     figure, (axes,) = new_figure(size=(5.5, 3.4))
     draw_roc(axes, record, colour(0), f"area {record.metrics['auc']:.4f}")
     axes.legend(loc="lower right")
+    truth = record.facts(TruthFacts)
     caption = (
-        f"{record.details['n_targets']:,} targets against {record.details['n_background']:,} "
+        f"{truth.n_targets:,} targets against {truth.n_background:,} "
         "background samples. The dot is the threshold; the left edge is no false alarm at all."
     )
     yield Panel("roc", "ROC curve", figure, caption)
@@ -85,7 +87,7 @@ def draw_output(axes: Axes, record: Record) -> None:
 
 def draw_roc(axes: Axes, record: Record, line_colour: str, label: str) -> None:
     """A logarithmic axis has no zero, so that is drawn at half of one false alarm."""
-    floor = 0.5 / record.details["n_background"]
+    floor = 0.5 / record.facts(TruthFacts).n_background
     false_alarms, detections = record.arrays["roc"].T
     (line,) = axes.plot(np.maximum(false_alarms, floor), detections, c=line_colour, label=label)
     with_numbers(line, {"false-alarm rate": false_alarms, f"{label}: detection rate": detections})
@@ -121,7 +123,9 @@ def _draw_detections(axes: Axes, record: Record) -> list[Patch]:
         strongest, record.arrays.get("spectra", ()), strict=False
     ):
         spectrum = pixel_spectrum(record, f"Detection {rank}: row {row}, column {column}", values)
-        at = ring_pixel(axes, (row, column), record.details["scene_shape"], spectrum)
+        at = ring_pixel(
+            axes, (row, column), record.facts(DetectFacts).scene_shape or scene.shape, spectrum
+        )
         axes.annotate(str(rank), at, (7, 6), textcoords="offset points", size=7, bbox=box)
     return [Patch(color=shade, label=kind) for kind, (_, shade) in kinds.items()]
 
@@ -133,15 +137,18 @@ def _score_norm(scores: np.ndarray) -> AsinhNorm:
 
 
 def _strongest(record: Record) -> pd.DataFrame:
-    return pd.DataFrame(record.details["strongest"])
+    return pd.DataFrame(record.facts(DetectFacts).strongest)
 
 
 def _title(record: Record) -> str:
-    target = record.details["target"]
+    target = record.facts(DetectFacts).target
     return "Anomalies" if target is None else f"Where '{target}' is"
 
 
 def _threshold_words(record: Record) -> str:
-    rule, rate = _RULES[record.details["threshold_rule"]], record.details["wanted_false_alarm_rate"]
+    rule, rate = (
+        _RULES[record.facts(DetectFacts).threshold_rule],
+        record.facts(DetectFacts).wanted_false_alarm_rate,
+    )
     value = record.metrics["threshold"]
     return f"The {rule} threshold for {100 * rate:g}% false alarms is {value:.4g}."

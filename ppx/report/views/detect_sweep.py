@@ -7,9 +7,10 @@ import numpy as np
 
 from ppx.report.images import draw_scene, scene_figure, target_stretch
 from ppx.report.panel import Panel, sweep_view
-from ppx.report.record import Record
 from ppx.report.style import colour, new_figure
 from ppx.report.views.detect import draw_output, draw_roc
+from ppx.tasks.detect.facts import DetectFacts
+from ppx.verdicts.record import Record
 
 _MOST = 8
 
@@ -20,7 +21,7 @@ def mixtures(records: Sequence[Record]) -> Iterator[Panel]:
     cases: dict[tuple[str, float], list[Record]] = defaultdict(list)
     for record in records:
         if record.choices["dataset"] == "mixtures" and "rate_by_abundance" in record.arrays:
-            detector = record.details.get("chosen", record.choices)["detector"]
+            detector = (record.facts(DetectFacts).chosen or record.choices)["detector"]
             cases[detector, record.config["dataset"]["snr"]].append(record)
     if len(cases) < 2:
         return

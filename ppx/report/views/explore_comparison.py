@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ppx.report.images import scene_figure
 from ppx.report.panel import Panel, sweep_view
-from ppx.report.record import Record
 from ppx.report.style import colour, log_scale, new_figure
 from ppx.report.views.explore_job import add_class_legend, draw_component, draw_pair
+from ppx.tasks.explore.facts import ExploreFacts
+from ppx.verdicts.record import Record
 
 _MOST_METHODS, _MOST_SCALES, _COMPONENTS_DRAWN = 10, 8, 5
 
@@ -29,7 +30,7 @@ def side_by_side(records: Sequence[Record]) -> Iterator[Panel]:
 
 @sweep_view("explore")
 def index_by_component(records: Sequence[Record]) -> Iterator[Panel]:
-    scales = list(_grouped(records, lambda record: record.details["scale"]).values())
+    scales = list(_grouped(records, lambda record: record.facts(ExploreFacts).scale).values())
     if len(records) < 2 or len(scales) > _MOST_SCALES:
         return
     columns = min(len(scales), 4)
@@ -92,7 +93,7 @@ def _label_curves(axes: Axes, records: list[Record]) -> None:
     values = np.concatenate([record.curve("index")[1] for record in records])
     if values.min() > 0 and values.max() > 100 * values.min():
         log_scale(axes, "y")
-    axes.set(xlabel="Component", ylabel=records[0].details["index"])
+    axes.set(xlabel="Component", ylabel=records[0].facts(ExploreFacts).index)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 

@@ -18,8 +18,9 @@ from ppx.report.images import (
     target_stretch,
 )
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
 from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
+from ppx.tasks.explore.facts import ExploreFacts
+from ppx.verdicts.record import Record
 from ppx.writing.palette import class_colours
 
 _SPECTRA_DRAWN = 4
@@ -28,12 +29,12 @@ _MOST_CLASSES_NAMED = 17
 
 @job_view("explore")
 def what_each_shows(record: Record) -> Iterator[Panel]:
-    if "components" not in record.details:
+    if record.facts(ExploreFacts).components is None:
         return
-    table = pd.DataFrame(record.details["components"])
+    table = pd.DataFrame(record.facts(ExploreFacts).components)
     table.insert(1, "shows", table.pop("shows"))
     table.insert(2, "also", table.pop("also"))
-    if record.details["scene_shape"] is None:
+    if record.facts(ExploreFacts).scene_shape is None:
         del table["groups"], table["also"]
     caption = (
         "Samples stand apart if they lie five deviations of the bulk from the median, and are not "
@@ -93,9 +94,9 @@ def histograms(record: Record) -> Iterator[Panel]:
 def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
     figure, (left, right) = new_figure(1, 2, (9, 3))
     left.bar(*record.curve("index"))
-    left.set(xlabel="Component", ylabel=record.details["index"])
+    left.set(xlabel="Component", ylabel=record.facts(ExploreFacts).index)
     left.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    eigenvalues, n_sphered = record.arrays["eigenvalues"], record.details["n_sphered"]
+    eigenvalues, n_sphered = record.arrays["eigenvalues"], record.facts(ExploreFacts).n_sphered
     log_scale(right, "y")
     right.minorticks_off()
     right.plot(np.arange(len(eigenvalues)) + 1, eigenvalues / eigenvalues.sum(), ".-", ms=3)
@@ -126,7 +127,7 @@ def spectra(record: Record) -> Iterator[Panel]:
             plot_spectrum(beside, wavelengths, vector / np.linalg.norm(vector), color=colour(k))
             beside.set_title("Projection vector", loc="left", fontsize=9)
     for each in axes[-columns:]:
-        each.set_xlabel("Wavelength (nm)" if record.details["has_wavelengths"] else "Band")
+        each.set_xlabel("Wavelength (nm)" if record.facts(ExploreFacts).has_wavelengths else "Band")
     caption = f"The spectrum of each component's {_pixel_kind(record)} sample, over the mean (grey)"
     caption += ", and the component's weight on each band." if "vectors" in arrays else "."
     yield Panel("spectra", "Spectra and projection vectors", figure, caption)
@@ -148,15 +149,17 @@ def pairs(record: Record) -> Iterator[Panel]:
 
 @job_view("explore")
 def faults(record: Record) -> Iterator[Panel]:
-    if not record.details.get("n_faults"):
+    if not record.facts(ExploreFacts).n_faults:
         return
-    table = pd.DataFrame(record.details["faults"])
+    table = pd.DataFrame(record.facts(ExploreFacts).faults)
     caption = (
         "A glitch is a lone sample with a spectrum that no material has. A bad line is offset from "
         "both neighbours, or noisy. Places and the worst band count from 0."
     )
-    if len(table) < record.details["n_faults"]:
-        caption += f" These are {len(table)} of {record.details['n_faults']}; faults.csv has all."
+    if len(table) < record.facts(ExploreFacts).n_faults:
+        caption += (
+            f" These are {len(table)} of {record.facts(ExploreFacts).n_faults}; faults.csv has all."
+        )
     yield Panel("faults", "Glitches and bad lines", table, caption)
 
 
@@ -164,10 +167,10 @@ def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
     """Component `k`'s image, with a ring round its pixel."""
     image = record.arrays["images"][..., k]
     draw_scene(axes, target_stretch(image), title, vmin=0, vmax=1)
-    row, column = (record.details["pixels"][key][k] for key in ("row", "column"))
+    row, column = (record.facts(ExploreFacts).pixels[key][k] for key in ("row", "column"))
     name = f"Component {k + 1}: {_place(record, k)}"
     spectrum = pixel_spectrum(record, name, record.arrays["spectra"][k])
-    ring_pixel(axes, (row, column), record.details["scene_shape"], spectrum)
+    ring_pixel(axes, (row, column), record.facts(ExploreFacts).scene_shape or image.shape, spectrum)
 
 
 def draw_pair(axes: Axes, record: Record, a: int, b: int) -> None:
@@ -178,7 +181,7 @@ def draw_pair(axes: Axes, record: Record, a: int, b: int) -> None:
 
 
 def add_class_legend(figure: Figure, record: Record) -> None:
-    names = record.details["class_names"]
+    names = record.facts(ExploreFacts).class_names
     if 0 < len(names) <= _MOST_CLASSES_NAMED:
         dots = [
             figure.axes[0].plot([], [], "o", markersize=4, color=shade / 255)[0]
@@ -211,9 +214,13 @@ def _draw_points(
     if "scatter_labels" in record.arrays:
         labels = record.arrays["scatter_labels"]
         order = np.lexsort((-np.bincount(labels + 1)[labels + 1], labels >= 0))
-        palette = np.vstack([class_colours(len(record.details["class_names"])), [170] * 3]) / 255
+        palette = (
+            np.vstack([class_colours(len(record.facts(ExploreFacts).class_names)), [170] * 3]) / 255
+        )
         x, y, shades = x[order], y[order], palette[labels[order]]
-        classes["class"] = np.array([*record.details["class_names"], ""], object)[labels[order]]
+        classes["class"] = np.array([*record.facts(ExploreFacts).class_names, ""], object)[
+            labels[order]
+        ]
     dots = axes.scatter(x, y, s=9, c=shades, linewidths=0, alpha=0.8)
     with_numbers(dots, dict(zip(names, (x, y), strict=True)) | classes)
 
@@ -228,19 +235,19 @@ def _grid(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def _title(record: Record, k: int) -> str:
-    value = f"{record.details['index'][:16]} {record.metrics[f'index_{k + 1}']:.3g}"
-    if "components" not in record.details:
+    value = f"{record.facts(ExploreFacts).index[:16]} {record.metrics[f'index_{k + 1}']:.3g}"
+    if (components := record.facts(ExploreFacts).components) is None:
         return f"{k + 1} ({value})"
-    return f"{k + 1}: {record.details['components']['shows'][k]}\n{value}"
+    return f"{k + 1}: {components['shows'][k]}\n{value}"
 
 
 def _pixel_kind(record: Record) -> str:
-    return "chosen" if record.details["pixels_are_chosen"] else "most extreme"
+    return "chosen" if record.facts(ExploreFacts).pixels_are_chosen else "most extreme"
 
 
 def _place(record: Record, k: int) -> str:
     """Such as "row 3, column 40 (Oats)"."""
-    known = {key: values[k] for key, values in record.details["pixels"].items()}
+    known = {key: values[k] for key, values in record.facts(ExploreFacts).pixels.items()}
     where = ", ".join(f"{key} {known[key]}" for key in ("row", "column", "sample") if key in known)
     what = ", ".join(str(known[key])[:24] for key in ("name", "class") if known.get(key))
     return f"{where} ({what})" if what else where

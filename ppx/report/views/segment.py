@@ -13,8 +13,9 @@ from ppx.report.band_figures import label_spectrum
 from ppx.report.class_figures import GRID, add_class_legend, draw_class_map, shortened
 from ppx.report.images import NO_DATA, draw_scene, false_colour, scene_figure
 from ppx.report.panel import Panel, job_view, sweep_view
-from ppx.report.record import Record
 from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
+from ppx.tasks.segment.facts import SegmentFacts
+from ppx.verdicts.record import Record
 from ppx.writing.palette import class_colours
 
 MOST_MAPS = 8
@@ -29,7 +30,7 @@ def maps(record: Record) -> Iterator[Panel]:
     outlined = _outlined(false_colour(arrays["picture"])[..., :3], arrays["regions"])
     draw_scene(left, outlined, f"{metrics['n_regions']:,.0f} regions", interpolation="antialiased")
     _draw_classes(right, record, arrays["classes"], f"{metrics['n_classes']:.0f} classes")
-    if record.details["grouping"] != "bins":
+    if record.facts(SegmentFacts).grouping != "bins":
         add_class_legend(figure, list(arrays["class_names"]))
     caption = (
         "The regions' borders on the three leading components as red, green and blue; and their "
@@ -69,7 +70,7 @@ def energies(record: Record) -> Iterator[Panel]:
     axes[1].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     caption = "Less energy means more uniform regions with less alike neighbours."
     if len(rounds) > 1:
-        kept = rounds == record.details["best_round"]
+        kept = rounds == record.facts(SegmentFacts).best_round
         axes[2].scatter(rounds, values, c=[colour(3 if is_kept else 0) for is_kept in kept])
         axes[2].set(xlabel="round", ylabel="final energy")
         caption += " The round in orange was kept, and the steps are its own."
@@ -86,10 +87,9 @@ def extreme_rounds(record: Record) -> Iterator[Panel]:
         return
     values = record.curve("energy_by_round")[1]
     figure, all_axes = scene_figure(record.arrays["classes"].shape, 2)
-    for axes, key, which in zip(
-        all_axes, ("classes", "worst_classes"), ("best", "worst"), strict=True
-    ):
-        number = record.details[f"{which}_round"]
+    facts = record.facts(SegmentFacts)
+    rounds = {"classes": facts.best_round or 1, "worst_classes": facts.worst_round or 1}
+    for axes, (key, number) in zip(all_axes, rounds.items(), strict=True):
         title = f"round {number}: energy {values[number - 1]:.3f}"
         _draw_classes(axes, record, record.arrays[key], title)
     caption = "Each round groups its own regions, so a colour means nothing from map to map."
@@ -135,7 +135,7 @@ def side_by_side(records: Sequence[Record]) -> Iterator[Panel]:
 def _shades(record: Record, count: int = 0) -> np.ndarray:
     """Classes x RGB. Bins are in order, so they get a pseudocolour scale."""
     count = max(count, len(record.arrays["class_names"]))
-    if record.details["grouping"] == "bins":
+    if record.facts(SegmentFacts).grouping == "bins":
         return matplotlib.colormaps["viridis"]((np.arange(count) + 0.5) / count)[:, :3]
     return class_colours(count) / 255
 

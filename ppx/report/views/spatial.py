@@ -8,8 +8,8 @@ from ppx.report.class_figures import GRID, shortened
 from ppx.report.hints import with_numbers
 from ppx.report.labels import label_of
 from ppx.report.panel import Panel, sweep_view
-from ppx.report.record import Record
 from ppx.report.style import colour, new_figure
+from ppx.verdicts.record import Record
 
 _PROTOCOLS = {"holdout": "random pixels", "kfold": "random folds", "blocks": "separate blocks"}
 MOST_METHODS = 12

@@ -12,8 +12,9 @@ from ppx.report.band_figures import band_axis_name
 from ppx.report.hints import with_numbers
 from ppx.report.images import draw_scene, pixel_spectrum, ring_pixel, scene_figure
 from ppx.report.panel import Panel, job_view, sweep_view
-from ppx.report.record import Record
 from ppx.report.style import COLOURS, colour, log_scale, new_figure, plot_spectrum
+from ppx.tasks.unmix.facts import UnmixFacts
+from ppx.verdicts.record import Record
 
 _MOST_SPECTRA = 20
 _MOST_DOTTED = 6
@@ -68,7 +69,7 @@ def abundance_maps(record: Record) -> Iterator[Panel]:
 
 @job_view("unmix")
 def error_by_count(record: Record) -> Iterator[Panel]:
-    if "count_by" not in record.details:
+    if record.facts(UnmixFacts).count_by is None:
         return
     counts, errors = record.curve("least_rmse")
     metrics = record.metrics
@@ -83,9 +84,10 @@ def error_by_count(record: Record) -> Iterator[Panel]:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Endmembers", ylabel="RMS error, in the data's unit")
     axes.legend()
+    enough = record.facts(UnmixFacts).count_by_error
     caption = (
         "The line is the error of the best flat through the data, which no mixture that sums to 1 "
-        f"can beat. Past {record.details['count_by_error']} endmembers, one more gains little."
+        f"can beat. Past {enough} endmembers, one more gains little."
     )
     yield Panel("error_by_count", "Error against the number of materials", figure, caption)
 
@@ -94,7 +96,7 @@ def error_by_count(record: Record) -> Iterator[Panel]:
 def materials(record: Record) -> Iterator[Panel]:
     caption = "The place is that of the purest sample."
     caption += " Angles are in radians." * ("matches" in record.arrays)
-    yield Panel("materials", "Materials", pd.DataFrame(record.details["materials"]), caption)
+    yield Panel("materials", "Materials", pd.DataFrame(record.facts(UnmixFacts).materials), caption)
 
 
 @sweep_view("unmix")
@@ -127,11 +129,11 @@ def materials_found(records: Sequence[Record]) -> Iterator[Panel]:
 
 
 def _ring_purest(axes: Axes, record: Record, k: int) -> None:
-    if "scene_shape" in record.details:
-        row, column = (record.details["materials"][key][k] for key in ("row", "column"))
+    if shape := record.facts(UnmixFacts).scene_shape:
+        row, column = (record.facts(UnmixFacts).materials[key][k] for key in ("row", "column"))
         name = f"{_name(record, k, 30)}, purest at row {row}, column {column}"
         spectrum = pixel_spectrum(record, name, record.arrays["endmembers"][k])
-        ring_pixel(axes, (row, column), record.details["scene_shape"], spectrum)
+        ring_pixel(axes, (row, column), shape, spectrum)
 
 
 def _method(record: Record) -> str:
@@ -143,11 +145,11 @@ def _method(record: Record) -> str:
 
 
 def _name(record: Record, k: int, width: int) -> str:
-    match = record.details["materials"].get("best_match")
+    match = record.facts(UnmixFacts).materials.get("best_match")
     if match is None:
         return f"endmember {k + 1}"
     name = match[k][:width] + "..." * (len(match[k]) > width)
-    return f"{k + 1}: {name} ({record.details['materials']['angle'][k]:.2f})"
+    return f"{k + 1}: {name} ({record.facts(UnmixFacts).materials['angle'][k]:.2f})"
 
 
 def _scaled_to(match: np.ndarray, spectrum: np.ndarray) -> np.ndarray:

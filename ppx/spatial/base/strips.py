@@ -1,9 +1,9 @@
 """Run a local operation over a scene strip by strip, with the result that the whole would give."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from sklearn.base import BaseEstimator
 
 from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import training_set
@@ -17,7 +17,7 @@ LocalOperation = Callable[[np.ndarray, np.ndarray], np.ndarray]
 to rows x columns x new features."""
 
 
-def training_scene(estimator: Any, X: Any) -> Dataset:
+def training_scene(estimator: BaseEstimator, X: Dataset) -> Dataset:
     """The argument of a spatial estimator's `fit`, which must be pixels of a scene."""
     data = training_set(estimator, X, min_samples=1)
     _scene_shape(data)

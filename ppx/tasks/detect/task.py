@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import learns_from_labels, unlabelled
 from ppx.tasks.detect.answer import answer, caveats
 from ppx.tasks.detect.detections import detection_table, picture_arrays, spectral_arrays
+from ppx.tasks.detect.facts import DetectFacts, TruthFacts
 from ppx.tasks.detect.targets import Choice, Chosen, Wanted, choose, default_target, matched
 from ppx.tasks.detect.truth import half_labelled, scorable, truth_classes
 
@@ -86,12 +86,19 @@ def detect(
 
     search = _search(job, data, chosen, false_alarm_rate, threshold)
     result = _result(data, search, is_target)
-    result.details |= picked | {
-        "target": names[0] if names else None,
-        "undesired": names[1:],
-        "wanted_false_alarm_rate": false_alarm_rate,
-        "truth": [data.class_names[code] for code in positive],
-    }
+    result.add(
+        DetectFacts(
+            target=names[0] if names else None,
+            undesired=names[1:],
+            truth=[data.class_names[code] for code in positive],
+            threshold_rule=search.detector.threshold_rule_,
+            wanted_false_alarm_rate=false_alarm_rate,
+            scene_shape=data.scene_shape,
+            strongest=result.tables["detections"].head(10).to_dict("list"),
+            has_wavelengths=data.has_wavelengths,
+            chosen=picked,
+        )
+    )
     if is_target is not None:
         tested = scorable(data, chosen.choices)
         if learns_from_labels(job) or any(choice.source == "class" for choice in chosen.choices):
@@ -140,9 +147,11 @@ def _library(job: Job) -> Dataset | None:
     return job.signatures
 
 
-def _with_detector(job: Job, target: Wanted | None, undesired: Any) -> tuple[Job, dict[str, Any]]:
+def _with_detector(
+    job: Job, target: Wanted | None, undesired: Sequence[Wanted] | None
+) -> tuple[Job, dict[str, str] | None]:
     if job.options["detector"].name != "auto":
-        return job, {}
+        return job, None
     is_known = target is not None or job.signatures is not None
     name = "matched_filter" if is_known else "pursuit"
     if undesired:
@@ -150,7 +159,7 @@ def _with_detector(job: Job, target: Wanted | None, undesired: Any) -> tuple[Job
     sought = "the target" if is_known else "anomalies, as no target is named"
     note(f"The detector '{name}' looks for {sought}; detector=NAME picks another.")
     options = {**job.options, "detector": Option(name)}
-    return replace(job, options=options), {"chosen": {"detector": name}}
+    return replace(job, options=options), {"detector": name}
 
 
 def _detector(job: Job) -> Detector:
@@ -163,7 +172,9 @@ def _detector(job: Job) -> Detector:
     return detector
 
 
-def _note_unused(job: Job, detector: Detector, sought: Choice | None, undesired: Any) -> None:
+def _note_unused(
+    job: Job, detector: Detector, sought: Choice | None, undesired: Sequence[Wanted]
+) -> None:
     name = job.options["detector"].name
     if not detector.needs_target and (sought or job.signatures):
         note(f"{name} looks for anomalies, so it uses no signature.")
@@ -220,12 +231,6 @@ def _result(data: Dataset, search: Search, is_target: np.ndarray | None) -> Resu
             "fit_seconds": search.seconds,
         }
         | ({} if held_out is None else {"held_out_threshold": held_out}),
-        details={
-            "threshold_rule": detector.threshold_rule_,
-            "scene_shape": data.scene_shape,
-            "strongest": table.head(10).to_dict("list"),
-            "has_wavelengths": data.has_wavelengths,
-        },
         arrays=picture_arrays(data, search.scores, search.flagged, is_target)
         | spectral_arrays(data, table.head(10)),
         tables={"detections": table},
@@ -243,7 +248,7 @@ def _evaluate(
         return
     roc = Roc.of(search.scores[tested], is_target[tested])
     result.arrays["roc"] = roc.thinned()
-    result.details |= {"n_targets": int(targets.sum()), "n_background": int(background.sum())}
+    result.add(TruthFacts(n_targets=int(targets.sum()), n_background=int(background.sum())))
     result.metrics |= {
         "auc": roc.area,
         "detection_rate": float(search.flagged[targets].mean()),

@@ -6,6 +6,7 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import in_strips, mean_square, result_room
 from ppx.models.features import Features
+from ppx.roles.capabilities import HasComponents
 from ppx.stats.extremes import largest
 from ppx.stats.sphering import Sphering
 from ppx.stats.thumbnail import thumbnail
@@ -82,5 +83,7 @@ def projection_table(seen: Dataset, features: Features) -> dict[str, pd.DataFram
 
 def _projection_vectors(seen: Dataset, features: Features) -> np.ndarray | None:
     """Components x bands, if the reducer is linear."""
-    vectors = np.asarray(getattr(features.reducer, "components_", ()))
+    if not isinstance(features.reducer, HasComponents):
+        return None
+    vectors = np.asarray(features.reducer.components_)
     return vectors if vectors.shape[1:] == (seen.n_bands,) else None

@@ -1,7 +1,6 @@
 """The sensor's faults: lone glitches, and lines that are offset or noisy."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,9 @@ from ppx.data.disk_arrays import in_strips, result_room
 from ppx.stats.extremes import distances_of, largest
 from ppx.stats.sphering import Sphering
 from ppx.threads import in_threads
+
+Fault = dict[str, object]
+"""A row of the table of faults."""
 
 GLITCH, BAD_COLUMN, BAD_ROW = "glitch", "bad column", "bad row"
 _LINE_KEYS = {BAD_COLUMN: "column", BAD_ROW: "row"}
@@ -47,7 +49,7 @@ def fault_table(data: Dataset) -> pd.DataFrame:
     return table
 
 
-def _glitches(data: Dataset) -> Iterator[dict[str, Any]]:
+def _glitches(data: Dataset) -> Iterator[Fault]:
     """Far samples whose neighbours are ordinary, and whose spectra no material could have.
 
     Such a spectrum is flat, or one band makes half of its distance, or its bands are off at random.
@@ -92,7 +94,7 @@ def _largest_neighbour(image: np.ndarray, row: int, column: int) -> float:
     return window.max()
 
 
-def _bad_lines(data: Dataset) -> Iterator[dict[str, Any]]:
+def _bad_lines(data: Dataset) -> Iterator[Fault]:
     """Lines that are offset or noisy in some band."""
     if data.scene_shape is None or min(data.scene_shape) < _LEAST_LINES:
         return

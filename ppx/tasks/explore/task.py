@@ -1,11 +1,10 @@
 """The `explore` task: project unlabelled spectra, and describe each component."""
 
 from functools import partial
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
-from sklearn.utils import get_tags
 
 from ppx.data.dataset import Dataset
 from ppx.indices.base.binding import shape_index
@@ -13,10 +12,12 @@ from ppx.indices.base.separation import SeparationIndex
 from ppx.indices.base.shape import ShapeIndex
 from ppx.models.model import Model
 from ppx.notes import note
-from ppx.registry import register
+from ppx.registry import lookup, register
+from ppx.roles.estimators import Transformer
 from ppx.stats.passes import sharing_passes
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
+from ppx.tasks.base.unlabelled import needs_labels
 from ppx.tasks.explore.answer import answer, caveats
 from ppx.tasks.explore.diagnosis import diagnose
 from ppx.tasks.explore.evidence import (
@@ -27,10 +28,25 @@ from ppx.tasks.explore.evidence import (
     score_arrays,
     spectral_arrays,
 )
+from ppx.tasks.explore.facts import ExploreFacts
 from ppx.tasks.explore.faults import fault_table
 from ppx.threads import in_threads
 
-_FAULTS_SHOWN = 20
+_FAULTS_SHOWN = 20  # on the page; faults.csv has all
+
+
+@runtime_checkable
+class ChoosesSamples(Protocol):
+    """A fitted reducer that took each component from a sample, as pixel-search pursuit does."""
+
+    pixels_: np.ndarray
+
+
+@runtime_checkable
+class Spheres(Protocol):
+    """A fitted reducer that searched only so many sphered principal components."""
+
+    n_sphered_: int
 
 
 @register(
@@ -65,24 +81,13 @@ def explore(job: Job) -> Result:
         groups=[each.n_groups for each in diagnoses],
         also=[each.beside.kind if each.beside else "" for each in diagnoses],
     )
-    return Result(
+    result = Result(
         metrics={f"index_{number}": value for number, value in values.items()}
         | {"n_components": len(values), "fit_seconds": features.seconds},
         curves={"index": values},
         details={
             "answer": answer(data, diagnoses, faults),
             "caveats": caveats(data, diagnoses, faults),
-            "components": summary.head(MOST_DRAWN).to_dict("list"),
-            "faults": faults.head(_FAULTS_SHOWN).to_dict("list"),
-            "n_faults": len(faults),
-            "index": index.name,
-            "scale": repr(index),
-            "scene_shape": data.scene_shape,
-            "has_wavelengths": seen.has_wavelengths,
-            "class_names": data.class_names,
-            "pixels_are_chosen": hasattr(features.reducer, "pixels_"),
-            "pixels": _places(data, rows[:MOST_DRAWN]),
-            "n_sphered": getattr(features.reducer, "n_sphered_", None),
         },
         arrays=score_arrays(data, scores[:, :MOST_DRAWN])
         | spectral_arrays(seen, features, rows[:MOST_DRAWN]),
@@ -90,25 +95,42 @@ def explore(job: Job) -> Result:
         layers={"components": layer},
         model=model,
     )
+    reducer = features.reducer
+    result.add(
+        ExploreFacts(
+            index=index.name,
+            scale=repr(index),
+            scene_shape=data.scene_shape,
+            has_wavelengths=seen.has_wavelengths,
+            class_names=data.class_names,
+            pixels=_places(data, rows[:MOST_DRAWN]),
+            pixels_are_chosen=isinstance(reducer, ChoosesSamples),
+            n_sphered=reducer.n_sphered_ if isinstance(reducer, Spheres) else None,
+            components=summary.head(MOST_DRAWN).to_dict("list"),
+            faults=faults.head(_FAULTS_SHOWN).to_dict("list"),
+            n_faults=len(faults),
+        )
+    )
+    return result
 
 
 def _reported_index(job: Job) -> ShapeIndex:
-    reducer = job.make("reducer")
-    is_supervised = hasattr(reducer, "index") and get_tags(reducer).target_tags.required
+    takes_index = "index" in lookup("reducer", job.options["reducer"].name).settings
+    is_supervised = takes_index and needs_labels(job)
     if isinstance(job.index, SeparationIndex) and is_supervised:
         note(f"'{job.index.name}' steers the reducer; the components are scored by divergence.")
         return shape_index("divergence")
     return shape_index(job.index or "divergence")
 
 
-def _telling_samples(reducer: Any, scores: np.ndarray) -> np.ndarray:
+def _telling_samples(reducer: Transformer, scores: np.ndarray) -> np.ndarray:
     """The sample that each component was chosen by, or else its most extreme one."""
-    if hasattr(reducer, "pixels_"):
+    if isinstance(reducer, ChoosesSamples):
         return np.asarray(reducer.pixels_)
     return np.array([distances_from(column, column.mean()).argmax() for column in scores.T])
 
 
-def _places(data: Dataset, rows: np.ndarray) -> dict[str, list[Any]]:
+def _places(data: Dataset, rows: np.ndarray) -> dict[str, list[int | str]]:
     """Where samples lie, counted from 0, and their names and classes if they have any."""
     places = {"sample": data.positions[rows]}
     if data.scene_shape is not None:

@@ -25,7 +25,6 @@ def described(segmenter: Segmenter, maps: Maps, spectra: Dataset, image: np.ndar
     picture = np.where(small(maps.regions)[..., None] >= 0, small(image)[..., :3], np.nan)
     return Result(
         metrics={"n_regions": int(maps.regions.max()) + 1, "n_classes": len(found)},
-        details={"has_wavelengths": spectra.has_wavelengths},
         arrays={
             "picture": picture.astype(np.float32),
             "classes": small(maps.classes),

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from ppx.models.features import Features
 from ppx.models.model import Model
 from ppx.notes import note
 from ppx.progress import track
-from ppx.registry import make, register
+from ppx.registry import lookup, make, register
 from ppx.segmentation.base.components import require_scene
 from ppx.segmentation.mrf import MRF, Draft, Grouping, Smoothing
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
+from ppx.tasks.base.unlabelled import needs_labels, unlabelled
 from ppx.tasks.segment.answer import answer, caveats
+from ppx.tasks.segment.facts import SegmentFacts
 from ppx.tasks.segment.outputs import add_agreement, described, held_out_classes, small
 
 
@@ -120,10 +122,6 @@ def _by_regions(job: Job, segmenter: MRF) -> Result:
         "regions_by_step": dict(enumerate(merging.region_counts.tolist())),
         "energy_by_round": energies,
     }
-    result.details |= {"grouping": segmenter.grouping, "best_round": best.number}
-    result.details["smoothing"] = "regions" if segmenter.pixel_centres_ is None else "pixels"
-    if segmenter.bargain_ is not None:
-        result.details["speckle"], result.details["loss"] = segmenter.bargain_
     result.model = Model.of(
         "segment", job.data, best.features, segmenter, None, segmenter.class_names_
     )
@@ -133,7 +131,18 @@ def _by_regions(job: Job, segmenter: MRF) -> Result:
             "worst_classes": small(other.classes),
             "worst_regions": small(other.regions),
         }
-        result.details["worst_round"] = worst.number
+    speckle, loss = segmenter.bargain_ or (None, None)
+    result.add(
+        SegmentFacts(
+            has_wavelengths=spectra.has_wavelengths,
+            grouping=segmenter.grouping,
+            smoothing="regions" if segmenter.pixel_centres_ is None else "pixels",
+            best_round=best.number,
+            worst_round=None if worst is best else worst.number,
+            speckle=speckle,
+            loss=loss,
+        )
+    )
     by_labels = segmenter.grouping == "labels"
     scored = held_out_classes(segmenter, best.draft.features, maps, job.seed) if by_labels else None
     add_agreement(result, scored)
@@ -147,9 +156,12 @@ def _by_pixels(job: Job, n_classes: int | None) -> Result:
     maps = segmenter.fit_maps(reduced)
     seconds = features.seconds + time.perf_counter() - start
     leading = reduced.image(reduced.apply(lambda block: block[:, :3], np.float32))
-    result = described(segmenter, maps, features.preprocessed(job.data), leading)
+    spectra = features.preprocessed(job.data)
+    result = described(segmenter, maps, spectra, leading)
     result.metrics["fit_seconds"] = seconds
-    result.details |= {"grouping": "clusters", "smoothing": "none"}
+    result.add(
+        SegmentFacts(has_wavelengths=spectra.has_wavelengths, grouping="clusters", smoothing="none")
+    )
     result.model = Model.of("segment", job.data, features, segmenter, None, segmenter.class_names_)
     add_agreement(result)
     return result
@@ -164,19 +176,18 @@ def _rounds(job: Job, segmenter: MRF) -> Iterator[_Round]:
         yield _Round(number, features, draft, features.seconds + time.perf_counter() - start)
 
 
-def _draws(job: Job) -> list[dict[str, Any]]:
+def _draws(job: Job) -> list[dict[str, int | None]]:
     """The reducer's settings in each round. It would keep the best index; here energy decides."""
+    if "n_rounds" not in lookup("reducer", job.options["reducer"].name).settings:
+        return [{}]
     reducer, n_pixels = job.make("reducer"), job.data.n_samples
-    if not hasattr(reducer, "n_rounds") or (reducer.n_candidates or n_pixels) >= n_pixels:
+    if (reducer.n_candidates or n_pixels) >= n_pixels:
         return [{}]
     count = reducer.n_rounds
     require_count("reducer.n_rounds", count)
     if reducer.confidence is not None:
-        if (
-            count > 1
-            or not 0 < reducer.confidence < 1
-            or min(reducer.n_candidates, reducer.n_best) < 1
-        ):
+        has_candidates = min(reducer.n_candidates, reducer.n_best) >= 1
+        if count > 1 or not (0 < reducer.confidence < 1 and has_candidates):
             return [{}]  # the reducer says what is wrong
         from ppx.reducers.pp import rounds_for  # needs JAX, as the reducer does
 
@@ -187,9 +198,8 @@ def _draws(job: Job) -> list[dict[str, Any]]:
 
 def _training_pixels(job: Job) -> Dataset:
     """The scene without its labels, unless the reducer cannot do without them."""
-    reducer = job.make("reducer")
-    if not reducer.__sklearn_tags__().target_tags.required:
-        return job.data.changed(labels=None, class_names=(), class_numbers=())
+    if not needs_labels(job):
+        return unlabelled(job.data)
     note(
         f"The reducer '{job.options['reducer'].name}' learns from the labels, so nmi and ari are "
         "measured on its training pixels and flatter it."

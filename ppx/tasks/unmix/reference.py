@@ -6,6 +6,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.signatures import names_of, spectral_angles
 from ppx.notes import note
 from ppx.tasks.base.result import Result
+from ppx.tasks.unmix.facts import PairingFacts
 
 
 def compare(result: Result, found: Dataset, known: Dataset) -> None:
@@ -23,10 +24,11 @@ def compare(result: Result, found: Dataset, known: Dataset) -> None:
     nearest, names = angles.argmin(axis=1), np.array(names_of(known))
     ours, theirs = linear_sum_assignment(angles)
     result.metrics["spectral_angle"] = float(angles[ours, theirs].mean())
-    result.details["pairs"] = [
+    pairs: list[dict[str, int | str | float]] = [
         {"endmember": int(a) + 1, "signature": str(names[b]), "angle": float(angles[a, b])}
         for a, b in zip(ours, theirs, strict=True)
     ]
+    result.add(PairingFacts(pairs=pairs))
     table = result.tables["materials"]
     table["best_match"], table["angle"] = names[nearest], angles.min(axis=1)
     matches = np.full(found.X.shape, np.nan)

@@ -24,6 +24,7 @@ from ppx.tasks.base.places import places
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import learns_from_labels, unlabelled
 from ppx.tasks.unmix.answer import answer, caveats
+from ppx.tasks.unmix.facts import UnmixFacts
 from ppx.tasks.unmix.reference import compare
 from ppx.unmixing import Abundances, Endmembers
 from ppx.unmixing.base.count import least_errors, material_count
@@ -118,13 +119,6 @@ def unmix(
             "fit_seconds": seconds,
         },
         curves={"least_rmse": dict(enumerate(errors[:shown].tolist(), start=1))},
-        details={
-            "has_wavelengths": spectra.has_wavelengths,
-            "count_by": count_by if n_endmembers is None else "given",
-            "scene_shape": data.scene_shape,
-            "count_by_error": by_error,
-            "spread": float(errors[0]),
-        },
         arrays={"wavelengths": found.wavelengths, "endmembers": found.X}
         | _maps(data, abundances, residual),
         tables={
@@ -139,7 +133,16 @@ def unmix(
         result.metrics["materials_found"] = len(set(data.labels[extractor.pixels_]) - {-1})
     if known is not None:
         compare(result, found, known)
-    result.details["materials"] = result.tables["materials"].to_dict("list")
+    result.add(
+        UnmixFacts(
+            has_wavelengths=spectra.has_wavelengths,
+            materials=result.tables["materials"].to_dict("list"),
+            scene_shape=data.scene_shape,
+            count_by=count_by if n_endmembers is None else "given",
+            count_by_error=by_error,
+            spread=float(errors[0]),
+        )
+    )
     result.details |= {"answer": answer(result), "caveats": caveats(result)}
     return result
 

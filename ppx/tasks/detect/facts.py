@@ -1,0 +1,34 @@
+"""What a `detect` job tells the report."""
+
+from dataclasses import dataclass
+
+from ppx.tasks.base.facts import Facts
+
+
+@dataclass(frozen=True, kw_only=True)
+class DetectFacts(Facts):
+    """What was sought, and how the threshold was set."""
+
+    name = "detect"
+    target: str | None
+    """None for anomalies."""
+    undesired: list[str]
+    truth: list[str]
+    """The classes that count as targets."""
+    threshold_rule: str
+    wanted_false_alarm_rate: float
+    scene_shape: tuple[int, int] | None
+    strongest: dict[str, list]
+    """The first rows of the table of detections, by column."""
+    has_wavelengths: bool = False
+    chosen: dict[str, str] | None = None
+    """The detector that `auto` took."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class TruthFacts(Facts):
+    """The samples on which a detector was scored."""
+
+    name = "detect_truth"
+    n_targets: int
+    n_background: int
