@@ -42,6 +42,13 @@ class Split:
     """The split that this and others add up to. Jobs on either can be ranked together."""
     is_given: bool = False
     """The user chose the two sides, so the question is about these very training samples."""
+    neighbourhoods: np.ndarray | None = None
+    """For each row of a scene whose pixels are held out singly, its block. Fits ignore them."""
+
+    @property
+    def counted_by(self) -> np.ndarray | None:
+        """For each row, what counts as one independent test. None where that is the sample."""
+        return self.units if self.neighbourhoods is None else self.neighbourhoods
 
 
 def fingerprint(splits: Sequence[Split]) -> str:

@@ -1,6 +1,7 @@
 """Short names for jobs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from ppx.registry import KINDS
@@ -8,9 +9,30 @@ from ppx.registry import KINDS
 _NONE = {"reducer": "all bands", "spatial": "no spatial", "preprocess": "no preprocessing"}
 
 
-def label_of(values: Mapping[str, Any]) -> str:
-    """The options, then the settings by their own names, as in "sppp lda group_size=60"."""
-    return " ".join(word for key, value in values.items() if (word := _word(key, value)))
+def label_of(values: Mapping[str, Any], steps: Sequence[Mapping[str, Any]] = ()) -> str:
+    """The options, then the settings by their own names, as in "sppp lda group_size=60".
+
+    Where the preprocessing `steps` simulate a sensor, its name stands in place of "all bands".
+    """
+    words = {key: _word(key, value) for key, value in values.items()}
+    if sensor := sensor_name(steps):
+        places = [
+            key
+            for key, value in values.items()
+            if (key, value) in (("preprocess", "sensor"), ("reducer", "none"))
+            or key in ("preprocess.sensor", "preprocess.sensor.sensor")
+        ]
+        words |= dict.fromkeys(places[1:], "") | dict.fromkeys(places[:1], sensor)
+    return " ".join(filter(None, words.values()))
+
+
+def sensor_name(steps: Sequence[Mapping[str, Any]]) -> str:
+    """The built-in sensor that the steps simulate, or the stem of the user's file; else ""."""
+    for step in steps:
+        if step["name"] == "sensor":
+            own = step.get("responses")
+            return Path(own).stem if isinstance(own, str) else step.get("sensor", "sensor")
+    return ""
 
 
 def value_text(value: Any) -> str:

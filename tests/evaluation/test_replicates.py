@@ -125,4 +125,4 @@ def test_held_out_groups_get_the_margins_of_a_refit():
         distances = np.einsum("nci,ij,ncj->nc", apart, inverse, apart)
         margins[held] = distances - distances[np.arange(len(held)), data.labels[held], None]
     quick = Discriminant.of(stats).held_out(penalty)
-    np.testing.assert_allclose(quick.misses, HeldOut.of(margins, stats).misses, atol=1e-6)
+    np.testing.assert_allclose(quick.residuals, HeldOut.of(margins, stats).residuals, atol=1e-6)

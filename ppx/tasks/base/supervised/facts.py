@@ -25,6 +25,8 @@ class AssessmentFacts(Facts):
     unit: Unit = "sample"
     """What was held out whole, and so counts as one independent test."""
     n_units: int = 0
+    n_blocks: int | None = None
+    """Where single pixels were held out, the blocks of the scene that the intervals go by."""
     n_splits: int = 1
     n_train: int = 0
     """The training samples of a split, on average."""
@@ -36,6 +38,51 @@ class AssessmentFacts(Facts):
     """Whether the saved model was fitted anew, on the test samples too."""
     n_fitted: int = 0
     """The samples that the saved model was fitted on."""
+
+
+class ClassScore(TypedDict):
+    """How well one tested class is found. `low` and `high` are the recall's 95% interval."""
+
+    name: str
+    samples: int
+    units: int
+    recall: float
+    low: float
+    high: float
+    precision: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassFacts(Facts):
+    """What it takes to judge a job on every class. ppx 0.2 did not state it."""
+
+    name = "classes"
+
+    class_scores: list[ClassScore]
+    class_outcomes: str
+    """The losses of the tests with every class weighing the same, encoded."""
+    class_mean_low: float
+    class_mean_high: float
+    judged_by: Literal["overall_accuracy", "average_accuracy"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GuessFacts(Facts):
+    """How a trait's predictions compare with always guessing the mean."""
+
+    name = "guess"
+
+    guess_ratio_low: float
+    """The lower 95% limit of the guess's RMSE over the job's, on the same tests."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SinglePixelFacts(Facts):
+    """How a job with spatial features does without them, on the same tests."""
+
+    name = "single_pixels"
+
+    pixel_outcomes: str
 
 
 class Channel(TypedDict):
@@ -52,6 +99,10 @@ class Channel(TypedDict):
     movable_from_nm: NotRequired[float]
     movable_to_nm: NotRequired[float]
     stand_ins_nm: NotRequired[str]
+    name: NotRequired[str]
+    snr_needed: NotRequired[float]
+    centre_tolerance_nm: NotRequired[float]
+    gain_tolerance: NotRequired[float]
 
 
 @dataclass(frozen=True, kw_only=True)
