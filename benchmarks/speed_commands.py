@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.harness import Limit
-from ppx.report.record import Record
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.address import prepare_environment, tracking_uri
+from ppx.verdicts.record import Record
 
 
 def rows() -> Iterator[Limit]:

@@ -1,19 +1,16 @@
 """`ppx completion`, and the answers to the shell's questions."""
 
-import hashlib
-import json
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import pairwise
-from pathlib import Path
 
 from ppx.cli.parser import build, flags_of
 from ppx.errors import PpxError
 from ppx.registry import GROUPS, KINDS, entries
 from ppx.registry.plugins import load_plugin_file
-from ppx.runner.locations import PACKAGE, cache_folder, packaged, studies
+from ppx.runner.config.schema import config_settings
+from ppx.runner.locations import packaged, studies
 
 _BASH = r"""_ppx() {
     local line=${COMP_LINE:0:COMP_POINT} IFS=$'\n'
@@ -89,26 +86,9 @@ def _overrides(before: Sequence[str], word: str) -> list[str]:
 
 
 def _catalogue(before: Sequence[str]) -> Catalogue:
-    """Cached, as importing every method takes seconds, until ppx or the environment changes."""
-    plugins = [Path(b).expanduser() for a, b in pairwise(before) if a == "--plugin"]
-    watched = [*PACKAGE.rglob("*.py"), *map(Path, filter(None, sys.path)), *plugins]
-    stamps = [(str(path), path.stat().st_mtime_ns) for path in watched if path.exists()]
-    stamp = hashlib.sha256(repr(stamps).encode()).hexdigest()
-    file = cache_folder() / "completion.json"
-    with suppress(OSError, ValueError, KeyError):
-        return json.loads(file.read_text(encoding="utf-8"))[stamp]
-    for path in plugins:
-        load_plugin_file(path)
-    catalogue = _read_registry()
-    with suppress(OSError):
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(json.dumps({stamp: catalogue}), encoding="utf-8")
-    return catalogue
-
-
-def _read_registry() -> Catalogue:
-    from ppx.runner.config.schema import config_settings
-
+    for flag, path in pairwise(before):
+        if flag == "--plugin":
+            load_plugin_file(path)
     found = {g: {n: list(config_settings(e)) for n, e in entries(g).items()} for g in GROUPS}
     found["index"]["auto"], found["preprocess"]["none"] = [], []
     for path in packaged("conf").glob("*/*.yaml"):

@@ -4,13 +4,15 @@ import shutil
 import textwrap
 from argparse import Namespace
 from collections.abc import Mapping
+from pathlib import Path
+
+import yaml
 
 from ppx.errors import PpxError, suggest
 from ppx.registry import KINDS, Entry, entries, lookup
 from ppx.registry.settings import REQUIRED
 from ppx.report.labels import value_text
 from ppx.runner.config.schema import config_settings
-from ppx.runner.config.study import load_study
 from ppx.runner.locations import packaged, studies
 
 _PLURALS = {"indices": "index", "indexes": "index", "studies": "study", "experiments": "study"}
@@ -45,7 +47,7 @@ def _kind(word: str) -> str | None:
 
 def _summaries(kind: str) -> dict[str, str]:
     if kind == "study":
-        return {name: load_study(str(path)).description for name, path in studies().items()}
+        return {name: _description(path) for name, path in studies().items()}
     unregistered = {
         "index": {"auto": "The reducer's own index."},
         "preprocess": {"none": "No preprocessing. Steps chain as preprocess=[snv,savgol]."},
@@ -57,6 +59,11 @@ def _summaries(kind: str) -> dict[str, str]:
     for path in sorted((packaged("conf") / kind).glob("*.yaml")):
         found[path.stem] = path.read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
     return unregistered.get(kind, {}) | found
+
+
+def _description(study: Path) -> str:
+    """Read without `load_study`, whose import of Hydra would double the time of the command."""
+    return yaml.safe_load(study.read_text(encoding="utf-8")).get("description", "")
 
 
 def _family(entry: Entry) -> str:
@@ -71,7 +78,8 @@ def _table(kind: str) -> str:
 
 def _page(kind: str, name: str) -> str:
     if kind == "study":
-        load_study(name)  # refuses an unknown name
+        if name not in studies():
+            raise PpxError(f"There is no study '{name}'. {suggest(name, studies())}")
         return f"study {name}\n\n{studies()[name].read_text(encoding='utf-8').strip()}"
     variant = packaged("conf") / kind / f"{name}.yaml"
     if variant.is_file():

@@ -18,6 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     resume = " The same command with --resume does what is left." * (words[:1] == ["run"])
     try:
         if words[:1] == ["--complete"]:
+            tune_process()
             return import_module("ppx.cli.completion").complete(words[1:])
         status = _dispatch(parse(words))
         sys.stdout.flush()  # results that are sent to a full disk fail only here

@@ -11,15 +11,15 @@ from contextlib import contextmanager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ppx.cli.table import print_table
-from ppx.cli.terminal import Terminal, printable, results_console
+from ppx.cli.table import print_answer, print_table
+from ppx.cli.terminal import Terminal, results_console
 from ppx.errors import PpxError
 from ppx.file_inputs import FILE_INPUTS
 from ppx.runner.config.request import read_request
 from ppx.runner.sweep import Command, Outcome, run_command
 
 if TYPE_CHECKING:
-    from ppx.report.record import Record
+    from ppx.verdicts.record import Record
 
 _MOST_ROWS = 40
 
@@ -70,7 +70,7 @@ class SweepDisplay:
     def ended(self, record: "Record") -> None:
         self._done += 1
         for text in record.notes:
-            if text not in record.details.get("caveats", ()):  # those go beside the answer
+            if text not in record.cautions:  # those go beside the answer
                 self.say(text)
         if record.status == "failed":
             self._terminal.say(record.content["error"], prefix=f"failed: {record.label}: ")
@@ -90,7 +90,7 @@ def _summarise(outcome: Outcome, statuses: Counter[str], args: Namespace) -> Non
             args.terminal.say(record.content["error"], prefix=f"skipped: {record.label}: ")
     console, ranking = results_console(stderr=args.json), outcome.report.ranking
     answer = outcome.report.answer
-    console.print(f"\n{printable(answer.text)}\n", soft_wrap=not console.is_terminal)
+    print_answer(answer, console)
     print_table(ranking.text(_MOST_ROWS), console)
     lines = ["", *ranking.caveats()]
     if len(ranking.places) > _MOST_ROWS:
@@ -98,8 +98,8 @@ def _summarise(outcome: Outcome, statuses: Counter[str], args: Namespace) -> Non
     if len(statuses) > 1:
         lines.append(", ".join(f"{count} {status}" for status, count in statuses.items()) + ".")
     lines.append(f"Report  {_near(outcome.report.path)}")
-    if len(answer.records) == 1:
-        job, channels = answer.records[0].folder, outcome.report.path.with_name("channels.csv")
+    if len(answer.recommended) == 1:
+        job, channels = answer.recommended[0].folder, outcome.report.path.with_name("channels.csv")
         bands = channels if channels.exists() else job / "wavelengths.csv"
         files = {"Model": job / "model.ppx", "Bands": bands}
         lines += [f"{title:8}{_near(file)}" for title, file in files.items() if file.exists()]

@@ -54,7 +54,7 @@ def carried_plugins(request: Request, files: Sequence[Path], folder: Path) -> Pa
         for kind in KINDS
         for entry in entries(kind).values()
         if not entry.built_in
-        and _module(entry).split(".")[0] not in installed
+        and entry.module.split(".")[0] not in installed
         and entry.origin not in map(str, files)
     ]
     with _by_value(own):
@@ -67,10 +67,6 @@ def carried_plugins(request: Request, files: Sequence[Path], folder: Path) -> Pa
     version = sysconfig.get_python_version()
     write_text(path, _FILE.format(names=names, version=version, plugins=plugins))
     return path
-
-
-def _module(entry: Entry) -> str:
-    return entry.target.__module__ or "__main__"
 
 
 def _declaration(entry: Entry) -> tuple[Any, ...]:
@@ -95,7 +91,7 @@ def _can_travel(entry: Entry, request: Request) -> bool:
 def _by_value(plugins: Sequence[Entry]) -> Iterator[None]:
     """The user's own modules travel as they are in memory, whatever their files hold by now."""
     libraries = tuple(sysconfig.get_path(place) for place in ("purelib", "platlib", "stdlib"))
-    names = {_module(entry) for entry in plugins} - cloudpickle.list_registry_pickle_by_value()
+    names = {entry.module for entry in plugins} - cloudpickle.list_registry_pickle_by_value()
     loaded = [sys.modules[name] for name in names if name in sys.modules]
     modules = [m for m in loaded if not (getattr(m, "__file__", "") or "").startswith(libraries)]
     for module in modules:

@@ -39,12 +39,56 @@ def run(
 ) -> Study:
     """Run a study, a sweep or a single job, as `ppx run` does, with the same files and tracking.
 
-    `words` are the command's: a study, then overrides such as "reducer=pca,sppp". The keywords are
-    its flags. `data`, `test` and `signatures` may also be a DataFrame, a DataArray, an array or a
-    `Dataset`, and `labels`, `trait`, `groups`, `mask` and `test_labels` an array or a Series.
-    Plugins that this process has registered are used as they are now.
+    Plugins that this process has registered are used as they are now. Notes and progress go to
+    standard error. Do not call it from two threads at once.
 
-    Raises `PpxError` for a wrong call, and if no job gave a result.
+    Parameters
+    ----------
+    *words : str or path
+        The command's words: a study's name or file, then overrides such as "reducer=pca,sppp".
+    data : path, DataFrame, DataArray, array or Dataset, or a list of them, optional
+        Your spectra, in place of the study's data set. Several are joined.
+    labels, trait : str, path, array or Series, optional
+        The classes, or the number to predict: a column's title, a file, or the values. A Series
+        is aligned by its index. A list of titles as `trait` is a sweep.
+    groups : str, path, array or Series, optional
+        The plant, site or date of each sample. No group ever straddles a split.
+    mask : path or array, optional
+        An image or polygons. Only the pixels inside count.
+    test : as `data`, optional
+        Fit on all of `data`, and score on this.
+    test_labels : as `labels`, optional
+        The labels or the trait of `test`, where they are not found as those of `data` are.
+    signatures : path, DataFrame or Dataset, optional
+        Known spectra: targets to detect, or reference endmembers.
+    out : path
+        The folder of the results and of `mlflow.db`.
+    plugin : path or sequence of paths
+        Python files of plugins.
+    config_dir : path, optional
+        A folder of your own variants, as `GROUP/NAME.yaml`.
+    jobs : int, optional
+        The number of jobs to run side by side.
+    resume : bool
+        Do only the jobs that an earlier, equal call left undone.
+    multirun : bool
+        Whether values with commas between them are swept. If false, they are refused.
+
+    Returns
+    -------
+    Study
+        With the `answer`, a `table` of the jobs, and the `model` that the answer names.
+
+    Raises
+    ------
+    PpxError
+        For a wrong call, and if no job gave a result.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> study = ppx.run("bands", data="leaves.csv", labels="species")  # doctest: +SKIP
+    >>> print(study.answer)  # doctest: +SKIP
     """
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise PpxError(f"jobs needs a whole number from 1 up, not {jobs!r}.")

@@ -16,7 +16,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A finished command. A notebook shows its answer, its leading figure and its ranking."""
+    """A finished command, as `ppx.run` returns it.
+
+    A notebook shows its answer, its leading figure and its ranking.
+
+    Attributes
+    ----------
+    answer : str
+        The verdict in plain words, with its cautions.
+    table : pandas.DataFrame
+        A row a job, best first: its metrics, choices and swept values, `status`, `error` and `dir`.
+    model : Model or None
+        The model that the answer names, if its job saved one.
+    models : list of Model or None
+        One for each trait or data set, where the command had several.
+    methods : str
+        The methods paragraph of the job that the answer names.
+    report : pathlib.Path
+        `report.html`, in the folder of all the results.
+    """
 
     _outcome: Outcome
 

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +10,51 @@ from ppx.errors import PpxError, suggest
 from ppx.registry.settings import REQUIRED, Setting, settings_of
 
 
-@dataclass(frozen=True)
 class Entry:
-    """A registered function or class. `traits` are the keywords given to `register`."""
+    """A registered function or class.
 
-    kind: str
-    name: str
-    target: Callable[..., Any]
-    traits: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    Attributes
+    ----------
+    kind, name : str
+        As in `reducer=pca`.
+    target : callable
+        The function or the class.
+    traits : mapping
+        The further keywords that were given to `register`.
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        name: str,
+        target: Callable[..., Any],
+        traits: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.kind, self.name, self.target = kind, name, target
+        self.traits: Mapping[str, Any] = traits or {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Entry) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        return f"Entry({self.kind!r}, {self.name!r})"
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.kind, self.name, self.target
+
+    @property
+    def settings(self) -> dict[str, Setting]:
+        """Those of its signature, then any that its trait `more_settings` gives just now."""
+        if "more_settings" not in self.traits:
+            return self.own_settings
+        more = self.traits["more_settings"]()
+        return self.own_settings | {key: more[key] for key in more if key not in self.own_settings}
 
     @cached_property
-    def settings(self) -> dict[str, Setting]:
+    def own_settings(self) -> dict[str, Setting]:
         return settings_of(self.target)
 
     @property
@@ -29,19 +63,32 @@ class Entry:
 
     @property
     def summary(self) -> str:
-        return " ".join(self.doc.split("\n\n")[0].split())
+        return first_paragraph(self.doc)
+
+    @property
+    def module(self) -> str:
+        return self.target.__module__ or "__main__"  # None if made by exec
+
+    @property
+    def attribute(self) -> str:
+        """The name of its function or class within `module`."""
+        return getattr(self.target, "__qualname__", self.name)
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether `target` is at hand without an import."""
+        return True
 
     @property
     def built_in(self) -> bool:
-        return (self.target.__module__ or "").startswith("ppx.")  # None if made by exec
+        return self.module.startswith("ppx.")
 
     @property
     def origin(self) -> str:
         """Where the method was declared: ppx itself, or a plugin's file."""
         if self.built_in:
             return "ppx"
-        file = getattr(inspect.getmodule(self.target), "__file__", None)
-        return file or self.target.__module__ or "__main__"
+        return getattr(inspect.getmodule(self.target), "__file__", None) or self.module
 
     def check(self, values: Mapping[str, Any], complete: bool = True) -> None:
         """Refuse an unknown setting, a value of the wrong type and, if `complete`, a gap."""
@@ -90,6 +137,10 @@ class Bound:
 
     def __repr__(self) -> str:
         return f"{self.name}({', '.join(f'{key}={value!r}' for key, value in self.items)})"
+
+
+def first_paragraph(doc: str) -> str:
+    return " ".join(doc.split("\n\n")[0].split())
 
 
 def _hashable(value: Any) -> Any:

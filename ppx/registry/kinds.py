@@ -42,7 +42,6 @@ _OF_TASKS = {
     "rank_by": "the metric that ranks its jobs, or several to try in turn; -NAME if less is better",
     "columns": "the metrics that a ranking shows",
     "reads_index": "true if the task itself uses the chosen index",
-    "figures": "a function that draws a finished job",
 }
 _OF_INDICES = {
     "supervised": "true for an index of separation, f(a, b); one of shape is f(z)",
@@ -69,9 +68,13 @@ _OF_FORMATS = {
 
 KIND_TABLE = {
     "task": Kind("ppx.tasks", _OF_TASKS),
-    "dataset": Kind("ppx.datasets"),
+    "dataset": Kind(
+        "ppx.datasets", {"more_settings": "a function that gives settings beyond its signature's"}
+    ),
     "preprocess": Kind("ppx.preprocess"),
-    "reducer": Kind("ppx.reducers"),
+    "reducer": Kind(
+        "ppx.reducers", {"signatures": "true if it wants the known signatures in its context"}
+    ),
     "index": Kind("ppx.indices", _OF_INDICES),
     "instrument": Kind("ppx.instruments"),
     "spatial": Kind("ppx.spatial"),

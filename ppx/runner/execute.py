@@ -13,9 +13,11 @@ from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import Caveat, collect_notes, note
 from ppx.registry import lookup, make
 from ppx.runner import job_folder
+from ppx.runner.config.paths import hashes_of_named_files
 from ppx.runner.process import mend_compilation_cache, out_of_memory
 from ppx.runner.spec import JobSpec, digest
 from ppx.tasks.base.job import Job, Option
+from ppx.tasks.base.verdict import store_cautions
 from ppx.writing.atomic import WriteError, write_text
 
 
@@ -44,8 +46,7 @@ class Executor:
             except (Exception, SystemExit) as error:
                 status, outcome["error"] = "failed", _cause(error, Path(spec.folder))
         if caveats := [text for text in notes if isinstance(text, Caveat)]:
-            details = outcome.setdefault("details", {})
-            details["caveats"] = [*details.get("caveats", ()), *caveats]
+            store_cautions(outcome.setdefault("details", {}), caveats)
         said = dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in warned)
         notes += [text for text in said if not mend_compilation_cache(text)]
         job_folder.finish(spec, status, notes=notes, **outcome)
@@ -70,7 +71,7 @@ class Executor:
             job = self.job(spec)
             if require := lookup("task", job.options["task"].name).traits.get("needs"):
                 require(job.data)
-            outcome["data"] = describe_data(job)
+            outcome["data"] = describe_data(job, spec.config)
         except PpxError:
             outcome["unreadable_input"] = True
             raise
@@ -110,14 +111,18 @@ class Executor:
         return data, signatures
 
 
-def describe_data(job: Job) -> dict[str, Any]:
+def describe_data(job: Job, config: Mapping[str, Any]) -> dict[str, Any]:
+    """What a result says of its inputs. `--resume` and remote jobs compare the whole of it."""
+    data, known = job.data, job.signatures
     return {
-        "name": job.data.name,
-        "hash": job.data.fingerprint,
-        "samples": job.data.n_samples,
-        "bands": job.data.n_bands,
-        "signatures": job.signatures
-        and digest([job.signatures.fingerprint, _names(job.signatures)]),
+        "name": data.name,
+        "hash": data.fingerprint,
+        "samples": data.n_samples,
+        "bands": data.n_bands,
+        "left_out": (data.origin.file_samples or data.n_samples) - data.n_samples,
+        "ids": digest(_names(data)),
+        "signatures": known and digest([known.fingerprint, _names(known)]),
+        "other_files": hashes_of_named_files(config),
     }
 
 
@@ -131,8 +136,8 @@ def _ranking(task: str, metrics: Mapping[str, float]) -> dict[str, Any]:
     return {"by": next(present, None), "columns": traits.get("columns", ())}
 
 
-def _names(signatures: Dataset) -> list[str]:
-    return [] if signatures.sample_names is None else [str(n) for n in signatures.sample_names]
+def _names(data: Dataset) -> list[str]:
+    return [] if data.sample_names is None else [str(name) for name in data.sample_names]
 
 
 def _read(

@@ -14,10 +14,10 @@ import yaml
 
 from ppx.errors import PpxError
 from ppx.notes import note
-from ppx.report.record import FORMAT_VERSION
 from ppx.runner.config.text import escaped
 from ppx.runner.provenance import versions
 from ppx.runner.spec import JobSpec
+from ppx.verdicts.record import FORMAT_VERSION
 from ppx.writing.atomic import WriteError, all_or_none, whole_file, write_text
 
 if TYPE_CHECKING:

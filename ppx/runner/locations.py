@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parents[1]
+from ppx.registry.declarations import PACKAGE
 
 
 def packaged(folder: str) -> Path:

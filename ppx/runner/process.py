@@ -1,5 +1,6 @@
 """Settings of the processes that ppx starts. Importing ppx as a library changes none of them."""
 
+import atexit
 import ctypes
 import gc
 import os
@@ -7,6 +8,7 @@ import platform
 import re
 from contextlib import suppress
 
+from ppx.registry.settings_cache import keep_settings_in
 from ppx.runner.locations import cache_folder
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
@@ -17,10 +19,12 @@ def tune_process() -> None:
     """Call before NumPy and JAX are imported."""
     # Imports and figures make millions of lasting objects, which the default would scan often.
     gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)  # and once more as the process ends
     # Idle BLAS threads otherwise spin, and take cores from the command's other processes.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     _tune_heap()
     cache_compilations()
+    keep_settings_in(cache_folder() / "settings")
 
 
 def _tune_heap() -> None:

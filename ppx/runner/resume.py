@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
-from ppx.report.record import DamagedFileError, Record
 from ppx.runner.spec import JobSpec, digest
 from ppx.runner.sweep_folder import SweepFolder
+from ppx.verdicts.record import DamagedFileError, Record
 
 
 def resumable(out: Path, key: str) -> SweepFolder | None:
@@ -52,14 +52,12 @@ def _check_files(folder: Path) -> None:
 def _has_same_data(folder: SweepFolder) -> bool:
     from ppx.runner.execute import Executor, describe_data
 
-    executor, checked = Executor(), set()
+    executor = Executor()
     with collect_notes():  # a damaged one is named when its turn comes
-        records = folder.records()
-    for record in records:
-        spec = JobSpec(record.label, {}, {}, {}, dict(record.config))
-        if record.content["data"] and spec.data_key not in checked:
-            checked.add(spec.data_key)
-            with collect_notes():
-                if describe_data(executor.job(spec)) != record.content["data"]:
-                    return False
+        records = [record for record in folder.records() if record.content["data"]]
+        specs = {r: JobSpec(r.label, {}, {}, {}, dict(r.config)) for r in records}
+        for record in sorted(records, key=lambda record: specs[record].data_key):  # read each once
+            now = describe_data(executor.job(specs[record]), record.config)
+            if digest(now) != digest(record.content["data"]):
+                return False
     return True

@@ -14,13 +14,13 @@ from ppx.notes import collect_notes, note
 from ppx.registry import lookup
 from ppx.report.labels import label_of
 from ppx.report.ranking import merit
-from ppx.report.record import Record
 from ppx.runner.config.composer import Composer
 from ppx.runner.config.overrides import Axis, Interval
 from ppx.runner.config.plan import plan
 from ppx.runner.config.request import Request
 from ppx.runner.launch.launcher import import_extra
 from ppx.runner.spec import JobSpec, digest
+from ppx.verdicts.record import Record
 
 ROUND = 4
 """Trials drawn together. It does not follow `-j`, so that the trials do not either."""

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Protocol
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.registry.plugins import load_plugin_file
-from ppx.report.record import Record
 from ppx.runner.config.composer import Composer
 from ppx.runner.config.plan import plan
 from ppx.runner.config.request import Request
@@ -22,6 +21,7 @@ from ppx.runner.resume import finished, resumable
 from ppx.runner.spec import JobSpec, digest
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.tracker import Tracker
+from ppx.verdicts.record import Record
 from ppx.writing.atomic import WriteError, all_or_none
 
 if TYPE_CHECKING:
@@ -140,12 +140,13 @@ class Sweep:
         from ppx.report.answers.answer import Answer
         from ppx.report.page import write_sweep_report
         from ppx.report.ranking import Ranking, best_first
+        from ppx.tasks.base.supervised.facts import ChannelFacts
 
         self.display.activity(0, "Writing the report")
         ranking = Ranking.of(records)
         answer = Answer.of(ranking)
         best = best_first(records)[:BEST_JOBS_WITH_FIGURES] if self.figures == "best" else []
-        is_budget = self.figures == "sweep" and any("channels" in r.details for r in answer.records)
+        is_budget = self.figures == "sweep" and any(r.has(ChannelFacts) for r in answer.records)
         for record in dict.fromkeys([*best, *answer.records] if best or is_budget else []):
             _draw(record)
             self.tracker.send_figures(record)

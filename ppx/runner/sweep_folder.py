@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from ppx.errors import PpxError
 from ppx.notes import note
-from ppx.report.record import FORMAT_VERSION, DamagedFileError, Record, read_stored
+from ppx.verdicts.record import FORMAT_VERSION, DamagedFileError, Record, read_stored
 from ppx.writing.atomic import write_text
 
 _KEYS = ("id", "started", "study", "experiment", "key", "status")

@@ -1,6 +1,9 @@
 import copy
+import pickle
+import pkgutil
 import subprocess
 import sys
+from importlib import import_module
 from typing import Literal
 
 import pytest
@@ -8,7 +11,9 @@ import pytest
 import ppx
 from ppx import PpxError
 from ppx.notes import collect_notes
-from ppx.registry import KINDS, entries, names, plugins
+from ppx.registry import KINDS, entries, names, plugins, settings_cache
+from ppx.registry.built_in import BuiltIn
+from ppx.registry.entry import first_paragraph
 from ppx.registry.kinds import KIND_TABLE
 from ppx.registry.plugins import load_plugin_file
 
@@ -112,12 +117,15 @@ def test_every_built_in_is_described(kind):
     ("code", "absent"),
     [
         ("from ppx.cli.main import parse; parse(['ui'])", "numpy jax sklearn mlflow hydra rich"),
+        ("from ppx.cli.main import main; main(['list'])", "numpy jax sklearn hydra"),
+        ("import ppx; ppx.reducers.SPPP, ppx.reducers.Filters, ppx.regressors.PLS", "jax"),
         ("import ppx; ppx.reducers.PCA, ppx.classifiers.__all__", "mlflow hydra matplotlib"),
     ],
 )
 def test_slow_libraries_load_only_when_needed(code, absent):
     listing = f"{code}; import sys; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", listing], text=True).split()
+    loaded = subprocess.check_output([sys.executable, "-c", listing], text=True)
+    loaded = loaded.splitlines()[-1].split()
     assert "ppx" in loaded
     assert set(absent.split()).isdisjoint(loaded)
 
@@ -136,3 +144,32 @@ def test_a_misspelt_trait_is_refused_and_an_unknown_one_is_named(own_registry):
 def test_built_in_methods_use_only_declared_traits(kind):
     for entry in entries(kind).values():
         assert entry.traits.keys() <= KIND_TABLE[kind].traits.keys(), entry.name
+
+
+@pytest.mark.parametrize("package", sorted(set(KINDS.values())))
+def test_the_source_declares_what_importing_registers(package):
+    for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
+        import_module(module.name)
+    for kind in (kind for kind in KINDS if KINDS[kind] == package):
+        for entry in (entry for entry in entries(kind).values() if entry.built_in):
+            assert isinstance(entry, BuiltIn) and entry.is_loaded, entry
+            declared = entry.declaration
+            assert set(declared.trait_names) == set(entry.traits), entry
+            assert all(entry.traits[k] == v for k, v in declared.literal_traits.items()), entry
+            assert entry.summary == first_paragraph(entry.doc), entry
+
+
+def test_a_built_in_is_copied_as_itself():
+    index = ppx.make("index", "moment", order=6)
+    assert pickle.loads(pickle.dumps(index)).entry is copy.deepcopy(index).entry is index.entry
+
+
+def test_cached_settings_last_until_the_source_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(settings_cache, "_folder", tmp_path)
+    first, second = (entries("reducer")[name].settings for name in ("pca", "sppp"))
+    assert settings_cache.remembered("reducer.x", lambda: first) == first
+    assert settings_cache.remembered("reducer.x", lambda: second) == first
+    monkeypatch.setattr(settings_cache, "_source_stamp", lambda: b"edited")
+    assert settings_cache.remembered("reducer.x", lambda: second) == second
+    (tmp_path / "reducer.x").write_bytes(b"edited\ncut sh")
+    assert settings_cache.remembered("reducer.x", lambda: first) == first

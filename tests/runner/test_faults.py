@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.commands import finish, run, scores, start, stored_runs, wait_for
+from tests.labelled_data import as_frame, leaves, two_kinds
 
 PLUGIN = Path(__file__).with_name("unruly.py")
 SWEEP = [
@@ -114,3 +115,24 @@ def test_changed_data_config_or_code_is_not_taken_for_done(tmp_path, ppx_here, m
     seen.append(job_id())
     assert len(set(seen)) == 5
     assert len(list(tmp_path.glob("outputs/*/*/*/result.json"))) == 5
+
+
+def test_changed_sample_ids_or_a_changed_table_of_responses_are_noticed(tmp_path, ppx_here):
+    data = leaves(30, n_bands=20, seed=0)
+    frame = as_frame(data, species=two_kinds(data).y)
+    words = ["run", "--json", "--resume", "--data", "leaves.csv", "--labels", "species"]
+    words += ["reducer=none", "figures=none", "protocol.repeats=1"]
+    words += ["preprocess=sensor", "preprocess.responses=sensor.csv"]
+
+    def job_id(prefix, width):
+        ids = [f"{prefix}{number}" for number in range(len(frame))]
+        frame.assign(id=ids).to_csv("leaves.csv", index=False)
+        centres = data.wavelengths[[5, 10, 14]]
+        Path("sensor.csv").write_text("centre,fwhm\n" + "".join(f"{c},{width}\n" for c in centres))
+        (job,) = ppx_here(*words).json
+        assert job["status"] == "ok"
+        return job["id"]
+
+    first = job_id("leaf", 150)
+    assert job_id("leaf", 150) == first
+    assert len({first, job_id("plant", 150), job_id("plant", 160)}) == 3

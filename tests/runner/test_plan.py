@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
+import ppx
 from ppx import PpxError
 from ppx.notes import collect_notes
 from ppx.registry import GROUPS, entries
@@ -164,3 +165,28 @@ def test_every_option_and_variant_composes(composer, group):
             assert "needs" in str(error)  # a setting with no default
         else:
             assert (node[0] if group == "preprocess" else node)["name"] in entries(group)
+
+
+def test_files_in_settings_become_absolute_and_names_do_not(jobs_of, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("leaves.csv", "nm.txt", "whiteReference", "bands.csv", "leaf1.asd", "none"):
+        (tmp_path / name).touch()
+    (tmp_path / "species").mkdir()
+    words = ["dataset=file", "dataset.path=leaves.csv", "dataset.labels=species"]
+    words += ["dataset.wavelengths=nm.txt", "dataset.white=whiteReference", "dataset.dark=none"]
+    words += ["dataset.exclude=[leaf1.asd]", "preprocess=sensor", "preprocess.responses=bands.csv"]
+    (job,) = jobs_of(*words)
+    data = job.config["dataset"]
+    named = [data["path"], data["wavelengths"], data["white"]]
+    assert named == [str(tmp_path / name) for name in ("leaves.csv", "nm.txt", "whiteReference")]
+    assert job.config["preprocess"][0]["responses"] == str(tmp_path / "bands.csv")
+    assert (data["labels"], data["dark"], data["exclude"]) == ("species", "none", ["leaf1.asd"])
+
+
+def test_an_option_brings_others_only_where_none_was_chosen(jobs_of, own_registry):
+    ppx.register("spatial", "bringing", brings={"reducer": "mnf", "detector": "rx"})(lambda: None)
+    plain, bringing = jobs_of("spatial=none,bringing", composer=Composer())
+    assert (plain.choices["reducer"], bringing.choices["reducer"]) == ("sppp", "mnf")
+    assert "detector" not in bringing.config
+    (chosen,) = jobs_of("spatial=bringing", "reducer=pca", composer=Composer())
+    assert chosen.choices["reducer"] == "pca"

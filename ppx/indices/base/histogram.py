@@ -8,15 +8,14 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from scipy.special import log_ndtr
 
+from ppx.deferred_jax import Array, jax, jnp
 from ppx.errors import PpxError
 
 CORE = 5.0
+"""Standard deviations that every histogram covers. Gaussian scores pass them once in a million."""
 RUN = 15 * 17
 """Rows that `packed` counts together: 15 fit a 4-bit counter, and 17 of those an 8-bit one."""
 _NO_BIN = 2**30
@@ -125,8 +124,8 @@ def _range(lowest: Array, highest: Array, width: float) -> tuple[Array, Array]:
 def _every_bin(n_samples: int, width: float) -> np.ndarray:
     """No standardised score lies further out than `sqrt(n - 1)`."""
     _check(width)
-    reach = math.ceil(max(math.sqrt(n_samples), CORE) / width) + 2
-    return np.arange(-reach, reach)
+    half_count = math.ceil(max(math.sqrt(n_samples), CORE) / width) + 2
+    return np.arange(-half_count, half_count)
 
 
 def _check(width: float) -> None:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-import jax.numpy as jnp
-from jax import Array
+from ppx.deferred_jax import Array, jnp
 
 Moment = Callable[[int], Array]
 """Gives `mean(z^r)` for an order `r`."""

@@ -14,11 +14,10 @@ import math
 from functools import cache, partial
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppx.deferred_jax import Array, jax, jit, jnp
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.registry import Bound
@@ -91,7 +90,7 @@ class SeparationIndex(Bound):
         return values.ravel()
 
 
-def pair_terms(a: jax.Array, b: jax.Array, share: float | None = None) -> PairTerms:
+def pair_terms(a: Array, b: Array, share: float | None = None) -> PairTerms:
     """The terms of two classes' samples x features; `share` None pools their covariances."""
     first, second, apart, _ = _standard_moments(a, b)
     s = pooled_share(len(a), len(b)) if share is None else share
@@ -101,14 +100,14 @@ def pair_terms(a: jax.Array, b: jax.Array, share: float | None = None) -> PairTe
     return PairTerms(whitened @ whitened, *logs)
 
 
-def fisher_direction(a: jax.Array, b: jax.Array) -> jax.Array:
+def fisher_direction(a: Array, b: Array) -> Array:
     """`S_pooled^-1 d`, which points from the first class to the second."""
     first, second, apart, spread = _standard_moments(a, b)
     s = pooled_share(len(a), len(b))
     return jnp.linalg.solve(s * first + (1 - s) * second, apart) / spread
 
 
-def _standard_moments(a: jax.Array, b: jax.Array) -> tuple[jax.Array, ...]:
+def _standard_moments(a: Array, b: Array) -> tuple[Array, ...]:
     """Both covariances with the ridge, and `d`, in units of each feature's spread; the spread."""
     apart, residuals = b.mean(axis=0) - a.mean(axis=0), [x - x.mean(axis=0) for x in (a, b)]
     spread = jnp.sqrt(jnp.concatenate(residuals).var(axis=0) + 1e-12 * apart**2)
@@ -118,15 +117,13 @@ def _standard_moments(a: jax.Array, b: jax.Array) -> tuple[jax.Array, ...]:
     return first, second, apart / spread, spread
 
 
-@partial(jax.jit, static_argnums=0)
-def _kernel(index: Bound, a: jax.Array, b: jax.Array) -> jax.Array:
+@jit(static_argnums=0)
+def _kernel(index: Bound, a: Array, b: Array) -> Array:
     return jax.vmap(partial(index.entry.target, **index.settings))(a, b)
 
 
-@partial(jax.jit, static_argnums=0)
-def _scoring_kernel(
-    index: SeparationIndex, terms: PairTerms, offsets: jax.Array | None
-) -> jax.Array:
+@jit(static_argnums=0)
+def _scoring_kernel(index: SeparationIndex, terms: PairTerms, offsets: Array | None) -> Array:
     by_pair = index.trait("of_terms")(terms, **index.settings)
     return index.combined(by_pair if offsets is None else by_pair + offsets)
 

@@ -10,13 +10,11 @@ The registered function takes one standardised score vector. It may have faster 
 from functools import cached_property, partial
 from typing import Any
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from numpy.typing import ArrayLike
 
 from ppx.data.disk_arrays import converted, mean_square, strips
+from ppx.deferred_jax import Array, jax, jit, jnp
 from ppx.errors import PpxError
 from ppx.indices.base.histogram import RUN
 from ppx.indices.base.powers import Moment, power_means
@@ -155,11 +153,11 @@ def padded(rows: np.ndarray, weight: float) -> tuple[np.ndarray, np.ndarray]:
     return np.pad(rows, [(0, missing), (0, 0)]), np.repeat([weight, 0.0], [len(rows), missing])
 
 
-@partial(jax.jit, static_argnums=0)
+@jit(static_argnums=0)
 def _one(index: ShapeIndex, z: Array) -> Array:
     return index.plain(z)
 
 
-@partial(jax.jit, static_argnums=0)
+@jit(static_argnums=0)
 def _columns(index: ShapeIndex, z: Array, weights: Array) -> Array:
     return index.of_columns(z, weights)

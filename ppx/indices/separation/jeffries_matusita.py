@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import jax
-import jax.numpy as jnp
-
+from ppx.deferred_jax import Array, jnp
 from ppx.indices.base.separation import pair_terms
 from ppx.registry import register
 from ppx.stats.distances import PairTerms
@@ -15,6 +13,14 @@ def _of_terms(terms: PairTerms) -> Any:
 
 
 @register("index", supervised=True, of_terms=_of_terms, share=lambda: 0.5)
-def jeffries_matusita(a: jax.Array, b: jax.Array) -> jax.Array:
-    """The Bhattacharyya distance `B` on a scale that ends at 2: `2 (1 - exp(-B))`."""
+def jeffries_matusita(a: Array, b: Array) -> Array:
+    """The Bhattacharyya distance `B` on a scale that ends at 2: `2 (1 - exp(-B))`.
+
+    Classes that are already far apart gain little from lying further apart.
+
+    Parameters
+    ----------
+    a, b : array of shape (n_samples, n_features)
+        The samples of the two classes.
+    """
     return _of_terms(pair_terms(a, b, 0.5))

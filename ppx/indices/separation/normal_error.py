@@ -1,9 +1,6 @@
 """The error that a linear discriminant would make on Gaussian classes."""
 
-import jax
-import jax.numpy as jnp
-from jax.scipy.special import erfc
-
+from ppx.deferred_jax import Array, jax, jnp
 from ppx.indices.base.separation import pair_terms
 from ppx.registry import register
 from ppx.stats.distances import PairTerms
@@ -12,18 +9,25 @@ _TAIL = 8.0
 """Past this `erfc(t)` nears the end of float32, and falls as `exp(-t^2) / t`."""
 
 
-def _of_terms(terms: PairTerms) -> jax.Array:
+def _of_terms(terms: PairTerms) -> Array:
     """`Phi(-D / 2) = erfc(t) / 2` for `t^2 = D^2 / 8`. JAX's `log_ndtr` takes longer."""
     t = jnp.sqrt(terms.mahalanobis / 8)
     near = jnp.minimum(t, _TAIL)
-    return t**2 - near**2 - jnp.log(erfc(near) / 2 * _TAIL / jnp.maximum(t, _TAIL))
+    return (
+        t**2 - near**2 - jnp.log(jax.scipy.special.erfc(near) / 2 * _TAIL / jnp.maximum(t, _TAIL))
+    )
 
 
 @register("index", supervised=True, of_terms=_of_terms, by_priors=True)
-def normal_error(a: jax.Array, b: jax.Array) -> jax.Array:
+def normal_error(a: Array, b: Array) -> Array:
     """Minus the log of the error between two Gaussian classes: `-ln Phi(-D / 2)`.
 
     `D` is the distance of their means in the pooled covariance. Over many classes it gives minus
     the log of the pairs' mean error.
+
+    Parameters
+    ----------
+    a, b : array of shape (n_samples, n_features)
+        The samples of the two classes.
     """
     return _of_terms(pair_terms(a, b))

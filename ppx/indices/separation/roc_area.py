@@ -1,9 +1,8 @@
 """The area under the ROC curve of Fisher's projection."""
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
+from ppx.deferred_jax import Array, jnp
 from ppx.indices.base.separation import fisher_direction
 from ppx.registry import register
 
@@ -29,11 +28,16 @@ def _of_scores(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 @register("index", supervised=True, of_scores=_of_scores)
-def roc_area(a: jax.Array, b: jax.Array) -> jax.Array:
+def roc_area(a: Array, b: Array) -> Array:
     """The area under the ROC curve of two classes along their Fisher projection.
 
-    That is the chance that a sample of the second class scores above one of the first; a tie
-    counts as half.
+    With `w = S^-1 d` for the pooled covariance `S` and the difference of the means `d`, it is
+    `P(w' b > w' a) + P(w' b = w' a) / 2` over all pairs of a sample from each class.
+
+    Parameters
+    ----------
+    a, b : array of shape (n_samples, n_features)
+        The samples of the two classes.
     """
     direction = fisher_direction(a, b)
     first, second = jnp.sort(a @ direction), b @ direction

@@ -3,9 +3,7 @@
 from functools import partial
 from typing import Any
 
-import jax.numpy as jnp
-from jax import Array
-
+from ppx.deferred_jax import Array, jnp
 from ppx.indices.base.histogram import Bins, Histogram, exact, packed, smoothed
 from ppx.registry import register
 
@@ -36,7 +34,21 @@ def _smooth(z: Array, **settings: Any) -> Array:
 def divergence(z: Array, *, bin_width: float = 1.0, one_sided: bool = False) -> Array:
     """Information divergence of the scores' histogram from the Gaussian; it favours outliers.
 
-    `sum (p - q)(ln p - ln q)`, or `sum p ln(p / q)` if `one_sided`, over bins `bin_width` standard
-    deviations wide. An empty bin counts as half a sample. A width of 1 suits 1,000 samples.
+    With `p` the share of the scores in a bin and `q` the Gaussian's, it is
+    `sum (p - q)(ln p - ln q)`. An empty bin counts as half a sample.
+
+    Parameters
+    ----------
+    z : array of shape (n_samples,)
+        One projection's scores, with mean 0 and variance 1.
+    bin_width : float
+        In standard deviations. A width of 1 suits 1,000 samples.
+    one_sided : bool
+        Use Kullback and Leibler's `sum p ln(p / q)` instead.
+
+    References
+    ----------
+    Ifarraguerri and Chang (2000). Unsupervised hyperspectral image analysis with projection
+    pursuit. IEEE Transactions on Geoscience and Remote Sensing 38(6), 2529-2538.
     """
     return _divergence(partial(exact, z), bin_width, one_sided)

@@ -1,8 +1,6 @@
 """The entropy of the scores' histogram."""
 
-import jax.numpy as jnp
-from jax import Array
-
+from ppx.deferred_jax import Array, jnp
 from ppx.indices.base.histogram import Bins, exact, packed, smoothed
 from ppx.registry import register
 
@@ -26,6 +24,14 @@ def _smooth(z: Array, *, bin_width: float) -> Array:
 def entropy(z: Array, *, bin_width: float = 0.5) -> Array:
     """How far the histogram's entropy falls short of a Gaussian's; it favours clusters.
 
-    `sum p ln p - sum q ln q` in nats, over bins `bin_width` standard deviations wide.
+    With `p` the share of the scores in a bin and `q` the Gaussian's, it is
+    `sum p ln p - sum q ln q`, in nats.
+
+    Parameters
+    ----------
+    z : array of shape (n_samples,)
+        One projection's scores, with mean 0 and variance 1.
+    bin_width : float
+        In standard deviations.
     """
     return exact(z, bin_width, _terms)[0]

@@ -2,10 +2,7 @@
 
 import math
 
-import jax.numpy as jnp
-from jax import Array
-from jax.scipy.special import erf
-
+from ppx.deferred_jax import Array, jax, jnp
 from ppx.errors import PpxError
 from ppx.registry import register
 
@@ -13,7 +10,7 @@ from ppx.registry import register
 def _batched(z: Array, weights: Array, *, order: int) -> Array:
     if order < 1:
         raise PpxError(f"index.order must be 1 or more, not {order}.")
-    u, shares = erf(z / math.sqrt(2)), weights / weights.sum()
+    u, shares = jax.scipy.special.erf(z / math.sqrt(2)), weights / weights.sum()
     before, legendre, total = jnp.ones_like(u), u, jnp.zeros(z.shape[1:], z.dtype)
     for j in range(1, order + 1):
         total += (2 * j + 1) / 2 * (shares @ legendre) ** 2
@@ -25,7 +22,19 @@ def _batched(z: Array, weights: Array, *, order: int) -> Array:
 def friedman(z: Array, *, order: int = 4) -> Array:
     """Friedman's index; it favours structure in the body of the scores over their tails.
 
-    With `u = 2 Phi(z) - 1` and the Legendre polynomials `P_j`, the sum over `j = 1..order` of
-    `(2 j + 1) / 2 mean(P_j(u))^2`.
+    With `u = 2 Phi(z) - 1` and the Legendre polynomials `P_j`, it is the sum over `j = 1..order` of
+    `(2 j + 1) / 2 mean(P_j(u))^2`. For Gaussian scores `u` is uniform, and every term is 0.
+
+    Parameters
+    ----------
+    z : array of shape (n_samples,)
+        One projection's scores, with mean 0 and variance 1.
+    order : int
+        The number of polynomials. More of them see finer structure, and more noise.
+
+    References
+    ----------
+    Friedman (1987). Exploratory projection pursuit. Journal of the American Statistical
+    Association 82(397), 249-266.
     """
     return _batched(z, jnp.ones_like(z), order=order)

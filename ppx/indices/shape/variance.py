@@ -1,7 +1,6 @@
 """Variance."""
 
-from jax import Array
-
+from ppx.deferred_jax import Array
 from ppx.indices.base.powers import Moment
 from ppx.registry import register
 
@@ -12,5 +11,13 @@ def _formula(k: Moment) -> Array:
 
 @register("index", of_moments=_formula, standardise=False)
 def variance(z: Array) -> Array:
-    """The variance of the raw scores; pursuing it gives the principal components."""
+    """The variance of the raw scores; pursuing it gives the principal components.
+
+    It is `mean((z - mean(z))^2)`.
+
+    Parameters
+    ----------
+    z : array of shape (n_samples,)
+        One projection's scores, as they are.
+    """
     return z.var()

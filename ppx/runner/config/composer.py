@@ -17,7 +17,9 @@ from omegaconf.errors import OmegaConfBaseException, ValidationError
 from yaml import YAMLError
 
 from ppx.errors import PpxError, suggest
+from ppx.file_inputs import absolute
 from ppx.registry import GROUPS, Entry, entries, lookup, names
+from ppx.runner.config.paths import with_absolute_paths
 from ppx.runner.config.schema import schema
 from ppx.runner.config.text import escaped
 from ppx.runner.locations import packaged
@@ -49,6 +51,7 @@ class Composer:
             raise PpxError(f"The config folder {user_folder} does not exist.")
         self._user_folder = user_folder and user_folder.resolve()
         self._nodes: dict[tuple[str, str], DictConfig] = {}
+        self._typed_groups: set[str] = set()
         self.root = self.compose([], return_hydra_config=True)
 
     def default(self, group: str) -> str:
@@ -89,7 +92,10 @@ class Composer:
             for node in plain[group] if group == "preprocess" else [plain.get(group)]:
                 if node and not is_placeholder(group, node["name"]):
                     given = {k: v for k, v in node.items() if k != "name" and v != "???"}
-                    lookup(group, node["name"]).check(given)
+                    entry = lookup(group, node["name"])
+                    entry.check(given)
+                    node |= with_absolute_paths(entry, given)
+        plain["signatures"] = plain["signatures"] and absolute(str(plain["signatures"]))
         return plain
 
     def compose(self, overrides: Sequence[str], return_hydra_config: bool = False) -> DictConfig:
@@ -99,8 +105,9 @@ class Composer:
     @contextmanager
     def session(self) -> Iterator[None]:
         """Hydra's global state, set up with ppx's search path and schemas."""
-        for group in ("task", "dataset"):
-            self._store(group)
+        for group in {"task", "dataset"} - self._typed_groups:  # config.yaml only names these
+            for name in set(names(group)) - set(self.variants(group)):
+                ConfigStore.instance().store(group=group, name=name, node={"name": name})
         UserConfigFirst.folder = self._user_folder
         Plugins.instance().register(UserConfigFirst)
         with initialize_config_dir(str(packaged("conf")), job_name="ppx", version_base="1.3"):
@@ -126,6 +133,7 @@ class Composer:
 
     def _store(self, group: str) -> None:
         """Offer Hydra the registry's options, but for those that a file of the user's replaces."""
+        self._typed_groups.add(group)
         store, replaced = ConfigStore.instance(), self.variants(group)
         for name, entry in entries(group).items():
             if name not in replaced:

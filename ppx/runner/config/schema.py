@@ -1,7 +1,6 @@
 """Hydra's typed configs, generated from the signatures in the registry."""
 
 from dataclasses import field, make_dataclass
-from functools import cache
 from typing import Any
 
 from ppx.registry import Entry
@@ -20,7 +19,6 @@ def config_settings(entry: Entry) -> dict[str, Setting]:
     }
 
 
-@cache
 def schema(entry: Entry) -> type:
     """A dataclass with the option's `name` and settings.
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ppx.notes import note
-from ppx.report.record import FORMAT_VERSION, DamagedFileError, read_stored
+from ppx.verdicts.record import FORMAT_VERSION, DamagedFileError, read_stored
 from ppx.writing.atomic import write_text
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from ppx.errors import PpxError
 from ppx.notes import collect_notes
-from ppx.report.record import Record
 from ppx.runner.child import connect
 from ppx.runner.tracking.address import check_reachable, prepare_environment
+from ppx.verdicts.record import Record
 
 
 def serve() -> None:

@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 
 from ppx.errors import PpxError, suggest
-from ppx.report.record import Record
 from ppx.runner.tracking.address import check_reachable, prepare_environment, shown, sqlite_file
 from ppx.runner.tracking.summary import PREFIX, from_tags
+from ppx.verdicts.record import Record
 
 _QUERY = """
     SELECT experiments.name, runs.run_uuid, tags.key, tags.value

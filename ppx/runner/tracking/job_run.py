@@ -11,10 +11,10 @@ from typing import Any
 from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag
 
 from ppx.report.labels import value_text
-from ppx.report.record import FORMAT_VERSION, Record
 from ppx.runner.tracking.pyfunc import write_mlflow_model
 from ppx.runner.tracking.store import Store
 from ppx.runner.tracking.summary import as_tags
+from ppx.verdicts.record import FORMAT_VERSION, Record
 
 LARGEST_ARTIFACT = 50_000_000
 """Bytes. A larger file, such as a big scene's component image, stays in the job's folder only."""

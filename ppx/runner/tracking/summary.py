@@ -6,11 +6,10 @@ import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from ppx.report.record import Record
+from ppx.verdicts.record import Record
 
 PREFIX = "ppx.record."
 _TAG_LENGTH = 4800  # older servers cut tags at 5,000 characters
-_KEPT_DETAILS = ("split", "outcomes", "scale", "answer", "caveats", "chance", "held_out")
 _MOST_STEPS = 200
 
 
@@ -18,7 +17,7 @@ def as_tags(record: Record) -> dict[str, str]:
     curves = record.content["curves"].items()
     content = {
         **record.content,
-        "details": {key: record.details[key] for key in _KEPT_DETAILS if key in record.details},
+        "details": record.brief_details,
         "curves": {name: c for name, c in curves if len(c["steps"]) <= _MOST_STEPS},
     }
     text = base64.b64encode(zlib.compress(json.dumps(content).encode())).decode()

@@ -8,10 +8,10 @@ from typing import Any, Self
 from filelock import FileLock
 from mlflow.entities import ViewType
 
-from ppx.report.record import FORMAT_VERSION, Record
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.job_run import log_files, log_job
 from ppx.runner.tracking.store import Store
+from ppx.verdicts.record import FORMAT_VERSION, Record
 from ppx.writing.atomic import WriteError, write_text
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED"}

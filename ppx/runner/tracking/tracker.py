@@ -14,10 +14,10 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-from ppx.report.record import Record
 from ppx.runner.child import Child
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.address import shown, tracking_uri
+from ppx.verdicts.record import Record
 
 _GRACE_SECONDS = 20
 
