@@ -12,29 +12,41 @@ from ppx.registry import make, register
 from ppx.version import __version__
 
 if TYPE_CHECKING:
-    from ppx import classifiers, detection, reducers, regressors, unmixing
+    from ppx import classifiers, detection, instruments, reducers, regressors, unmixing
     from ppx.data.dataset import Dataset
     from ppx.interactive.run import run
     from ppx.models.archive import load_model
+    from ppx.models.model import Model
+    from ppx.notes import Caveat
+    from ppx.reading.base.contents import Contents
     from ppx.reading.reading import read
     from ppx.report.panel import Panel, job_view
     from ppx.roles.context import FitContext
     from ppx.stats.atgp import atgp
     from ppx.stats.dimensionality import virtual_dimensionality
+    from ppx.tasks.base.facts import Facts
     from ppx.tasks.base.job import Job
     from ppx.tasks.base.result import Result
+    from ppx.tasks.base.verdict import Table, Verdict
 
 __all__ = [
+    "Caveat",
+    "Contents",
     "Dataset",
+    "Facts",
     "FitContext",
     "Job",
+    "Model",
     "Panel",
     "PpxError",
     "Result",
+    "Table",
+    "Verdict",
     "__version__",
     "atgp",
     "classifiers",
     "detection",
+    "instruments",
     "job_view",
     "load_model",
     "make",
@@ -48,9 +60,15 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Caveat": "ppx.notes",
+    "Contents": "ppx.reading.base.contents",
+    "Facts": "ppx.tasks.base.facts",
+    "Table": "ppx.tasks.base.verdict",
+    "Verdict": "ppx.tasks.base.verdict",
     "Dataset": "ppx.data.dataset",
     "FitContext": "ppx.roles.context",
     "Job": "ppx.tasks.base.job",
+    "Model": "ppx.models.model",
     "Panel": "ppx.report.panel",
     "Result": "ppx.tasks.base.result",
     "job_view": "ppx.report.panel",

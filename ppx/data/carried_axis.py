@@ -73,12 +73,5 @@ def headed_axis(headings: Iterable[object]) -> Axis | None:
     return None
 
 
-def band_headings(axis: Axis) -> list[str]:
-    """Such as `552 nm`, which `headed_axis` reads back exactly; or else `band_12`."""
-    if not axis.has_wavelengths:
-        return [f"band_{band}" for band in axis.bands]
-    return [f"{nm!r}".removesuffix(".0") + " nm" for nm in axis.wavelengths.tolist()]
-
-
 def _is_optical(wavelengths: np.ndarray) -> bool:
     return bool(_OPTICAL[0] <= wavelengths.min() and wavelengths.max() <= _OPTICAL[1])

@@ -6,13 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ppx.data.carried_axis import axis_of, band_headings
 from ppx.data.parts import Axis, Samples
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from ppx.data.dataset import Dataset
 
 _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]\d+)?)?")
 
@@ -48,9 +45,11 @@ def frame_of(
     return frame
 
 
-def with_headed_axis(data: "Dataset", X: Any) -> "Dataset":
-    axis = axis_of(X)
-    return data if axis is None else data.changed(axis=axis)
+def band_headings(axis: Axis) -> list[str]:
+    """Such as `552 nm`, which `headed_axis` reads back exactly; or else `band_12`."""
+    if not axis.has_wavelengths:
+        return [f"band_{band}" for band in axis.bands]
+    return [f"{nm!r}".removesuffix(".0") + " nm" for nm in axis.wavelengths.tolist()]
 
 
 def column_title(wanted: str, cells: np.ndarray, columns: Mapping[str, np.ndarray]) -> str:

@@ -1,4 +1,4 @@
-"""The file `model.ppx`: a zip archive of `model.json` and `arrays/N.npy`, with no pickle."""
+"""Open `model.ppx`, of any format so far."""
 
 import io
 import json
@@ -11,34 +11,37 @@ from typing import Any
 import numpy as np
 
 from ppx.errors import PpxError
-from ppx.models.applicability import Familiar
 from ppx.models.bands import BandAxis
-from ppx.models.confidence import Calibration
 from ppx.models.features import Features
+from ppx.models.input_stage import InputStage
 from ppx.models.model import Model
+from ppx.models.old_formats import upgraded
+from ppx.models.saving import FORMAT_VERSION, MANIFEST, RefusedModelError, check_sizes, save_model
 from ppx.models.soundness import check_parts
-from ppx.models.state import ARRAY_KINDS, MissingMethodError, decode, encode
-from ppx.version import __version__
-from ppx.writing.atomic import whole_file
+from ppx.models.state import ARRAY_KINDS, MissingMethodError, decode
 
-FORMAT_VERSION = 2
-MANIFEST = "model.json"
-MANIFEST_LIMIT = 2**25
-UNPACKED_LIMIT = 2**30
-"""In bytes. The largest usual model, a forest on a big scene, takes some tens of MB."""
-
-
-def save_model(model: Model, path: str | Path) -> None:
-    """Write `model` whole or not at all. Equal models give equal bytes."""
-    members = _members(model)
-    _check_sizes({name: len(content) for name, content in members.items()}, path)
-    with whole_file(Path(path)) as unfinished, zipfile.ZipFile(unfinished, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+__all__ = ["load_model", "model_file", "save_model"]
 
 
 def load_model(path: str | Path) -> Model:
-    """Open a saved model: its file, or the job's folder that holds `model.ppx`."""
+    """Open a saved model, from this release of ppx or an earlier one.
+
+    No code is run from the file. A plugin that the model uses must be imported first.
+
+    Parameters
+    ----------
+    path : str or Path
+        The model's file, or the job's folder that holds `model.ppx`.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    PpxError
+        If the file is missing, damaged or too new, or needs a plugin that is not registered.
+    """
     file = model_file(path)
     if not file.is_file():
         raise PpxError(f"There is no model at {file}. Each job's folder has a model.ppx.")
@@ -58,41 +61,8 @@ def model_file(path: str | Path) -> Path:
     return file / "model.ppx" if file.is_dir() else file
 
 
-class RefusedModelError(PpxError):
-    """A model is too large or too new."""
-
-
-def _members(model: Model) -> dict[str, bytes]:
-    parts = {
-        "task": model.task,
-        "axis": vars(model.axis),
-        "preprocess": model.features.steps,
-        "reducer": model.features.reducer,
-        "spatial": model.spatial,
-        "head": model.head,
-        "class_names": model.class_names,
-        "output_names": model.output_names,
-        "probes": model.probes,
-        "familiar": model.familiar and vars(model.familiar),
-        "calibration": model.calibration and vars(model.calibration),
-        "reach": model.reach,
-    }
-    arrays: list[np.ndarray] = []
-    manifest = {
-        "format_version": FORMAT_VERSION,
-        "ppx_version": __version__,
-        "model": {key: encode(part, arrays) for key, part in parts.items()},
-    }
-    members = {MANIFEST: json.dumps(manifest, allow_nan=False).encode()}
-    for number, array in enumerate(arrays):
-        stream = io.BytesIO()
-        np.lib.format.write_array(stream, array, version=(1, 0), allow_pickle=False)
-        members[f"arrays/{number}.npy"] = stream.getvalue()
-    return members
-
-
 def _model(archive: zipfile.ZipFile, file: Path) -> Model:
-    _check_sizes({member.filename: member.file_size for member in archive.infolist()}, file)
+    check_sizes({member.filename: member.file_size for member in archive.infolist()}, file)
     manifest = json.loads(_read(archive, MANIFEST))
     if manifest["format_version"] > FORMAT_VERSION:
         raise RefusedModelError(
@@ -101,25 +71,13 @@ def _model(archive: zipfile.ZipFile, file: Path) -> Model:
         )
     array = cache(partial(_array, archive))  # an array named many times takes memory once
     parts: dict[str, Any] = {key: decode(part, array) for key, part in manifest["model"].items()}
-    axis = BandAxis(**parts.pop("axis"))
+    if manifest["format_version"] < 3:
+        parts = upgraded(parts)
+    inputs = InputStage(BandAxis(**parts.pop("axis")), parts.pop("transfers"))
     features = Features(parts.pop("preprocess"), parts.pop("reducer"))
-    for key, kind in (("familiar", Familiar), ("calibration", Calibration)):  # since version 2
-        parts[key] = parts.get(key) and kind(**parts[key])
-    model = Model(axis=axis, features=features, **parts)
+    model = Model(inputs=inputs, features=features, **parts)
     check_parts(model)
     return model
-
-
-def _check_sizes(sizes: dict[str, int], path: str | Path) -> None:
-    for what, size, limit in (
-        ("a description of", sizes.get(MANIFEST, 0), MANIFEST_LIMIT),
-        ("an unpacked size of", sum(sizes.values()), UNPACKED_LIMIT),
-    ):
-        if size > limit:
-            raise RefusedModelError(
-                f"The model {path} has {what} {size / 2**20:,.0f} MB; "
-                f"the limit is {limit / 2**20:,.0f} MB."
-            )
 
 
 def _read(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
@@ -13,6 +14,11 @@ from ppx.errors import PpxError
 from ppx.models.frames import frame_dataset
 from ppx.notes import note
 from ppx.stats.spectra import require_finite
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NewSpectra: TypeAlias = "Dataset | pd.DataFrame | ArrayLike"
 
 SAME_NM = 0.011
 """Two centres this close are one band: files round wavelengths to two decimals."""
@@ -58,8 +64,7 @@ class BandAxis:
             X = frame_dataset(X, self.has_wavelengths)
         if not isinstance(X, Dataset):
             data = Dataset.from_array(self._checked(X, channels), name="the array")
-            is_whole = data.n_bands == len(self.bands)
-            return self._converted(data, _unchanged if is_whole else _lifting(channels))
+            return self._in_order(data, channels)
         if self.has_wavelengths and X.has_wavelengths:
             return self._by_wavelength(X, channels)
         return self._by_number(X, channels)
@@ -77,16 +82,28 @@ class BandAxis:
         is_it &= is_good
         return is_it.any(axis=0) if np.all(is_it.sum(axis=1) == 1) else None
 
+    def _in_order(self, data: Dataset, channels: Channels) -> Match:
+        """Its columns are all the bands, or else the channels."""
+        if data.n_bands == len(self.bands):
+            return self._converted(data, _unchanged)
+        return self._lifted(data, channels, np.arange(len(channels)))
+
+    def _lifted(self, data: Dataset, channels: Channels, columns: np.ndarray) -> Match:
+        """From what `channels` measured, to spectra of which they would measure just that."""
+        is_affine = not channels.in_absorbance
+        return self._converted(data, lambda x: channels.lifted(x[:, columns]), is_affine=is_affine)
+
     def _converted(
         self,
         data: Dataset,
         convert: Convert,
         lacking: np.ndarray | None = None,
         degraded: Convert | None = None,
+        is_affine: bool = True,
     ) -> Match:
         fields = {key: getattr(self, key) for key in ("bands", "wavelengths", "has_wavelengths")}
         lacking = np.zeros(len(self.bands), bool) if lacking is None else lacking
-        return Match(data.mapped(convert, is_affine=True, **fields), lacking, degraded)
+        return Match(data.mapped(convert, is_affine, **fields), lacking, degraded)
 
     def _checked(self, X: Any, channels: Channels) -> np.ndarray:
         values = np.atleast_2d(X)
@@ -112,7 +129,7 @@ class BandAxis:
         if is_held[needed].all():
             return self._converted(data, lambda block: block[:, nearest])
         if (columns := _channel_columns(theirs, channels)) is not None:
-            return self._converted(data, _lifting(channels, columns))
+            return self._lifted(data, channels, columns)
         # A few scattered bands say nothing of what lies between them.
         is_shared = shared_bands(theirs, ours) if _is_spectrum(theirs) else is_held
         if not is_shared[needed].any():
@@ -147,8 +164,7 @@ class BandAxis:
                 f"The bands are taken to be the model's, in order, as {unknown} has no wavelengths."
             )
         if not is_like or np.array_equal(data.bands, self.bands):
-            is_whole = data.n_bands == len(self.bands)
-            return self._converted(data, _unchanged if is_whole else _lifting(channels))
+            return self._in_order(data, channels)
         columns = np.abs(self.bands[:, None] - data.bands).argmin(axis=1)
         if not (lacking := channels.bands & ~np.isin(self.bands, data.bands)).any():
             return self._converted(data, lambda block: block[:, columns])
@@ -164,12 +180,6 @@ def some_samples(data: Dataset, most: int) -> np.ndarray:
 
 def _unchanged(block: np.ndarray) -> np.ndarray:
     return block
-
-
-def _lifting(channels: Channels, columns: np.ndarray | slice = slice(None)) -> Convert:
-    """From what `channels` measured, to spectra of which they would measure just that."""
-    inverse = np.linalg.pinv(channels.responses.toarray())
-    return lambda block: block[:, columns] @ inverse.T
 
 
 def _channel_columns(wavelengths: np.ndarray, channels: Channels) -> np.ndarray | None:

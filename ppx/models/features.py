@@ -23,11 +23,11 @@ class Features:
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         """Samples x bands to samples x features."""
-        return self._reduce(self.treated(X))
+        return self.reduce(self.treated(X))
 
     @property
     def has_affine_reducer(self) -> bool:
-        return type(self.reducer) is AllBands or is_affine(self.reducer)
+        return is_affine(self.reducer)
 
     def treated(self, X: np.ndarray) -> np.ndarray:
         """Samples x bands after the preprocessing."""
@@ -74,9 +74,9 @@ class Features:
             return self.preprocessed(data)
         numbers = np.arange(self.transform(data.take([0])).shape[1])
         axis = {"bands": numbers, "wavelengths": numbers * 1.0, "has_wavelengths": False}
-        return self.preprocessed(data).mapped(self._reduce, self.has_affine_reducer, **axis)
+        return self.preprocessed(data).mapped(self.reduce, self.has_affine_reducer, **axis)
 
-    def _reduce(self, treated: np.ndarray) -> np.ndarray:
+    def reduce(self, treated: np.ndarray) -> np.ndarray:
         return np.asarray(self.reducer.transform(treated))
 
 

@@ -1,6 +1,6 @@
 """What a model refuses, because it would get it wrong."""
 
-from typing import TYPE_CHECKING
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,14 +8,12 @@ from ppx.data.band_runs import worded_ranges
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.models.bands import Match, some_samples
+from ppx.models.pipeline import Pipeline
+from ppx.roles.capabilities import GivesDecisions, HasCoefficients, HasComponents
+from ppx.roles.estimators import LayerHead
+from ppx.targets import Classes
+from ppx.targets.trait import harm_to_numbers
 
-if TYPE_CHECKING:
-    from ppx.models.model import Model
-
-MOST_CHANGED = 0.1
-"""Of its own training spectra, that a model may put in another class when they lose as much."""
-MOST_MOVED = 0.25
-"""The same for a model of numbers, in their own standard deviations."""
 MOST_WEIGHT, MOST_BANDS = 0.02, 0.2
 """The share that may be lacking of an older model's weight, or failing that of its bands."""
 OTHER_UNITS, SURELY_OTHER_UNITS = 5, 30
@@ -24,7 +22,22 @@ OTHER_UNITS, SURELY_OTHER_UNITS = 5, 30
 _FORCE = "--force (in Python, force=True) applies the model all the same."
 
 
-def refuse_lost_bands(model: "Model", match: Match) -> None:
+def main_output(model: Pipeline, spectra: np.ndarray) -> np.ndarray:
+    """What is predicted or detected in lone spectra; or their features, where that needs more."""
+    if model.target is not None and model.spatial is None:
+        return model.target.decision(model.outputs(spectra))
+    features = _features(model, spectra)
+    if isinstance(model.head, GivesDecisions) and isinstance(model.head, LayerHead):
+        with suppress(PpxError):  # a detector that compares a pixel with its neighbours
+            return next(iter(model.head.layers(Dataset.from_array(features)).values())).values
+    return features
+
+
+def _features(model: Pipeline, spectra: np.ndarray) -> np.ndarray:
+    return model.features.reduce(model.treated(spectra))
+
+
+def refuse_lost_bands(model: Pipeline, match: Match) -> None:
     if match.degraded is None or not (harm := _harm(model, match)):
         return
     name, axis = match.data.name, model.axis
@@ -40,16 +53,12 @@ def refuse_lost_bands(model: "Model", match: Match) -> None:
     )
 
 
-def _harm(model: "Model", match: Match) -> str | None:
+def _harm(model: Pipeline, match: Match) -> str | None:
     if model.probes is not None and match.degraded is not None:
-        whole, lost = (model.outputs(x) for x in (model.probes, match.degraded(model.probes)))
-        if whole.dtype.kind == "i":
-            changed = np.mean(whole != lost)
-            said = f"that loss puts {changed:.0%} of its own training spectra in another class"
-            return said if changed > MOST_CHANGED else None
-        moved = np.sqrt(np.mean((whole - lost) ** 2) / (whole.var(axis=0).mean() or 1.0))
-        said = f"that loss moves its predictions by {moved:.2g} of their standard deviation"
-        return said if moved > MOST_MOVED else None
+        whole, lost = (main_output(model, x) for x in (model.probes, match.degraded(model.probes)))
+        if model.target is None or model.spatial is not None:
+            return harm_to_numbers(whole, lost)
+        return model.target.harm(whole, lost)
     if (weights := _weights(model)) is not None:
         share = weights[match.lacking].sum() / (weights.sum() or 1.0)
         return f"{share:.0%} of the model's weight lies there" if share > MOST_WEIGHT else None
@@ -57,18 +66,20 @@ def _harm(model: "Model", match: Match) -> str | None:
     return f"that is {share:.0%} of the model's bands" if share > MOST_BANDS else None
 
 
-def _weights(model: "Model") -> np.ndarray | None:
+def _weights(model: Pipeline) -> np.ndarray | None:
     """Of each band, in a classifier that has no probes, where it is linear in the bands."""
-    reducer, n_bands = model.features.reducer, len(model.wavelengths)
-    rows = getattr(reducer, "components_", None)
-    head = getattr(model.head, "coef_", None)
-    rows = head if rows is None else rows if head is None or model.spatial else head @ rows
-    if model.task != "classify" or rows is None or rows.shape[1] != n_bands:
+    reducer, head = model.features.reducer, model.head
+    rows = reducer.components_ if isinstance(reducer, HasComponents) else None
+    if isinstance(head, HasCoefficients) and rows is None:
+        rows = head.coef_
+    elif isinstance(head, HasCoefficients) and model.spatial is None:
+        rows = head.coef_ @ rows
+    if not isinstance(model.target, Classes) or rows is None:
         return None
-    return np.linalg.norm(rows, axis=0)
+    return np.linalg.norm(rows, axis=0) if rows.shape[1] == len(model.axis.bands) else None
 
 
-def refuse_other_units(model: "Model", data: Dataset) -> None:
+def refuse_other_units(model: Pipeline, data: Dataset) -> None:
     """`data` is on the model's bands. Samples that are all zeros say nothing of its units."""
     sample = _not_empty(model, some_samples(data, 48))
     if len(sample) < min(8, data.n_samples):
@@ -81,10 +92,10 @@ def refuse_other_units(model: "Model", data: Dataset) -> None:
     factor, ratio = 10.0 ** round(np.log10(level / usual)), max(level / usual, usual / level)
     if _ignores_scale(model, sample, factor):
         return
-    if model.familiar is not None and ratio < SURELY_OTHER_UNITS:
-        if np.median(model.distances(sample / factor)) > OTHER_UNITS:
+    if model.domain is not None and ratio < SURELY_OTHER_UNITS:
+        if np.median(model.domain.distances(model.measured(sample / factor))) > OTHER_UNITS:
             return  # no scale makes them familiar, and they are flagged as they are
-    elif model.task not in ("classify", "regress") and ratio < SURELY_OTHER_UNITS:
+    elif model.target is None and ratio < SURELY_OTHER_UNITS:
         return  # such a model is meant for whatever a scene holds
     remedy = f"Divide them by {factor:g}"
     if data.origin.files and (divisor := data.origin.scale) is not None:
@@ -95,11 +106,11 @@ def refuse_other_units(model: "Model", data: Dataset) -> None:
     )
 
 
-def _not_empty(model: "Model", spectra: np.ndarray) -> np.ndarray:
+def _not_empty(model: Pipeline, spectra: np.ndarray) -> np.ndarray:
     return spectra[model.channels.of(spectra).any(axis=1)]
 
 
-def _levels(model: "Model", sample: np.ndarray) -> tuple[float, tuple[float, float, float]]:
+def _levels(model: Pipeline, sample: np.ndarray) -> tuple[float, tuple[float, float, float]]:
     """The sample's brightness; and the least to accept, the model's own, and the most."""
     if model.probes is None:
         usual, level = model.axis.level, float(np.median(np.abs(sample)))
@@ -110,10 +121,10 @@ def _levels(model: "Model", sample: np.ndarray) -> tuple[float, tuple[float, flo
     return float(np.median(theirs)), limits
 
 
-def _ignores_scale(model: "Model", sample: np.ndarray, factor: float) -> bool:
+def _ignores_scale(model: Pipeline, sample: np.ndarray, factor: float) -> bool:
     """As it does after SNV, with ratios, or by the spectral angle."""
     spectra = sample if model.probes is None else np.vstack([sample, model.probes * factor])
-    given, mended = model.outputs(spectra), model.outputs(spectra / factor)
+    given, mended = main_output(model, spectra), main_output(model, spectra / factor)
     if given.dtype.kind == "i" and len(np.unique(mended)) == 1:  # too little to tell by
-        given, mended = (model.features.transform(x) for x in (spectra, spectra / factor))
+        given, mended = (_features(model, x) for x in (spectra, spectra / factor))
     return bool(np.allclose(given, mended, rtol=1e-4, atol=1e-6 * np.abs(mended).max()))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ppx.models.model import Model
+from ppx.models.refusals import main_output
 from ppx.notes import collect_notes
 from ppx.registry import entry_of, names
 
@@ -41,7 +42,8 @@ def _check_axis(model: Model) -> None:
 
 def _check_kinds(model: Model) -> None:
     _require(model.task in _HEADS or model.task in names("task"), f"no task is '{model.task}'")
-    parts = [("preprocess", step) for step in model.features.steps]
+    parts: list[tuple[str, object]] = [("transfer", each) for each in model.inputs.transfers]
+    parts += [("preprocess", step) for step in model.features.steps]
     parts += [("reducer", model.features.reducer), ("spatial", model.spatial)]
     parts += [(_HEADS[model.task], model.head)] if model.task in _HEADS else []
     for kind, part in parts:
@@ -54,18 +56,9 @@ def _check_names(model: Model) -> None:
     for texts in (model.class_names, model.output_names):
         is_text = isinstance(texts, tuple) and all(isinstance(text, str) for text in texts)
         _require(is_text, "its names are not text")
-    _require(len(set(model.class_names)) == len(model.class_names), "a class is named twice")
-    if model.task == "classify" and hasattr(model.head, "classes_"):
-        for name in map(str, model.head.classes_):
-            _require(
-                name in model.class_names, f"its classifier's '{name}' is not among its classes"
-            )
-    if hasattr(model.head, "class_names_"):
-        _require(tuple(model.head.class_names_) == model.class_names, "its class names differ")
-    if model.calibration is not None:
-        is_sound = model.calibration.temperature > 0 and 0 <= model.calibration.doubt <= 1
-        _require(is_sound, "its calibration is out of range")
-    _require(model.reach is None or model.reach >= 0, "its interval is negative")
+    if model.target is not None:
+        target, head = model.predictor
+        target.check(head)
 
 
 def _try_out(model: Model) -> None:
@@ -75,7 +68,7 @@ def _try_out(model: Model) -> None:
     _require(model.probes is None or model.probes.shape[1:] == (n_bands,), "its probes differ")
     features = model.features.transform(cube[0])
     _require(np.isfinite(features).all(), "its features are not numbers")
-    if model.task in ("classify", "regress", "explore", "unmix"):
+    if model.target is not None or model.task in ("explore", "unmix"):
         with collect_notes():
             layers = model.layers(cube, force=True)
         for name, layer in layers.items():
@@ -83,4 +76,4 @@ def _try_out(model: Model) -> None:
             _require(values.shape[1] == len(layer.names), f"its {name} and their names differ")
             _require(np.isfinite(values).all(), f"its {name} are not numbers")
     else:
-        model.outputs(cube[0])
+        main_output(model, cube[0])

@@ -1,13 +1,14 @@
 """Fitted estimators as JSON and plain arrays, and back.
 
 A value is JSON's own null, boolean, number, text or list, or else an object with one key that
-says what it is: `float`, `tuple`, `dict`, `array`, `method` or `estimator`. Code is only ever named
-by its kind and name in the registry.
+says what it is: `float`, `tuple`, `dict`, `array`, `method`, `estimator` or `record`. Code is only
+ever named by its kind and name in the registry, or by the name of a `stored` record.
 """
 
 import inspect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from ppx.errors import PpxError
 from ppx.registry import Bound, Entry, entries, entry_of, make
+from ppx.roles.storage import RECORDS, record_name
 
 ARRAY_KINDS = "biufU"
 
@@ -38,6 +40,9 @@ def encode(value: Any, arrays: list[np.ndarray]) -> Any:
         return {"dict": [encode(list(pair), arrays) for pair in value.items()]}
     if isinstance(value, Bound):
         return {"method": _named(value.entry, value.settings, arrays)}
+    if name := record_name(value):
+        values = {each.name: encode(getattr(value, each.name), arrays) for each in fields(value)}
+        return {"record": {"name": name, "fields": values}}
     if entry := entry_of(value):
         return {"estimator": _encoded_estimator(value, entry, arrays)}
     arrays.append(_plain_array(value))
@@ -58,6 +63,7 @@ def decode(stored: Any, array: Callable[[int], np.ndarray]) -> Any:
         "array": lambda: array(content),
         "method": lambda: _decoded_method(content, array),
         "estimator": lambda: _decoded_estimator(content, array),
+        "record": lambda: _decoded_record(content, array),
     }
     return decoders[tag]()
 
@@ -107,6 +113,11 @@ def _decoded_estimator(stored: Mapping[str, Any], array: Callable[[int], np.ndar
     estimator = _made(stored, array)
     vars(estimator).update({key: decode(value, array) for key, value in stored["state"].items()})
     return estimator
+
+
+def _decoded_record(stored: Mapping[str, Any], array: Callable[[int], np.ndarray]) -> Any:
+    values = {key: decode(value, array) for key, value in stored["fields"].items()}
+    return RECORDS[stored["name"]](**values)
 
 
 def _made(stored: Mapping[str, Any], array: Callable[[int], np.ndarray]) -> Any:

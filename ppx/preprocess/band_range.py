@@ -1,6 +1,7 @@
 """Keep a range of bands, and drop ranges within it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class BandCut(Step):
 
     def channels_for(self, wanted: Channels, wavelengths: np.ndarray) -> Channels:
         kept = Channels.of_bands(wavelengths, self.kept_).responses
-        return Channels(wanted.responses @ kept, wanted.centres, wanted.widths)
+        return replace(wanted, responses=wanted.responses @ kept)
 
     def _apply(self, spectra: np.ndarray) -> np.ndarray:
         return spectra[:, self.kept_]

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from ppx.data.parts import Axis
 from ppx.errors import IncompatibleError
 from ppx.roles.capabilities import takes_dataset
 from ppx.roles.estimators import Estimator
+
+if TYPE_CHECKING:
+    from ppx.instruments.base.protocol import Instrument
 
 Table = Mapping[str, tuple[ArrayLike, ArrayLike]]
 """Named channels, each as (centre, width) or as (wavelengths, responses)."""
@@ -61,7 +64,7 @@ class FitContext:
     axis: Axis | None = None
     groups: np.ndarray | None = None
     signatures: Dataset | None = None
-    instrument: Any = None
+    instrument: "Instrument | None" = None
     other_domain: Dataset | None = None
     tables: Mapping[str, Table] = field(default_factory=dict)
     cache: MutableMapping[str, Any] = field(default_factory=dict)

@@ -39,6 +39,19 @@ class SpatialFeatures(Estimator, Protocol):
     def transform_scene(self, reduced: Dataset) -> Dataset: ...
 
 
+class Transfer(Transformer, Protocol):
+    """A fitted calibration transfer. It changes a model's spectra, its outputs, or both."""
+
+    @property
+    def changes_spectra(self) -> bool: ...
+
+    @property
+    def changes_outputs(self) -> bool: ...
+
+    def correct(self, outputs: np.ndarray, measured: np.ndarray, /) -> np.ndarray:
+        """The head's outputs in the new domain, given also what the reducer took."""
+
+
 @runtime_checkable
 class LayerHead(Protocol):
     """The head of a model that predicts neither class nor trait, such as a detector."""

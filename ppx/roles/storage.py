@@ -1,6 +1,7 @@
 """Records: the dataclasses that a saved model may hold beside its registered estimators.
 
-A file names a record as it names a method, and never by an import path.
+A file names a record as it names a method, and never by an import path. The module that declares it
+is imported with the model's own code, or with the estimator that holds it.
 """
 
 from collections.abc import Callable

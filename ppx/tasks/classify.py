@@ -12,7 +12,9 @@ from ppx.evaluation.accuracy import Tally
 from ppx.models.features import Features
 from ppx.notes import caveat, last_of_each_kind
 from ppx.registry import register
+from ppx.roles.capabilities import RecordsSeparation
 from ppx.stats.distances import bhattacharyya_curve
+from ppx.targets import Classes
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.assessment import Assessment
@@ -20,6 +22,7 @@ from ppx.tasks.base.supervised.splits import Replicates
 from ppx.wording import listed
 
 MOST_CURVE_FEATURES = 50
+"""The curve has long levelled off by then, and each point costs a determinant a pair."""
 
 
 @register(
@@ -43,14 +46,15 @@ def classify(job: Job, *, refit: bool | None = None, replicates: Replicates = "a
     first split's. `replicates` that are plain from columns, names or spectra are held out whole;
     `split` does so for likely ones too, and `ignore` for none.
     """
-    labels = require_labels(job.data)
+    require_labels(job.data)
     if job.data.trait is not None:
         raise PpxError("--labels and --trait ask different questions: give one of them.")
     with last_of_each_kind():
         assessed = Assessment.of(job, replicates)
-        tally = Tally(class_names=job.data.class_names, **assessed.tests(labels))
+        classes = Classes(job.data.class_names)
+        tally = classes.predictions(**assessed.tests)
         _warn_of_untested_classes(assessed)
-        result = assessed.result(tally, _metrics(tally), refit is not False)
+        result = assessed.result(tally, classes.metrics(tally), refit is not False)
     first = assessed.trials[0]
     result.curves = distance_curves(first.model.features, job.data.subset(first.split.train))
     _add_accuracies(result, tally)
@@ -76,28 +80,14 @@ def _warn_of_untested_classes(assessed: Assessment) -> None:
         caveat(f"No split tests these classes, so no accuracy covers them: {listed(names, 8)}.")
 
 
-def _metrics(tally: Tally) -> dict[str, float]:
-    overall, by_class = tally.share(), tally.by_class()
-    metrics = {
-        "overall_accuracy": overall.value,
-        "ci_low": overall.low,
-        "ci_high": overall.high,
-        "average_accuracy": by_class["producers_accuracy"].mean(),
-        "kappa": tally.kappa,
-    }
-    for key in ("producers_accuracy", "users_accuracy"):
-        names = (f"{key}/{name}" for name in tally.class_names)
-        metrics.update(zip(names, by_class[key], strict=True))
-    return metrics
-
-
 def distance_curves(features: Features, train: Dataset) -> dict[str, Mapping[int, float]]:
     """The Bhattacharyya distance of the training classes against the number of features.
 
     It is the reducer's own record where it keeps one. Otherwise it is that of the first features,
     with its two terms, for as long as a class of middle size has the samples for a covariance.
     """
-    if (own := getattr(features.reducer, "bhattacharyya_curve_", None)) is not None:
+    reducer = features.reducer
+    if isinstance(reducer, RecordsSeparation) and (own := reducer.bhattacharyya_curve_) is not None:
         return {"bhattacharyya": {int(count): float(distance) for count, distance in own}}
     labels = require_labels(train)
     middle = np.quantile(np.unique(labels, return_counts=True)[1], 0.5, method="lower")
@@ -114,6 +104,9 @@ def _add_accuracies(result: Result, tally: Tally) -> None:
     by_class, names = tally.by_class(), list(tally.class_names)
     confusion = pd.DataFrame(tally.confusion, columns=names)
     confusion.insert(0, "true class", names, allow_duplicates=True)
+    if tally.unknown.any():
+        unknown = Classes(tuple(names)).unknown_name
+        confusion[unknown] = result.arrays["unknown"] = tally.unknown
     result.tables |= {"class_accuracy": by_class, "confusion": confusion}
     result.arrays["confusion"] = tally.confusion
     for whose in ("producers", "users"):

@@ -8,13 +8,16 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.data.labels import require_trait
 from ppx.evaluation.residuals import Residuals
-from ppx.models.confidence import COVERAGE, interval_reach
 from ppx.models.equation import equation, linear_weights, local_slopes
 from ppx.notes import caveat, last_of_each_kind
 from ppx.registry import register
+from ppx.roles.capabilities import HasLatentVariables
+from ppx.targets import Trait
+from ppx.targets.intervals import COVERAGE, Intervals
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.assessment import Assessment
+from ppx.tasks.base.supervised.facts import TraitFacts
 from ppx.tasks.base.supervised.splits import Replicates
 
 FEWEST_RESIDUALS = 10
@@ -42,10 +45,10 @@ def regress(job: Job, *, refit: bool | None = None, replicates: Replicates = "au
 
     `refit` and `replicates` are those of `classify`.
     """
-    trait = require_trait(job.data)
+    require_trait(job.data)
     with last_of_each_kind():
         assessed = Assessment.of(job, replicates)
-        residuals = Residuals(**assessed.tests(trait))
+        residuals = Residuals(**assessed.tests)
         metrics = residuals.metrics() | {"coverage": _coverage(assessed, residuals)}
         result = assessed.result(residuals, metrics, refit is not False)
     if metrics["coverage"] < POOR_COVERAGE:
@@ -62,14 +65,14 @@ def _coverage(assessed: Assessment, residuals: Residuals) -> float:
     held = []
     for number, trial in enumerate(assessed.trials):
         is_own = np.isin(residuals.rows, trial.split.train)
-        rows, errors = residuals.rows[is_own], residuals.errors[is_own]
+        rows, predicted = residuals.rows[is_own], residuals.predicted[is_own]
         if len(np.unique(rows)) < FEWEST_RESIDUALS and number == 0 and assessed.within_first:
             rows = np.concatenate([inner.rows for inner in assessed.within_first])
             predicted = np.concatenate([inner.predicted for inner in assessed.within_first])
-            errors = predicted - require_trait(assessed.job.data)[rows]
         if (count := len(np.unique(rows))) >= FEWEST_RESIDUALS:
+            intervals = Intervals.of(predicted, require_trait(assessed.job.data)[rows], count)
             tested = residuals.errors[residuals.splits == number]
-            held += list(np.abs(tested) <= interval_reach(errors, count))
+            held += list(np.abs(tested) <= intervals.half_width)
     return float(np.mean(held)) if held else np.nan
 
 
@@ -84,10 +87,9 @@ def _add_predictions(result: Result, data: Dataset, residuals: Residuals) -> Non
     deviations = np.abs(errors - np.median(errors)) / (spread or np.inf)
     suspects = np.argsort(-deviations)[: min(np.sum(deviations > SUSPECT), 200)]
     if len(suspects) and result.model is not None:
-        is_odd = result.model.distances(data.take(rows[suspects])) > 1
+        is_odd = result.model.novelty_of(data.take(rows[suspects])) > 1
         cause = np.where(is_odd, "the spectrum is unusual too", "the spectrum is ordinary")
         result.tables["suspects"] = table.iloc[suspects].assign(spectrum=cause)
-        result.details["suspects"] = result.tables["suspects"][:30].to_dict("records")
     result.tables["predictions"] = table
     shown = slice(None, None, len(rows) // 5000 + 1)
     result.arrays |= {"measured": measured[shown], "predicted": predicted[shown]}
@@ -104,18 +106,24 @@ def _identity(data: Dataset, rows: np.ndarray) -> dict[str, Any]:
 
 def _add_model(result: Result, data: Dataset) -> None:
     model = result.model
-    assert model is not None
-    result.details |= {"trait": model.output_names[0], "reach": model.reach}
-    if (written := equation(model)) is not None:
-        result.details["equation"] = written
+    assert model is not None and isinstance(model.target, Trait)
+    intervals, suspects = model.target.intervals, result.tables.get("suspects")
+    facts = TraitFacts(
+        trait=model.target.name,
+        reach=intervals and intervals.half_width,
+        equation=equation(model),
+        suspects=None if suspects is None else suspects[:30].to_dict("records"),
+    )
+    result.add(facts)
     if (weights := linear_weights(model)) is not None:
         result.arrays["coefficients"] = weights
     elif model.probes is not None and model.spatial is None and "channels" not in result.details:
         result.arrays["sensitivity"] = local_slopes(model, model.probes)
-    if len(errors := getattr(model.head, "held_out_errors_", ())):
-        result.curves["rmse_by_components"] = dict(enumerate(np.sqrt(errors).tolist(), start=1))
-    if len(getattr(model.head, "vip_", ())) == len(result.arrays["wavelengths"]):
-        result.arrays["vip"] = model.head.vip_
+    if isinstance(head := model.head, HasLatentVariables):
+        if len(errors := np.sqrt(head.held_out_errors_).tolist()):
+            result.curves["rmse_by_components"] = dict(enumerate(errors, start=1))
+        if len(head.vip_) == len(result.arrays["wavelengths"]):
+            result.arrays["vip"] = head.vip_
     if result.layers:
         stride = int(np.ceil(np.sqrt(data.n_samples / 60_000)))
         image = data.image(np.ravel(result.layers["trait"].values))

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 import ppx
 from ppx.errors import PpxError
-from ppx.models import archive
+from ppx.models import saving
 from ppx.models.archive import load_model, save_model
 from ppx.models.state import decode, encode
 from ppx.registry import catalogue, entries
@@ -142,7 +142,7 @@ def test_a_newer_or_oversized_model_is_refused(tmp_path, monkeypatch):
     newer = manifest().replace('"format_version": 1', '"format_version": 99')
     with pytest.raises(PpxError, match=r"format 99.*Upgrade"):
         load_model(rewritten(tmp_path / "model.ppx", {"model.json": newer}))
-    monkeypatch.setattr(archive, "UNPACKED_LIMIT", 1000)
+    monkeypatch.setattr(saving, "UNPACKED_LIMIT", 1000)
     with pytest.raises(PpxError, match="unpacked size"):
         load_model(FORMAT_1)
 

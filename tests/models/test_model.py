@@ -5,7 +5,7 @@ import pytest
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.models import model as model_module
+from ppx.models import engine
 from ppx.notes import collect_notes
 from tests.labelled_data import classify_job, scene, spectra
 
@@ -77,6 +77,6 @@ def test_a_spatial_model_refuses_a_table():
 
 @pytest.mark.parametrize("most", [10, 10**6])
 def test_a_model_with_no_head_gives_its_features(most, monkeypatch):
-    monkeypatch.setattr(model_module, "MOST_IN_DOUBLE", most)
-    model = replace(fitted(), head=None)
+    monkeypatch.setattr(engine, "MOST_IN_DOUBLE", most)
+    model = replace(fitted(), head=None, target=None)
     np.testing.assert_allclose(model.predict(DATA), model.transform(DATA), atol=1e-7)

@@ -166,7 +166,7 @@ def test_jobs_share_what_is_familiar_only_where_they_watch_the_same_values():
     data, latest = spectra(), {}
 
     def familiar(shared, **chosen):
-        return replace(classify_job(data, **chosen), latest=shared).run().model.familiar
+        return replace(classify_job(data, **chosen), latest=shared).run().model.domain
 
     first = familiar(latest)
     assert familiar(latest, classifier="nearest_mean") is first

@@ -7,10 +7,11 @@ import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ppx.data.carried_axis import axis_of, band_headings, carrying
+from ppx.data.carried_axis import axis_of, carrying
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import new_samples, training_set
+from ppx.data.frame import band_headings
 from ppx.data.parts import Axis
 from ppx.errors import IncompatibleError
 from ppx.roles.capabilities import ChangesBands, ChangesWavelengths

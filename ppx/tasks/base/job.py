@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -15,9 +15,12 @@ from ppx.models.signature_library import preprocessed_library
 from ppx.notes import collect_notes, note
 from ppx.reading.responses import read_responses
 from ppx.registry import Bound, lookup, make
-from ppx.roles.context import FitContext, fit_on, takes_context
+from ppx.roles.context import FitContext, fit_on
 from ppx.roles.estimators import Transformer
 from ppx.tasks.base.result import Result
+
+if TYPE_CHECKING:
+    from ppx.instruments.base.protocol import Instrument
 
 MOST_CACHES = 32
 """Enough for the splits of a study and its final fit. Each may hold a covariance of all bands."""
@@ -72,7 +75,7 @@ class Job:
         return None if chosen.name == "auto" else make("index", chosen.name, **chosen.settings)
 
     @property
-    def instrument(self) -> Any:
+    def instrument(self) -> "Instrument | None":
         """The chosen instrument, where the task uses one."""
         return self.make("instrument") if "instrument" in self.options else None
 
@@ -152,15 +155,7 @@ class Job:
             steps.append(fit_on(step, prepared, self._context("preprocess", option)))
             prepared = through(step, prepared)
         reducer = self.make("reducer", **reducer_settings)
-        library = self.signatures or train.signatures
-        if library is not None and getattr(reducer, "takes_signatures", False):
-            prepared = prepared.changed(signatures=preprocessed_library(library, train, steps))
-        if takes_context(type(reducer)):
-            fit_on(reducer, prepared, self._reducer_context(train, steps))
-        elif getattr(reducer, "takes_memo", False):
-            reducer.fit(prepared, memo=self._cache(train))
-        else:
-            fit_on(reducer, prepared)
+        fit_on(reducer, prepared, self._reducer_context(train, steps))
         return Features(tuple(steps), reducer, time.perf_counter() - start)
 
     def _context(self, kind: str, option: Option) -> FitContext:
@@ -205,7 +200,4 @@ class Job:
             supplied["random_state"] = self.seed
         if "index" in accepted and self.index is not None:
             supplied["index"] = self.index
-        for key in entry.traits.get("tables", ()):  # a method knows no file
-            if isinstance(option.settings.get(key), str):
-                supplied[key] = read_responses(option.settings[key])
         return make(kind, option.name, **{**option.settings, **supplied, **settings})

@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 
 from ppx.errors import PpxError
-from ppx.evaluation.outcomes import FEW_GROUPS
 from ppx.evaluation.predictions import Predictions
-from ppx.evaluation.split import Split, fingerprint, overlap
+from ppx.evaluation.split import Split, overlap
 from ppx.models.applicability import MUCH_UNFAMILIAR
-from ppx.models.model import Model
 from ppx.notes import caveat
 from ppx.progress import track
+from ppx.targets import Target, target_of
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
-from ppx.tasks.base.supervised.handover import calibrated, guarded, inner_trials, refitted
+from ppx.tasks.base.supervised.evidence import add_evidence
+from ppx.tasks.base.supervised.handover import calibrated, inner_trials, refitted, with_domain
 from ppx.tasks.base.supervised.spectrum import add_spectrum
 from ppx.tasks.base.supervised.splits import Replicates, splits, with_replicates
 from ppx.tasks.base.supervised.trial import Trial, run_trial
-from ppx.wording import counted
 
 MOST_MAPPED = 2**20
 """Pixels in the largest scene that every job maps. For a larger one, apply the winner."""
 MOST_PLOTTED = 1500
+"""Points in a scatter plot. More hide each other, and slow the page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +57,17 @@ class Assessment:
     def within_first(self) -> list[Trial]:
         return inner_trials(self.job, self.first)
 
-    def tests(self, truth: np.ndarray) -> dict[str, Any]:
+    @cached_property
+    def target(self) -> Target:
+        return target_of(self.job.data)
+
+    @cached_property
+    def tests(self) -> dict[str, Any]:
         """The fields of `Predictions`."""
         counts, units = [len(trial.rows) for trial in self.trials], self.first.units
         return {
             "rows": self.rows,
-            "truth": truth[self.rows],
+            "truth": self.target.truth(self.job.data)[self.rows],
             "predicted": np.concatenate([trial.predicted for trial in self.trials]),
             "units": None if units is None else units[self.rows],
             "splits": np.repeat(np.arange(len(counts)), counts),
@@ -72,10 +77,10 @@ class Assessment:
     def result(self, tests: Predictions, metrics: dict[str, float], refit: bool) -> Result:
         """With the model to hand over, and all else that both tasks report."""
         job, data = self.job, self.job.data
-        model, rows = (
-            refitted(job, self.trials) if refit else (self.trials[0].model, self.first.train)
-        )
-        model = guarded(model, job, rows, self.first.units)
+        model, rows = self.trials[0].model, self.first.train
+        if refit:
+            model, rows = refitted(job, self.trials)
+        model = with_domain(model, job, rows, self.first.units)
         model = calibrated(model, job, self.trials if refit else self.within_first)
         counts = [trial.model.features.transform(data.take([0])).shape[1] for trial in self.trials]
         metrics = metrics | {
@@ -85,8 +90,9 @@ class Assessment:
         }
         if self.first.is_given:
             metrics["unfamiliar"] = self._unfamiliar_share()
-        details = self._details(tests) | {"refit": refit, "n_fitted": len(rows)}
-        result = Result({k: float(v) for k, v in metrics.items()}, details=details, model=model)
+        result = Result({key: float(value) for key, value in metrics.items()}, model=model)
+        all_splits = [trial.split for trial in self.trials]
+        add_evidence(result, job, all_splits, tests, refit=refit, n_fitted=len(rows))
         add_spectrum(result, data.subset(rows), model, [trial.model for trial in self.trials])
         self._add_samples(result)
         if data.groups is not None:
@@ -95,33 +101,8 @@ class Assessment:
             result.layers = model.layers(data, force=True)
         return result
 
-    def _details(self, tests: Predictions) -> dict[str, Any]:
-        outcomes, all_splits = tests.outcomes(), [trial.split for trial in self.trials]
-        unscored = np.concatenate([np.setdiff1d(t.split.test, t.rows) for t in self.trials])
-        noun = (
-            "block"
-            if self.first.sides is not None
-            else "group"
-            if outcomes.is_grouped
-            else "sample"
-        )
-        count = len(np.unique(tests.rows if tests.units is None else tests.units))
-        if outcomes.is_grouped and count < FEW_GROUPS:
-            caveat(f"Only {counted(count, noun)} were tested, so a new one may well do much worse.")
-        return {
-            "split": fingerprint(all_splits),
-            "outcomes": outcomes.encoded(),
-            "chance": tests.chance,
-            "held_out": counted(count, f"held-out {noun}"),
-            "n_splits": len(all_splits),
-            "n_train": round(np.mean([len(split.train) for split in all_splits])),
-            "n_tested": len(np.unique(self.rows)),
-            "n_unscored": len(np.unique(unscored)),
-            "has_wavelengths": self.job.data.has_wavelengths,
-        }
-
     def _unfamiliar_share(self) -> float:
-        model: Model = guarded(self.trials[0].model, self.job, self.first.train, self.first.units)
+        model = with_domain(self.trials[0].model, self.job, self.first.train, self.first.units)
         share = float(model.unfamiliar(self.job.data.subset(self.first.test)).mean())
         if share > MUCH_UNFAMILIAR:
             caveat(
@@ -133,10 +114,9 @@ class Assessment:
         """The first split's test samples in its first two features."""
         rows = self.first.test[:: -(-len(self.first.test) // MOST_PLOTTED)]
         features = self.trials[0].model.features.transform(self.job.data.take(rows))
-        truth = self.job.data.labels if self.job.data.trait is None else self.job.data.trait
         if self.job.options["reducer"].name != "none":
             result.arrays["sample_features"] = features[:, :2].astype(np.float32)
-            result.arrays["sample_truth"] = np.asarray(truth)[rows]
+            result.arrays["sample_truth"] = self.target.truth(self.job.data)[rows]
 
     def _add_groups(self, result: Result, tests: Predictions) -> None:
         """The score by the group trained on alone (or "") and the group tested."""
@@ -145,9 +125,7 @@ class Assessment:
         each = {"trained_on": trained_on, "tested_on": groups[tests.rows], "loss": tests.losses}
         by_pair = pd.DataFrame(each).groupby(["trained_on", "tested_on"], sort=False)["loss"]
         table = by_pair.agg(tests="size", loss="mean").reset_index()
-        if self.job.data.trait is None:
-            table["accuracy"], result.tables["group_accuracy"] = 1 - table.pop("loss"), table
-        else:
-            table["rmse"], result.tables["group_error"] = np.sqrt(table.pop("loss")), table
+        table[self.target.score_name] = self.target.score(table.pop("loss"))
+        result.tables[f"group_{self.target.loss_name}"] = table
         result.arrays["groups"] = np.array(list(dict.fromkeys(groups)))
         result.arrays |= {f"by_group/{key}": np.array(table[key].tolist()) for key in table}

@@ -7,8 +7,7 @@ import numpy as np
 
 from ppx.errors import IncompatibleError
 from ppx.evaluation.split import Split, strata
-from ppx.models.applicability import Familiar
-from ppx.models.confidence import Calibration, interval_reach
+from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.model import Model
 from ppx.notes import collect_notes
 from ppx.progress import track
@@ -17,8 +16,9 @@ from ppx.tasks.base.job import Job
 from ppx.tasks.base.supervised.trial import Trial, run_trial
 
 N_PROBES = 40
-MOST_WATCHED = 2000
-"""Training samples that what is familiar is learnt from."""
+"""Enough to tell a share of a tenth of them from none, in a file that stays small."""
+MOST_DESCRIBED = 2000
+"""Training samples that the domain is learnt from: twenty then lie past a limit of 1%."""
 
 
 def refitted(job: Job, trials: Sequence[Trial]) -> tuple[Model, np.ndarray]:
@@ -48,20 +48,20 @@ def calibrated(model: Model, job: Job, trials: Sequence[Trial]) -> Model:
     """With confidences or intervals, from what `trials` predicted for held-out samples."""
     if not trials:
         return model
-    rows = np.concatenate([trial.scored for trial in trials])
-    scores, count = np.concatenate([trial.scores for trial in trials]), len(np.unique(rows))
-    if job.data.trait is not None:
-        return replace(model, reach=interval_reach(scores[:, 0] - job.data.trait[rows], count))
-    return replace(model, calibration=Calibration.of(scores, strata(job.data)[rows], count))
+    rows = np.concatenate([trial.kept for trial in trials])
+    outputs = np.concatenate([trial.outputs for trial in trials])
+    target = model.predictor[0]
+    truth = target.truth(job.data)[rows]
+    return replace(model, target=target.calibrated(outputs, truth, len(np.unique(rows))))
 
 
-def guarded(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | None) -> Model:
+def with_domain(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | None) -> Model:
     """With what the training `rows` look like, so that it knows what is unfamiliar."""
     labels = strata(job.data)
     by_class = rows[np.argsort(labels[rows], kind="stable")]
-    chosen = by_class[:: -(-len(rows) // MOST_WATCHED)]
+    chosen = by_class[:: -(-len(rows) // MOST_DESCRIBED)]
     spectra, codes = job.data.take(chosen), np.unique(labels[chosen], return_inverse=True)[1]
     groups = None if units is None else units[chosen]
-    familiar = job.recalled(Familiar.of, model.watched(spectra), codes, groups)
+    domain = job.recalled(ApplicabilityDomain.of, model.measured(spectra), codes, groups)
     probes = spectra[np.linspace(0, len(spectra) - 1, min(N_PROBES, len(spectra))).astype(int)]
-    return replace(model, familiar=familiar, probes=probes)
+    return replace(model, domain=domain, probes=probes)

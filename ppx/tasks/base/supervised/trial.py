@@ -8,20 +8,22 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.evaluation.split import Split, strata
-from ppx.models.confidence import class_scores
-from ppx.models.model import Model, in_context
+from ppx.models.model import Model
+from ppx.models.pipeline import in_context
 from ppx.progress import track
+from ppx.roles.estimators import Predictor, SpatialFeatures
+from ppx.targets import Target, target_of
 from ppx.tasks.base.job import Job
 
-MOST_SCORED = 1000
-"""Test samples of a trial whose class scores are kept, to calibrate on."""
+MOST_KEPT = 1000
+"""Test samples of a trial whose outputs are kept. A calibration needs no more."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The fitted `model`, and what it `predicted` for each test row that it could have known.
+    """The fitted `model`, and what it `predicted` for the test `rows` that it could have known.
 
-    `scores` are the class scores of the rows `scored`.
+    `outputs` are the head's, for the rows `kept`.
     """
 
     split: Split
@@ -29,12 +31,12 @@ class Trial:
     seconds: float
     rows: np.ndarray
     predicted: np.ndarray
-    scored: np.ndarray
-    scores: np.ndarray
+    kept: np.ndarray
+    outputs: np.ndarray
 
 
 def run_trial(job: Job, split: Split) -> Trial:
-    data = job.data
+    data, target = job.data, target_of(job.data)
     if split.units is not None:  # so that whatever tunes itself does so as it will be tested
         data = data.changed(groups=split.units)
     spectra = data.subset(split.train)
@@ -43,42 +45,37 @@ def run_trial(job: Job, split: Split) -> Trial:
     reduced = features.reduced(data)
     spatial = _fit_spatial(job, reduced.subset(split.train))
     train, test = _both_sides(reduced, split, spatial)
-    head = _fit_head(job, train)
+    head = job.fit(target.head_kind, train)
     seconds = features.seconds + time.perf_counter() - start
-    if data.trait is None:
-        model = Model.of("classify", spectra, features, head, spatial, data.class_names)
+    model = Model.of(target.task, spectra, features, head, spatial, (), _names(data), target=target)
+    if split.jackknife:
+        outputs, is_known = _jackknifed(job, target, test)
     else:
-        model = Model.of(
-            "regress", spectra, features, head, spatial, (), [data.trait_name or "trait"]
-        )
-    outputs, is_known = _jackknifed(job, test) if split.jackknife else _outputs(head, train, test)
+        outputs, is_known = _outputs(target, head, test), np.isin(strata(test), strata(train))
     rows, outputs = split.test[is_known], outputs[is_known]
-    predicted = outputs.argmax(axis=1) if data.trait is None else outputs[:, 0]
-    some = slice(None, None, len(rows) // MOST_SCORED + 1)
+    some = slice(None, None, len(rows) // MOST_KEPT + 1)
+    predicted = target.decision(outputs)
     return Trial(split, model, seconds, rows, predicted, rows[some], outputs[some].copy())
 
 
-def _fit_head(job: Job, train: Dataset) -> Any:
-    return job.fit("classifier" if train.trait is None else "regressor", train)
+def _names(data: Dataset) -> list[str]:
+    return [] if data.trait is None else [data.trait_name or "trait"]
 
 
-def _outputs(head: Any, train: Dataset, test: Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Class scores, or the trait as a column; and which samples are of a class that it knows."""
-    if test.trait is None:
-        outputs = test.apply(lambda block: class_scores(head, block, test.class_names))
-    else:
-        outputs = test.apply(lambda block: np.reshape(head.predict(block), (-1, 1)), float)
-    return outputs, np.isin(strata(test), strata(train))
+def _outputs(target: Target, head: Predictor, test: Dataset) -> np.ndarray:
+    return test.apply(lambda block: target.outputs(head, block))
 
 
-def _fit_spatial(job: Job, train: Dataset) -> Any:
+def _fit_spatial(job: Job, train: Dataset) -> SpatialFeatures | None:
     if "spatial" not in job.options or job.options["spatial"].name == "none":
         return None
     return job.make("spatial").fit(train)
 
 
-def _both_sides(reduced: Dataset, split: Split, spatial: Any) -> tuple[Dataset, Dataset]:
-    """The classifier's input for the training and the test rows.
+def _both_sides(
+    reduced: Dataset, split: Split, spatial: SpatialFeatures | None
+) -> tuple[Dataset, Dataset]:
+    """The head's input for the training and the test rows.
 
     Spatial features draw on the whole scene, whatever its labels, unless the split has sides.
     """
@@ -100,16 +97,22 @@ def _with_values(samples: Dataset, values: np.ndarray, **axis: Any) -> Dataset:
     return Dataset.from_array(values, **{key: getattr(samples, key) for key in kept}, **axis)
 
 
-def _jackknifed(job: Job, test: Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Predict each test sample, or group, by a classifier or regressor fitted on all the others."""
-    test, labels = _with_values(test, test.X, **vars(test.axis)), strata(test)
+def _jackknifed(job: Job, target: Target, test: Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Predict each test sample, or group, by a head that is fitted on all the others.
+
+    Gives the outputs, and whether each sample is of a class that its head knows.
+    """
+    test = _with_values(test, test.X, **vars(test.axis))
+    labels, truth = strata(test), target.truth(test)
     units = np.arange(test.n_samples) if test.groups is None else test.groups
-    outputs = np.zeros((test.n_samples, 1 if test.trait is not None else len(test.class_names)))
-    is_known = np.zeros(test.n_samples, bool)
+    outputs, is_known = np.zeros((test.n_samples, 1)), np.zeros(test.n_samples, bool)
     for unit in track(np.unique(units), "Leaving one out"):
         asked = units == unit
-        if test.trait is not None or len(np.unique(labels[~asked])) >= 2:
-            others = test.subset(~asked)
-            found = _outputs(_fit_head(job, others), others, test.subset(asked))
-            outputs[asked], is_known[asked] = found
+        if not target.can_learn_from(truth[~asked]):
+            continue
+        head = job.fit(target.head_kind, test.subset(~asked))
+        found = _outputs(target, head, test.subset(asked))
+        if found.shape[1] > outputs.shape[1]:
+            outputs = np.zeros((test.n_samples, found.shape[1]))
+        outputs[asked], is_known[asked] = found, np.isin(labels[asked], labels[~asked])
     return outputs, is_known
