@@ -10,8 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
+from ppx.report.band_figures import half_spacing
 from ppx.report.hints import with_numbers
-from ppx.report.record import Record
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.verdicts.record import Record
 
 
 def described_splits(record: Record, key: str) -> list[dict[str, np.ndarray]]:
@@ -25,7 +27,7 @@ def described_splits(record: Record, key: str) -> list[dict[str, np.ndarray]]:
 
 def draw_spans(
     axes: Axes,
-    wavelengths: np.ndarray,
+    positions: np.ndarray,
     spans: np.ndarray,
     bottoms: ArrayLike,
     tops: ArrayLike,
@@ -33,11 +35,11 @@ def draw_spans(
     **numbers: ArrayLike,
 ) -> PolyCollection:
     """A box for each span: a row with its first band and the one after its last."""
-    half = np.median(np.abs(np.diff(wavelengths))) / 2 if len(wavelengths) > 1 else 0.5
-    ends = np.sort(wavelengths[spans - [0, 1]], axis=1) + np.array([-half, half])
+    half = half_spacing(positions)
+    ends = np.sort(positions[spans - [0, 1]], axis=1) + np.array([-half, half])
     heights = np.stack(np.broadcast_arrays(bottoms, tops, tops, bottoms, ends[:, 0])[:4], axis=1)
     # A white edge would hide a box that is hardly wider than it.
-    is_wide = ends[:, 1] - ends[:, 0] > np.ptp(wavelengths) / 250
+    is_wide = ends[:, 1] - ends[:, 0] > np.ptp(positions) / 250
     boxes = PolyCollection(
         list(np.dstack([ends[:, [0, 0, 1, 1]], heights])),
         facecolors=colours,
@@ -54,8 +56,9 @@ def draw_spans(
 def span_table(record: Record, spans: np.ndarray) -> pd.DataFrame:
     """Each span's first and last band as the file numbers them, and their wavelengths."""
     first, last = (spans - [0, 1]).T
-    bands, wavelengths = record.arrays["bands"], record.arrays["wavelengths"].round(1)
+    bands, axis = record.arrays["bands"], SpectralAxis.of(record)
     table = pd.DataFrame({"first_band": bands[first], "last_band": bands[last]})
-    if record.details["has_wavelengths"]:
-        return table.assign(from_nm=wavelengths[first], to_nm=wavelengths[last])
+    if axis.unit != "band":
+        positions = axis.positions.round(1)
+        table[f"from_{axis.unit}"], table[f"to_{axis.unit}"] = positions[first], positions[last]
     return table

@@ -1,24 +1,31 @@
 """Parts of figures about classes: their colours, maps, confusion and accuracy."""
 
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ppx.report.hints import with_numbers
+from ppx.report.hints import PixelValues, as_guide, hints_of, with_numbers
 from ppx.report.images import NO_DATA, draw_scene
-from ppx.report.style import colour
+from ppx.report.style import GRID, INK, colour
+from ppx.verdicts.record import Record
 from ppx.wording import listed
 from ppx.writing.palette import class_colours
 
-GRID = "#e8ebef"
 MARKERS = "os^DvPX<>"
 MOST_IN_LEGEND = 48
+"""Two columns of names. A longer legend would take the room of its figure."""
+LETTER_WIDTH = 0.065
+"""Of an average letter of a legend, in inches."""
+_MOST_WITH_FIGURES = 30
+"""With more classes, the cells of a confusion matrix are too small for their percentages."""
 SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 
@@ -28,22 +35,80 @@ def shortened(name: str, most: int = 24) -> str:
     return name if len(name) <= most else f"{name[: most - 8]}…{name[-7:]}"
 
 
-def draw_class_map(axes: Axes, codes: np.ndarray, n_classes: int, title: str = "") -> None:
-    """Draw rows x columns of indices into the classes, -1 standing for none."""
-    palette = np.vstack([class_colours(n_classes) / 255, to_rgb(NO_DATA)])
-    draw_scene(axes, palette[codes], title)
+def text_width(text: str) -> int:
+    """In Latin letters, of which a Chinese one takes two."""
+    return sum(2 if unicodedata.east_asian_width(letter) in ("W", "F") else 1 for letter in text)
 
 
-def add_class_legend(figure: Figure, names: Sequence[str]) -> None:
+def sample_column(record: Record, key: str) -> dict[str, np.ndarray]:
+    """The ids of a figure's points, as the first of its numbers. ppx 0.2 kept none."""
+    return {"sample": record.arrays[key].astype(object)} if key in record.arrays else {}
+
+
+def colours_of(record: Record) -> np.ndarray:
+    """Classes x 3 bytes: the colours of the job's maps."""
+    if "class_colours" in record.arrays:
+        return record.arrays["class_colours"]
+    return class_colours(len(record.arrays["class_names"]))
+
+
+def draw_class_map(
+    axes: Axes,
+    codes: np.ndarray,
+    names: Sequence[str] | int,
+    title: str = "",
+    colours: np.ndarray | None = None,
+) -> None:
+    """Draw rows x columns of indices into the classes, -1 standing for none.
+
+    Classes that have no `names` are counted instead. `colours` are classes x 3 bytes.
+    """
+    if isinstance(names, int):
+        names = [str(number + 1) for number in range(names)]
+    colours = class_colours(len(names)) if colours is None else colours
+    palette = np.vstack([colours / 255, to_rgb(NO_DATA)])
+    drawn = draw_scene(axes, palette[codes], title)
+    hints_of(drawn).pixels = PixelValues("class", np.where(codes < 0, np.nan, codes), names)
+
+
+def add_class_legend(
+    figure: Figure, names: Sequence[str], colours: np.ndarray | None = None
+) -> None:
     """Put the classes' colours to the right of `figure`, which grows to make room."""
     if len(names) > MOST_IN_LEGEND:
         return
+    colours = class_colours(len(names)) if colours is None else colours
     labels, columns = [shortened(name) for name in names], -(-len(names) // 24)
     width, height = figure.get_size_inches()
-    extra = columns * (0.55 + 0.07 * max(map(len, labels)))
+    extra = columns * (0.55 + LETTER_WIDTH * max(map(text_width, labels)))
     figure.set_size_inches(width + extra, max(height, 0.175 * len(names) / columns + 0.3))
-    patches = [Patch(color=shade / 255) for shade in class_colours(len(names))]
+    patches = [Patch(color=shade / 255) for shade in colours]
     figure.legend(patches, labels, loc="outside right center", ncols=columns)
+
+
+def draw_classes(axes: Axes, points: np.ndarray, codes: np.ndarray, names: Sequence[str]) -> None:
+    """Samples x 2, with a colour and a marker for each class, and the rarest on top."""
+    style: dict[str, Any] = {
+        "markersize": 4 if len(points) > 200 else 6,
+        "alpha": 0.75,
+        "markeredgewidth": 0,
+    }
+    for code, shade in enumerate(class_colours(len(names))):
+        if (own := codes == code).any():
+            marker, label = MARKERS[code % len(MARKERS)], shortened(names[code])
+            (dots,) = axes.plot(*points[own].T, marker, color=shade / 255, label=label, **style)
+            as_guide(dots).set_zorder(2 - own.mean())
+
+
+def legend_beside(figure: Figure, series: Sequence[Artist]) -> None:
+    """Name `series` to the right of `figure`, which grows to make room."""
+    labels = [str(each.get_label()) for each in series]
+    if not 0 < len(labels) <= MOST_IN_LEGEND:
+        return
+    columns = -(-len(labels) // 18)
+    extra = columns * (0.6 + LETTER_WIDTH * max(map(text_width, labels)))
+    figure.set_figwidth(figure.get_figwidth() + extra)
+    figure.legend(series, labels, loc="outside right upper", ncols=columns)
 
 
 def tested_classes(confusion: np.ndarray) -> np.ndarray:
@@ -51,8 +116,16 @@ def tested_classes(confusion: np.ndarray) -> np.ndarray:
 
 
 def untested_text(confusion: np.ndarray, names: Iterable[str]) -> str:
-    untested = [name for name, row in zip(names, confusion, strict=True) if not row.any()]
+    untested = [name for name, row in zip(names, confusion, strict=False) if not row.any()]
     return f" No sample was tested of {listed(untested, 12)}." if untested else ""
+
+
+def confusion_of(record: Record) -> tuple[np.ndarray, list[str]]:
+    """The counts and the columns' names, with a last column where the answer was "unknown"."""
+    confusion, names = record.arrays["confusion"], record.arrays["class_names"].tolist()
+    if "unknown" in record.arrays:
+        return np.column_stack([confusion, record.arrays["unknown"]]), [*names, "unknown"]
+    return confusion, names
 
 
 def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], width: float) -> None:
@@ -70,21 +143,34 @@ def draw_confusion(axes: Axes, confusion: np.ndarray, names: Sequence[str], widt
     axes.hlines(np.arange(len(rows) - 1) + 0.5, -0.5, n - 0.5, "white", linewidth=1)
     axes.vlines(np.arange(n - 1) + 0.5, -0.5, len(rows) - 0.5, "white", linewidth=1)
     size = float(np.clip(30 * width / n, 4, 9))
-    for row, column in np.argwhere(shares >= (0 if n <= 4 else 0.005)) if n <= 30 else ():
-        share = shares[row, column]
-        text = f"{share:.0%}" if n <= 4 else f"{100 * share:.0f}"
-        ink = "white" if share > 0.55 else "#1c2430"
-        axes.text(column, row, text, ha="center", va="center", size=size, c=ink, in_layout=False)
+    if n <= _MOST_WITH_FIGURES:
+        _write_shares(axes, shares, size)
     labels = [shortened(names[code]) for code in columns]
-    room = max(int(13 * width / n), 1)  # letters under one column
-    wrapped = [textwrap.wrap(label, room, break_long_words=False) or [""] for label in labels]
-    is_crowded = any(len(lines) > 2 or max(map(len, lines)) > room for lines in wrapped)
-    under = labels if is_crowded else ["\n".join(lines) for lines in wrapped]
-    axes.set_xticks(range(n), under, size=min(size + 1, 8), **(SLANTED if is_crowded else {}))
+    _name_columns(axes, labels, width, min(size + 1, 8))
     axes.set_yticks(range(len(rows)), labels[: len(rows)], size=min(size + 1, 8))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     axes.set(xlabel="predicted class", ylabel="true class")
+
+
+def _write_shares(axes: Axes, shares: np.ndarray, size: float) -> None:
+    """A small matrix has a percentage in every cell, and a large one where it is not 0."""
+    is_small = shares.shape[1] <= 4
+    for row, column in np.argwhere(is_small | (shares >= 0.005)):
+        share = shares[row, column]
+        text = f"{share:.0%}" if is_small else f"{100 * share:.0f}"
+        ink = "white" if share > 0.55 else INK
+        axes.text(column, row, text, ha="center", va="center", size=size, c=ink, in_layout=False)
+
+
+def _name_columns(axes: Axes, labels: list[str], width: float, size: float) -> None:
+    """Upright on two lines where they fit, and else slanted."""
+    room = max(int(13 * width / len(labels)), 1)  # letters under one column
+    wrapped = [textwrap.wrap(label, room, break_long_words=False) or [""] for label in labels]
+    if any(len(lines) > 2 or max(map(text_width, lines)) > room for lines in wrapped):
+        axes.set_xticks(range(len(labels)), labels, size=size, **SLANTED)
+    else:
+        axes.set_xticks(range(len(labels)), ["\n".join(lines) for lines in wrapped], size=size)
 
 
 def draw_class_accuracy(

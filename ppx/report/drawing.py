@@ -17,14 +17,16 @@ from ppx.notes import note
 from ppx.report.export.chart import chart_of
 from ppx.report.export.numbers import figure_table
 from ppx.report.export.vector import svg_of
+from ppx.report.fonts import fonts_for
 from ppx.report.panel import Panel, job_views, sweep_views
 from ppx.report.ranking import best_first
-from ppx.report.record import Record
-from ppx.report.style import styled
+from ppx.report.style import DPI, plain_number, styled
+from ppx.verdicts.record import Record
 from ppx.writing.atomic import WriteError, write_bytes, write_text
 from ppx.writing.table import write_table
 
 _MOST_ROWS = 200
+"""Of a table on the page. Its CSV has all."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Drawn:
     step: int = 0
     files: Sequence[str] = ()
     """Its SVG and CSV, by their names in `figures/`."""
+    links: Sequence[str] = ()
+    """Other files, by their names in the job's folder."""
 
 
 def draw_job(record: Record) -> list[Drawn]:
@@ -74,7 +78,7 @@ def draw(views: Iterable[Callable[[], Iterator[Panel]]], folder: Path | None = N
     with styled():
         for view in views:
             try:
-                drawn += [replace(_render(panel, folder), leads=panel.leads) for panel in view()]
+                drawn += [_render(panel, folder) for panel in view()]
             except WriteError:
                 raise
             except Exception as error:
@@ -92,23 +96,35 @@ def table_panel(name: str, title: str, table: pd.DataFrame, caption: str = "") -
 
 def _render(panel: Panel, folder: Path | None) -> Drawn:
     if isinstance(panel.content, pd.DataFrame):
-        drawn = table_panel(panel.name, panel.title, panel.content, panel.caption)
-        if folder is None:
-            return drawn
-        write_table(folder / f"{panel.name}.csv", panel.content)
-        return replace(drawn, files=[f"{panel.name}.csv"])
-    canvas, png = FigureCanvasAgg(panel.content), BytesIO()
+        drawn = _render_table(panel, panel.content, folder)
+    else:
+        with fonts_for(panel.content):
+            drawn = _render_figure(panel, panel.content, folder)
+    return replace(drawn, leads=panel.leads, links=list(panel.links))
+
+
+def _render_table(panel: Panel, table: pd.DataFrame, folder: Path | None) -> Drawn:
+    drawn = table_panel(panel.name, panel.title, table, panel.caption)
+    if folder is None:
+        return drawn
+    write_table(folder / f"{panel.name}.csv", table)
+    return replace(drawn, files=[f"{panel.name}.csv"])
+
+
+def _render_figure(panel: Panel, figure: Figure, folder: Path | None) -> Drawn:
+    figure.set_dpi(DPI)  # a plugin may have made it at another
+    canvas, png = FigureCanvasAgg(figure), BytesIO()
     canvas.print_png(png, metadata={"Software": None})  # savefig draws twice
     drawn = Drawn(panel.name, panel.title, panel.caption, png.getvalue())
     try:
-        chart = chart_of(panel.content, np.asarray(canvas.buffer_rgba()))
+        chart = chart_of(figure, np.asarray(canvas.buffer_rgba()))
         drawn = replace(drawn, chart=chart, steps=panel.steps, step=panel.step)
     except Exception as error:
         note(f"The figure '{panel.name}' is only a picture: {type(error).__name__}: {error}")
     if folder is None:
         return drawn
     write_bytes(folder / f"{panel.name}.png", png.getvalue())
-    return replace(drawn, files=_write_for_print(panel.content, folder, panel.name))
+    return replace(drawn, files=_write_for_print(figure, folder, panel.name))
 
 
 def _write_for_print(figure: Figure, folder: Path, name: str) -> list[str]:
@@ -121,7 +137,7 @@ def _write_for_print(figure: Figure, folder: Path, name: str) -> list[str]:
     return [f"{name}.svg", f"{name}.csv"]
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, float):
-        return "" if value != value else f"{value:.5g}"
+        return "" if np.isnan(value) else plain_number(value)
     return "" if value is None else str(value)

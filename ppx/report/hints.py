@@ -1,13 +1,17 @@
 """What a view says of an artist beyond its looks, for the page and the figure's CSV."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
+
+from ppx.report.scene_grid import SceneGrid
 
 A = TypeVar("A", bound=Artist)
 
@@ -17,10 +21,32 @@ class Spectrum:
     """A pixel's spectrum, and the scene's mean to set it against."""
 
     name: str
-    wavelengths: np.ndarray
-    has_wavelengths: bool
+    positions: np.ndarray
+    axis_name: str
     values: np.ndarray
     mean: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class SampleSpectra:
+    """The spectrum of each point of a series, as points x bands."""
+
+    names: Sequence[str]
+    positions: np.ndarray
+    axis_name: str
+    values: np.ndarray
+    rows: np.ndarray
+    """Each point's place in `names` and `values`, which several series may share."""
+    mean: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class PixelValues:
+    """What the picture of a scene stands for. With `names`, each value is an index into them."""
+
+    quantity: str = "value"
+    values: np.ndarray | None = None
+    names: Sequence[str] = ()
 
 
 @dataclass
@@ -29,6 +55,13 @@ class Hints:
     full_name: str | None = None
     step: int | None = None
     spectrum: Spectrum | None = None
+    spectra: SampleSpectra | None = None
+    pixels: PixelValues | None = None
+    """Of an image that shows a scene."""
+    grid: SceneGrid | None = None
+    """Of axes whose units are a scene's columns and rows."""
+    to_map: tuple[float, float] | None = None
+    """Of one axis of those: its ticks read `scale * pixel + offset`."""
 
 
 _hints: WeakKeyDictionary[Artist, Hints] = WeakKeyDictionary()
@@ -53,6 +86,11 @@ def with_name(artist: A, name: str) -> A:
     return artist
 
 
+def tell_points(axes: Axes, x: ArrayLike, y: ArrayLike, numbers: Mapping[str, ArrayLike]) -> Line2D:
+    """One unseen series that tells the `numbers` of points which several guides draw."""
+    return with_numbers(axes.plot(x, y, " ")[0], numbers)
+
+
 def as_guide(artist: A) -> A:
     """Mark a line or a point that only guides the eye, and so has no numbers."""
     return with_numbers(artist, {})
@@ -69,3 +107,9 @@ def with_spectrum(marker: A, spectrum: Spectrum) -> A:
     """Have the page show `spectrum` when the pointer is on `marker`."""
     hints_of(marker).spectrum = spectrum
     return as_guide(marker)
+
+
+def with_spectra(points: A, spectra: SampleSpectra) -> A:
+    """Have the page show the spectrum of whichever of `points` the pointer is on."""
+    hints_of(points).spectra = spectra
+    return points

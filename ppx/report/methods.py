@@ -7,7 +7,7 @@ from typing import Any
 
 from ppx.registry import entries
 from ppx.report.labels import settings_text, value_text
-from ppx.report.record import Record
+from ppx.verdicts.record import Record
 from ppx.wording import counted, listed
 
 _ROLES = {

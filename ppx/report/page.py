@@ -17,13 +17,18 @@ from ppx.report.drawing import Drawn, draw_job, draw_sweep, table_panel
 from ppx.report.labels import settings_text
 from ppx.report.methods import methods_text
 from ppx.report.ranking import Ranking, best_first, set_key
-from ppx.report.record import Record
 from ppx.report.scripts import Scripts
+from ppx.tasks.base.supervised.facts import ChannelFacts
+from ppx.verdicts.record import Record
 from ppx.version import __version__
+from ppx.wording import counted
 from ppx.writing.atomic import write_bytes, write_text
 from ppx.writing.table import write_table
 
 _MOST_JOB_SECTIONS = 24
+"""Each takes about 300 kB, and a page should stay small enough to be sent by mail."""
+_LINKED = (".ppx", ".tif", ".gpkg", ".csv", ".sli", ".yaml")
+"""The endings of those files of a job that a user would open."""
 
 
 @dataclass(frozen=True)
@@ -64,18 +69,13 @@ def write_sweep_report(
         write_table(folder / "ranking.csv", ranking.values())
         write_text(folder / "answer.txt", answer.text + "\n")
         write_text(folder / "methods.txt", "\n\n".join(methods) + "\n")
-    if len(answer.records) == 1 and "channels" in answer.records[0].details:
-        write_bytes(
-            folder / "channels.csv", (answer.records[0].folder / "wavelengths.csv").read_bytes()
-        )
+    _copy_channels(answer, folder)
     notes = dict.fromkeys(text for record in records for text in record.notes)
-    data = {(d["name"], d["samples"], d["bands"]) for r in ranked if (d := r.content["data"])}
-    facts = [f"{name}: {n:,} samples, {bands:,} bands" for name, n, bands in sorted(data)[:3]]
     jobs = [_job_section(record, panels) for record in ranked[:_MOST_JOB_SECTIONS]]
     page = render(
         title=sweep["study"],
         description=sweep["description"],
-        facts=[*facts, f"{len(records)} job{'s' * (len(records) != 1)}"],
+        facts=[*_data_facts(ranked), counted(len(records), "job")],
         answer=answer,
         notes=[text for text in notes if text not in answer.caveats],
         panels=[*panels, *unfinished],
@@ -103,6 +103,20 @@ def render(**content: Any) -> str:
     return _environment().get_template("page.html").render(content | made, scripts=Scripts())
 
 
+def _copy_channels(answer: Answer, folder: Path) -> None:
+    """`channels.csv` is the table of the one model that the answer recommends."""
+    if len(answer.records) == 1 and answer.recommended and answer.records[0].has(ChannelFacts):
+        table = answer.records[0].folder / "wavelengths.csv"
+        write_bytes(folder / "channels.csv", table.read_bytes())
+
+
+def _data_facts(records: Sequence[Record]) -> list[str]:
+    """The size of each of the first few data sets."""
+    described = [record.content["data"] for record in records if record.content["data"]]
+    sizes = sorted({(data["name"], data["samples"], data["bands"]) for data in described})
+    return [f"{name}: {n:,} samples, {bands:,} bands" for name, n, bands in sizes[:3]]
+
+
 def _unfinished_panels(records: Sequence[Record]) -> list[Drawn]:
     rows = [(r.label, r.status, r.content["error"]) for r in records if r.status != "ok"]
     table = pd.DataFrame(rows, columns=["job", "status", "cause"])
@@ -114,12 +128,19 @@ def _job_section(record: Record, above: Sequence[Drawn]) -> dict[str, Any]:
     nodes[2:2] = [("preprocess", step) for step in record.config["preprocess"]]
     settings = [(group, node["name"], settings_text(node)) for group, node in nodes]
     table = pd.DataFrame(settings, columns=["group", "option", "settings"])
-    caption = f"Seed {record.config['seed']}. Files are in the folder {record.folder.name}."
+    caption = f"Seed {record.config['seed']}."
     drawn = draw_job(record) if (record.folder / "panels.json").exists() else []
     shown = [[*map(list, panel.rows)] for panel in above if panel.rows]
     drawn = [panel for panel in drawn if panel.rows not in shown]
     config = table_panel("config", "Config", table, caption)
-    return {"label": record.label, "folder": record.folder.name, "panels": [*drawn, config]}
+    return {
+        "label": record.label,
+        "folder": record.folder.name,
+        "panels": [*drawn, config],
+        "files": sorted(
+            file.name for file in record.folder.glob("[!.]*") if file.suffix in _LINKED
+        ),
+    }
 
 
 @cache
@@ -133,4 +154,4 @@ def _environment() -> Environment:
 
 
 def _is_numeric_column(column: int, rows: Sequence[Sequence[str]]) -> bool:
-    return all(re.fullmatch(r"[-+\d.,%e]*", row[column]) for row in rows)
+    return all(re.fullmatch(r"[-+\d.,%e]*", str(row[column])) for row in rows)

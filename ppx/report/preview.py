@@ -7,13 +7,16 @@ from matplotlib.figure import Figure
 
 from ppx.data.layer import Layer
 from ppx.report.class_figures import add_class_legend, draw_class_map, shortened
+from ppx.report.fonts import fonts_for
 from ppx.report.images import draw_scene, scene_figure
+from ppx.report.scene_grid import SceneGrid
 from ppx.report.style import styled
 from ppx.stats.thumbnail import thumbnail
 from ppx.writing.atomic import all_or_none, remove, whole_file
 from ppx.writing.sidecars import sidecars
 
 MOST_PIXELS = 500_000
+"""About as many as the picture has room for."""
 MOST_IMAGES = 10
 
 
@@ -22,14 +25,15 @@ def write_preview(path: Path, layer: Layer, title: str) -> None:
         remove(sidecars(path))
         figure = _class_map(layer) if layer.class_names else _images(layer)
         figure.suptitle(shortened(title, 60), fontsize=10)
-        figure.savefig(partial, format="png", dpi=150)
+        with fonts_for(figure):
+            figure.savefig(partial, format="png", dpi=150)
 
 
 def _class_map(layer: Layer) -> Figure:
     codes = layer.data.image(np.ravel(layer.values), fill=-1)
     stride = int(np.ceil(np.sqrt(codes.size / MOST_PIXELS)))
-    figure, (axes,) = scene_figure(codes.shape)
-    draw_class_map(axes, codes[::stride, ::stride], len(layer.class_names))
+    figure, (axes,) = scene_figure(codes.shape, grid=SceneGrid.of_data(layer.data))
+    draw_class_map(axes, codes[::stride, ::stride], layer.class_names)
     add_class_legend(figure, layer.class_names)
     return figure
 
@@ -38,7 +42,8 @@ def _images(layer: Layer) -> Figure:
     names, values = layer.names[:MOST_IMAGES], layer.values.reshape(layer.data.n_samples, -1)
     most = MOST_PIXELS // len(names)
     images = [thumbnail(layer.data.image(values[:, k]), most) for k in range(len(names))]
-    figure, all_axes = scene_figure(images[0].shape, len(names), width=11)
+    grid = SceneGrid.of_data(layer.data)
+    figure, all_axes = scene_figure(images[0].shape, len(names), width=11, grid=grid)
     for axes, image, name in zip(all_axes, images, names, strict=True):
         drawn = draw_scene(axes, image, shortened(name), cmap="viridis")
         figure.colorbar(drawn, ax=axes, shrink=0.7).ax.tick_params(labelsize=7)

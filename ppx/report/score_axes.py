@@ -4,12 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ppx.report.answers.scores import is_trait
-from ppx.report.record import Record
+from ppx.tasks.base.supervised.facts import TraitFacts
+from ppx.verdicts.record import Record
+
+
+def trait_of(record: Record) -> str | None:
+    """The name of what the job predicts, unless that is a class."""
+    return record.facts(TraitFacts).trait if record.has(TraitFacts) else None
 
 
 def score_and_interval(record: Record) -> np.ndarray:
-    key, factor = ("rmse", 1) if is_trait(record) else ("overall_accuracy", 100)
+    key, factor = ("rmse", 1) if record.has(TraitFacts) else ("overall_accuracy", 100)
     return factor * np.array([record.metrics[each] for each in (key, "ci_low", "ci_high")])
 
 
@@ -19,9 +24,9 @@ def score_columns(records: Sequence[Record]) -> dict[str, np.ndarray]:
 
 
 def score_label(record: Record) -> str:
-    return f"RMSE of {record.details['trait']}" if is_trait(record) else "overall accuracy (%)"
+    return f"RMSE of {trait_of(record)}" if record.has(TraitFacts) else "overall accuracy (%)"
 
 
 def short_score(record: Record) -> str:
     value = score_and_interval(record)[0]
-    return f"RMSE {value:.3g}" if is_trait(record) else f"{value:.1f}%"
+    return f"RMSE {value:.3g}" if record.has(TraitFacts) else f"{value:.1f}%"

@@ -3,12 +3,15 @@
 import base64
 import hashlib
 import json
-import zlib
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
+
+import deflate
+
+_SCRIPT_PARTS = ("tables", "scenes", "stacking", "charts")
 
 
 @dataclass
@@ -21,7 +24,7 @@ class Scripts:
     def add(self, chart: dict[str, Any]) -> int:
         """The number by which the script finds `chart`."""
         self._arrays |= chart["arrays"]
-        self._charts.append({key: chart[key] for key in ("data", "layout")})
+        self._charts.append({key: value for key, value in chart.items() if key != "arrays"})
         return len(self._charts) - 1
 
     @property
@@ -34,7 +37,8 @@ class Scripts:
 
     @property
     def own(self) -> str:
-        return Path(__file__).with_name("page.js").read_text(encoding="utf-8")
+        parts = (Path(__file__).with_name(f"page_{part}.js") for part in _SCRIPT_PARTS)
+        return "\n".join(['"use strict";', *(part.read_text(encoding="utf-8") for part in parts)])
 
     @property
     def allowed(self) -> str:
@@ -60,4 +64,5 @@ def _packed_plotly() -> str:
 
 
 def _packed(content: bytes) -> str:
-    return base64.b64encode(zlib.compress(content, level=2)).decode()
+    """libdeflate's second level packs better than zlib's, in half of the time."""
+    return base64.b64encode(deflate.zlib_compress(content, 2)).decode()

@@ -7,8 +7,8 @@ import pytest
 
 from ppx.report.panel import job_views, sweep_views
 from ppx.report.ranking import best_first
-from ppx.report.record import Record
 from ppx.report.style import styled
+from ppx.verdicts.record import Record
 from tests.labelled_data import AWKWARD_NAMES, spectra
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ppx.report.record import Record
+from ppx.verdicts.record import Record
 from tests.labelled_data import spectra
 from tests.mixed_scenes import TARGETS, scene
 
@@ -61,7 +61,7 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
     )
     assert parts[:2] == ["answer", "caveats"]
     assert parts[2].startswith("panel budgets")
-    assert page.locator(".answer p").inner_text() in (report.parent / "answer.txt").read_text()
+    assert page.locator(".verdict").inner_text() in (report.parent / "answer.txt").read_text()
     assert "<i>leaves.csv" in page.locator(".methods p").inner_text()
 
     panel = ready(page, "budgets")
@@ -91,7 +91,7 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
     low, high = plot.evaluate("plot => plot.layout.xaxis2.range")
     assert low == pytest.approx(x, abs=5)
     assert high - low < 120
-    panel.locator("[data-title='Reset axes']").click()
+    panel.get_by_role("button", name="Zoom out").click()
     page.wait_for_function("plot => plot.layout.xaxis2.tickmode === 'array'", arg=plot)
     assert plot.evaluate("plot => plot.layout.xaxis2.tickvals.length") > 3
 
@@ -110,6 +110,7 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
         assert ElementTree.parse(linked) if linked.suffix == ".svg" else len(pd.read_csv(linked))
 
     page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("!document.querySelector('.whole')")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.set_viewport_size({"width": 680, "height": 960})  # A4 within its margins
     page.emulate_media(media="print")
@@ -124,7 +125,8 @@ def test_a_detection_shows_its_spectrum(ppx_here, opened):
     (job,) = ppx_here("run", "task=detect", "detector=rx", "--data", "scene.npy", "--json").json
     page = opened(Path(job["dir"]).parent / "report.html", width=800)
     panel = ready(page, "detections")
-    assert panel.locator(".frame image").count() == 4  # scores, their bar, the scene, the marks
+    pictures = panel.locator(".frame .imagelayer image")
+    assert pictures.count() == 4  # the scores, their bar, the scene and the marks
     *_, column, row = point_at(page, panel, "trace.spectrum?.name.startsWith('Detection 2')", 0)
     assert (row, column) in TARGETS
     below = panel.locator(".spectrum")

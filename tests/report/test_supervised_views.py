@@ -16,7 +16,8 @@ def drawn(reducer, data=None):
     """The first split's reducer, and the panels of the job by name."""
     chosen = {"task": ("classify", {"refit": False}), "protocol": ("holdout", {"repeats": 3})}
     result = classify_job(data or spectra((14, 14), n_bands=48), reducer=reducer, **chosen).run()
-    record = SimpleNamespace(arrays=result.arrays, details=result.details, choices={})
+    stored = {"details": result.details, "choices": {}, "content": {"data": {}}}
+    record = SimpleNamespace(arrays=result.arrays, **stored)
     with styled():
         views = (final_groups, group_search, wavelet_coefficients)
         panels = {panel.name: panel.content for view in views for panel in view(record)}

@@ -15,9 +15,14 @@ from matplotlib.text import Text
 from ppx.report.export.geometry import has_names, plots, tick_texts
 from ppx.report.export.lettering import legend_lettering, lettering
 from ppx.report.export.markup import PIXELS_A_POINT, css_colour, inert, png_address
+from ppx.report.export.parts import plot_part, shared_legend
+from ppx.report.export.scenes import exact
 from ppx.report.export.traces import traces
+from ppx.report.hints import hints_of
+from ppx.report.style import plain_number
 
 _MOST_LISTED = 16
+"""A longer array is smaller in binary than as text."""
 
 
 def chart_of(figure: Figure, picture: np.ndarray) -> dict[str, Any]:
@@ -26,10 +31,10 @@ def chart_of(figure: Figure, picture: np.ndarray) -> dict[str, Any]:
     `picture` is the figure in RGBA, from which colour bars are cut.
     """
     all_axes, data = plots(figure), []
-    notes = [note for text in figure.texts for note in lettering(text)]
-    notes += [note for legend in figure.legends for note in legend_lettering(legend)]
+    _check_axes(all_axes)
     images = [_cut_out(axes, picture) for axes in figure.axes if axes not in all_axes]
     layout = {"width": picture.shape[1], "height": picture.shape[0]}
+    notes = [note for text in figure.texts for note in lettering(text)]
     for axes in all_axes:
         number = _number(axes, all_axes)
         own = [*traces(axes), {"type": "scatter"}]  # axes with no trace would not show
@@ -38,9 +43,29 @@ def chart_of(figure: Figure, picture: np.ndarray) -> dict[str, Any]:
         layout[f"yaxis{number}"] = _axis(axes.yaxis, "y", all_axes) | {"anchor": f"x{number}"}
         images += [_image(image, axes, number, layer) for layer, image in enumerate(axes.images)]
         notes += _notes(axes, number)
+    series = {trace.get("name", "") for trace in data}
+    for legend in filter(None, [*figure.legends, *(axes.get_legend() for axes in all_axes)]):
+        notes += legend_lettering(legend, series)
+    chart = {
+        "data": data,
+        "layout": layout | {"annotations": notes, "images": images},
+        "parts": [plot_part(axes, _number(axes, all_axes)) for axes in all_axes],
+        "legend": shared_legend(figure),
+    }
     arrays: dict[str, str] = {}
-    chart = {"data": data, "layout": layout | {"annotations": notes, "images": images}}
     return _plain(chart, arrays) | {"arrays": arrays}
+
+
+def _check_axes(all_axes: list[Axes]) -> None:
+    """Raise `TypeError` for axes that a chart would show otherwise than the picture does."""
+    for axes in all_axes:
+        if axes.name != "rectilinear":
+            raise TypeError(f"A chart cannot show {axes.name} axes.")
+        if scales := {axes.get_xscale(), axes.get_yscale()} - {"linear", "log"}:
+            raise TypeError(f"A chart cannot show a {scales.pop()} scale.")
+    places = {axes.get_position().bounds for axes in all_axes}
+    if len(places) < len(all_axes) or any(axes.child_axes for axes in all_axes):
+        raise TypeError("A chart cannot show axes that lie over others.")
 
 
 def _number(axes: Axes, all_axes: list[Axes]) -> str:
@@ -52,8 +77,6 @@ def _notes(axes: Axes, number: str) -> Iterator[dict[str, Any]]:
     labels = [axes.xaxis.label, axes.yaxis.label] if axes.axison else []
     for text in [*labels, *(each for each in axes.get_children() if isinstance(each, Text))]:
         yield from lettering(text, axes, number)
-    if legend := axes.get_legend():
-        yield from legend_lettering(legend)
 
 
 def _axis(axis: Axis, which: str, all_axes: list[Axes]) -> dict[str, Any]:
@@ -80,13 +103,15 @@ def _ticks(axis: Axis) -> dict[str, Any]:
     places = axis.get_majorticklocs()
     tick: Any = axis.majorTicks[0]
     is_named = has_names(axis) or not len(places)
-    texts = tick_texts(axis) if is_named else [f"{round(place, 12) + 0:g}" for place in places]
+    texts = tick_texts(axis) if is_named else [plain_number(round(at, 12), 9) for at in places]
+    to_map = hints_of(axis).to_map
     length = tick.tick1line.get_markersize() * tick.tick1line.get_visible()
     return {
         "tickmode": "array",
         "tickvals": list(places),
         "ticktext": [inert(text) for text in texts],
         "is_named": is_named,
+        "to_map": to_map and exact(to_map),
         "ticks": "outside",
         "ticklen": length * PIXELS_A_POINT,
         "ticklabelstandoff": round((tick.get_pad() - 2) * PIXELS_A_POINT),
@@ -95,8 +120,8 @@ def _ticks(axis: Axis) -> dict[str, Any]:
         "tickfont": {"size": float(tick.label1.get_fontsize()) * PIXELS_A_POINT},
         "showgrid": tick.gridline.get_visible(),
         "gridcolor": css_colour(tick.gridline.get_color(), tick.gridline.get_alpha()),
-        "exponentformat": "e",
-        "hoverformat": ".5~g",
+        "exponentformat": "none",
+        "hoverformat": ".5~r",
     }
 
 

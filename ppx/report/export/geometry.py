@@ -16,6 +16,8 @@ from matplotlib.ticker import FixedFormatter, FixedLocator, FuncFormatter
 
 from ppx.report.hints import hints_of
 
+_UNLABELLED = {"x": "position", "y": "value"}
+
 
 def plots(figure: Figure) -> list[Axes]:
     """The axes, less the colour bars."""
@@ -68,7 +70,8 @@ def cell_values(image: AxesImage) -> np.ndarray:
 
 def is_matrix(image: AxesImage) -> bool:
     """Whether it shows numbers over axes, and not a scene."""
-    return image.axes.axison and np.ndim(image.get_array()) == 2  # type: ignore[arg-type]
+    is_scene = hints_of(image).pixels is not None or not image.axes.axison
+    return not is_scene and np.ndim(image.get_array()) == 2  # type: ignore[arg-type]
 
 
 def name_of(artist: Artist) -> str:
@@ -80,13 +83,15 @@ def title_of(axes: Axes) -> str:
     return " ".join((axes.get_title() or axes.get_title("left")).split())
 
 
-def label_of(axis: Axis) -> str:
+def label_of(axis: Axis, default: str | None = None) -> str:
     """Its own label, or that of an axis that it shares, or the whole figure's."""
     axes, which = axis.axes, axis.axis_name  # type: ignore[attr-defined]
     shared = getattr(axes, f"get_shared_{which}_axes")().get_siblings(axes)
     labels = [getattr(each, f"get_{which}label")() for each in (axes, *shared)]
     labels.append(getattr(axes.figure, f"get_sup{which}label")())
-    return " ".join(next(filter(None, labels), which).split())
+    if default is None:
+        default = "name" if has_names(axis) else _UNLABELLED[which]
+    return " ".join(next(filter(None, labels), default).split())
 
 
 def has_names(axis: Axis) -> bool:

@@ -1,10 +1,11 @@
 """A figure's texts and legends as Plotly's annotations, where Matplotlib laid them out."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation, Text
@@ -13,7 +14,7 @@ from ppx.report.export.markup import PIXELS_A_POINT, css_colour, inert
 from ppx.report.hints import hints_of
 
 _STROKES = {"-": "━━", "--": "╍╍", ":": "┈┈", "-.": "╸·╸"}
-_MARKS = dict(zip("o.sD^v<>PXx", "●•■◆▲▼◀▶✚✖✕", strict=True))
+_MARKS = dict(zip("o.sDd^v<>PXx+*", "●•■◆◆▲▼◀▶✚✖✕+★", strict=True))
 
 
 def lettering(text: Text, axes: Axes | None = None, number: str = "") -> Iterator[dict[str, Any]]:
@@ -37,19 +38,27 @@ def lettering(text: Text, axes: Axes | None = None, number: str = "") -> Iterato
     note |= _on_paper(*centre / page.size)
     if axes is not None:
         note |= _on_data(text, centre, axes, number)
+        if text in axes.texts and not is_row_name(text, axes):
+            across, up = axes.transAxes.inverted().transform(centre)
+            note["within"] = {"number": number, "x": across, "y": up}
     yield note
 
 
-def legend_lettering(legend: Legend) -> Iterator[dict[str, Any]]:
-    """Each entry as a sign and a name. A click on the name picks its series out."""
+def is_row_name(text: Text, axes: Axes) -> bool:
+    """Whether it stands to the left of the axes, as the name of all that they show."""
+    return text.get_transform() is axes.transAxes and text.get_position()[0] < 0
+
+
+def legend_lettering(legend: Legend, series: Container[str]) -> Iterator[dict[str, Any]]:
+    """Each entry as a sign and a name. A click on the name of one of `series` picks it out."""
     page = legend.figure.bbox
     for handle, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
-        box, (sign, shade) = text.get_window_extent(), _sign(handle)
+        box, (sign, shade) = text.get_window_extent(), sign_of(handle)
         room = (legend.handletextpad + legend.handlelength / 2) * _size(text)
         place = _on_paper((box.x0 - room) / page.width, (box.y0 + box.y1) / 2 / page.height)
         yield place | {"text": sign, "font": {"size": _size(text), "color": shade}}
         for name in lettering(text):
-            yield name | {"captureevents": True, "name": name["text"]}
+            yield name | {"captureevents": name["text"] in series, "name": name["text"]}
 
 
 def _on_paper(x: float, y: float) -> dict[str, Any]:
@@ -72,9 +81,12 @@ def _on_data(text: Text, centre: np.ndarray, axes: Axes, number: str) -> dict[st
     return placed
 
 
-def _sign(handle: Any) -> tuple[str, str]:
+def sign_of(handle: Any) -> tuple[str, str]:
+    """The letters and the colour that stand for a legend's handle."""
     if not isinstance(handle, Line2D):
-        return "■", css_colour(np.reshape(handle.get_facecolor(), (-1, 4))[0])
+        shades = handle.get_facecolor() if len(handle.get_facecolor()) else handle.get_edgecolor()
+        sign = "●" if isinstance(handle, PathCollection) else "■"
+        return sign, css_colour(np.reshape(shades, (-1, 4))[0])
     stroke = _STROKES.get(str(handle.get_linestyle()), "")
     mark = _MARKS.get(str(handle.get_marker()), "")
     sign = f"╶{mark}╴" if mark and stroke else mark or stroke

@@ -41,7 +41,8 @@ def figure_table(figure: Figure) -> pd.DataFrame:
             known = ~pd.isna(places)  # a gap only lifts the pen
             key = where, tuple(places[known].tolist())
             block = blocks.setdefault(key, [(where, places[known])])
-            block += [(title + name, values[known]) for name, values in others]
+            added = [(title + name, values[known]) for name, values in others]
+            block += [column for column in added if not _is_among(column, block)]
     seen: Counter[str] = Counter()
     table = {}
     for name, values in (column for block in blocks.values() for column in block):
@@ -83,6 +84,12 @@ def bar_columns(bars: Any, axes: Axes) -> Columns:
 
 def bars_of(axes: Axes) -> list[BarContainer]:
     return [each for each in axes.containers if isinstance(each, BarContainer) and len(each)]
+
+
+def _is_among(column: tuple[str, np.ndarray], block: Columns) -> bool:
+    """Two plots of one figure may tell the same numbers."""
+    name, values = column
+    return any(name == other and np.array_equal(values, known) for other, known in block)
 
 
 def _series(axes: Axes) -> Iterator[Columns]:

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
 from ppx.report.export.geometry import (
     artists,
@@ -23,77 +26,141 @@ from ppx.report.export.geometry import (
 )
 from ppx.report.export.markup import PIXELS_A_POINT, css_colour, inert
 from ppx.report.export.numbers import Columns, bar_columns, bars_of, columns_of
-from ppx.report.hints import Spectrum, hints_of
+from ppx.report.export.scenes import scene_hover
+from ppx.report.hints import SampleSpectra, Spectrum, hints_of
+from ppx.report.style import plain_number
 
 Trace = dict[str, Any]
 
 _DASHES = {"-": "solid", "--": "7px,3px", ":": "2px,3px", "-.": "8px,3px,2px,3px"}
 _SYMBOLS = {
-    **{"s": "square", "D": "diamond", "P": "cross", "X": "x", "x": "x-thin"},
+    **{"o": "circle", ".": "circle", "s": "square", "D": "diamond", "d": "diamond-tall"},
+    **{"P": "cross", "X": "x", "x": "x-thin", "+": "cross-thin", "*": "star"},
     **{"^": "triangle-up", "v": "triangle-down", "<": "triangle-left", ">": "triangle-right"},
+    **{"|": "line-ns", "_": "line-ew", "p": "pentagon", "h": "hexagon"},
 }
+_NO_MARKER = ("None", "none", "", " ")
+_STEPS = {"steps": "vh", "steps-pre": "vh", "steps-post": "hv", "steps-mid": "hvh"}
 
 
 def traces(axes: Axes) -> Iterator[Trace]:
-    """Raises `TypeError` for an artist that has no counterpart."""
+    """Raises `TypeError` for an artist that a chart would show otherwise than the picture does."""
     yield from (_matrix_hover(image, axes) for image in axes.images if is_matrix(image))
+    yield from _scene_hovers(axes)
     for artist in artists(axes):
-        paths, hints = outlines(artist, axes), hints_of(artist)
-        if not any(map(len, paths)):
-            continue
-        made = [each | {"hoverinfo": "skip"} for each in _looks(artist, paths)]
-        if hints.spectrum:
-            made[0] |= _pixel_hover(hints.spectrum)
-        elif columns := columns_of(artist, axes):
-            if hints.numbers is None and _is_plain(axes, columns):
-                made = [each | _plain_hover(columns) for each in made]
-            else:
-                made += _hover_points(paths, columns)
-        yield from (each | {"name": inert(name_of(artist)), "step": hints.step} for each in made)
+        paths = outlines(artist, axes)
+        if any(map(len, paths)):
+            known = {"name": inert(name_of(artist)), "step": hints_of(artist).step}
+            yield from (each | known for each in _with_hover(artist, axes, paths))
     for bars in bars_of(axes):
         yield from _hover_points([outlines(bar, axes)[0] for bar in bars], bar_columns(bars, axes))
 
 
-def _looks(artist: Any, paths: list[np.ndarray]) -> Iterator[Trace]:
+def _scene_hovers(axes: Axes) -> list[Trace]:
+    """Of pictures that lie on each other, the uppermost that has values tells them."""
+    hovers = [hover for image in axes.images if (hover := scene_hover(image))]
+    return sorted(hovers, key=lambda hover: "halves" in hover["scene"])[-1:]
+
+
+def _with_hover(artist: Artist, axes: Axes, paths: list[np.ndarray]) -> list[Trace]:
+    hints = hints_of(artist)
+    made = [each | {"hoverinfo": "skip"} for each in _looks(artist, paths)]
+    if hints.spectrum:
+        return [made[0] | _pixel_hover(hints.spectrum), *made[1:]]
+    columns = columns_of(artist, axes)
+    if not columns:
+        return made
+    if hints.numbers is None and _is_plain(axes, columns):
+        return [each | _plain_hover(columns) for each in made]
+    spectra = {"spectra": _sample_spectra(hints.spectra)} if hints.spectra else {}
+    return made + [each | spectra for each in _hover_points(paths, columns)]
+
+
+def _looks(artist: Artist, paths: list[np.ndarray]) -> Iterator[Trace]:
     if isinstance(artist, Line2D):
         yield _joined(paths) | _line(artist)
     elif isinstance(artist, PathCollection):
-        size = np.sqrt(artist.get_sizes()[0]) * PIXELS_A_POINT
-        for shade, own in _by_colour(artist.get_facecolor(), len(paths[0])):
-            marker = {"color": shade, "size": size}
-            yield _joined([paths[0][own]]) | {"mode": "markers", "marker": marker}
+        yield from _points(artist, paths[0])
     elif isinstance(artist, LineCollection):
-        for shade, own in _by_colour(artist.get_color(), len(paths)):
-            line = {"color": shade, "width": _width(artist)}
-            yield _joined([paths[k] for k in own]) | {"mode": "lines", "line": line}
+        yield from _strokes(artist, paths)
     elif isinstance(artist, PolyCollection | Patch):
-        edges = np.reshape(artist.get_edgecolor(), (-1, 4))
-        for shade, own in _by_colour(artist.get_facecolor(), len(paths)):
-            edge = css_colour(edges[own[0] % len(edges)]) if len(edges) else css_colour("none")
-            line = {"color": edge, "width": _width(artist), "simplify": False}
-            area = {"mode": "lines", "fill": "toself", "fillcolor": shade, "line": line}
-            yield _joined([paths[k] for k in own]) | area
+        yield from _areas(artist, paths)
     else:
         raise TypeError(f"A chart cannot show a {type(artist).__name__}.")
 
 
 def _line(line: Line2D) -> Trace:
     alpha, symbol = line.get_alpha(), str(line.get_marker())
-    has_line, has_markers = line.get_linestyle() in _DASHES, symbol not in ("None", "none", "")
-    stroke = {"color": css_colour(line.get_color(), alpha), "width": _width(line)}
+    modes = []
+    if line.get_linestyle() in _DASHES:
+        modes.append("lines")
+    if symbol not in _NO_MARKER:
+        modes.append("markers")
+        if symbol not in _SYMBOLS or line.get_markevery() is not None:
+            raise TypeError(f"A chart cannot show the marker {symbol!r} as it is drawn.")
+    stroke = {
+        "color": css_colour(line.get_color(), alpha),
+        "width": _width(line),
+        "dash": _DASHES.get(str(line.get_linestyle())),
+        "shape": _STEPS.get(line.get_drawstyle()),
+    }
     edge = css_colour(line.get_markeredgecolor(), alpha)
     marker = {
-        "symbol": _SYMBOLS.get(symbol, "circle"),
+        "symbol": _SYMBOLS.get(symbol),
         "size": line.get_markersize() * PIXELS_A_POINT * (0.5 if symbol == "." else 1),
         "color": css_colour(line.get_markerfacecolor(), alpha),
         "line": {"color": edge, "width": line.get_markeredgewidth() * PIXELS_A_POINT},
     }
-    return {
-        "mode": "+".join(["lines"] * has_line + ["markers"] * has_markers) or "none",
-        "line": stroke | {"dash": _DASHES.get(str(line.get_linestyle()))},
-        "marker": marker,
-        "cliponaxis": line.get_clip_on(),
-    }
+    mode = "+".join(modes) or "none"
+    return {"mode": mode, "line": stroke, "marker": marker, "cliponaxis": line.get_clip_on()}
+
+
+def _points(dots: PathCollection, points: np.ndarray) -> Iterator[Trace]:
+    """A scatter's sizes are areas in square points, and a chart's are diameters in pixels."""
+    symbol = _symbol_of(dots)
+    sizes = np.resize(np.sqrt(dots.get_sizes()), len(points)) * PIXELS_A_POINT
+    sizes *= 0.5 if symbol == "." else 1
+    for fill, edge, own in _by_colours(dots.get_facecolor(), dots.get_edgecolor(), len(points)):
+        marker = {
+            "symbol": _SYMBOLS[symbol],
+            "size": sizes[own] if np.ptp(sizes) else sizes[0],
+            "color": fill,
+            "opacity": 1,  # Plotly pales markers that differ in size
+            "line": {"color": edge, "width": _width(dots)},
+        }
+        yield _joined([points[own]]) | {"mode": "markers", "marker": marker}
+
+
+def _symbol_of(dots: PathCollection) -> str:
+    """A scatter keeps only the outline of its marker."""
+    drawn = list(dots.get_paths())
+    for symbol in _SYMBOLS:
+        style = MarkerStyle(symbol)
+        outline = style.get_path().transformed(style.get_transform())
+        if len(drawn) == 1 and np.array_equal(drawn[0].vertices, outline.vertices):
+            return symbol
+    raise TypeError("A chart cannot show the marker of this scatter.")
+
+
+def _strokes(lines: LineCollection, paths: list[np.ndarray]) -> Iterator[Trace]:
+    styles: Any = lines.get_linestyle()
+    dashes = styles[0][1]
+    dash = dashes and ",".join(f"{length * PIXELS_A_POINT:.1f}px" for length in dashes)
+    for shade, _, own in _by_colours(lines.get_color(), (), len(paths)):
+        line = {"color": shade, "width": _width(lines), "dash": dash}
+        yield _joined([paths[k] for k in own]) | {"mode": "lines", "line": line}
+
+
+def _areas(artist: PolyCollection | Patch, paths: list[np.ndarray]) -> Iterator[Trace]:
+    is_curved = isinstance(artist, Patch) and Path.CURVE4 in np.ravel(artist.get_path().codes)
+    if artist.get_hatch() or is_curved:
+        raise TypeError("A chart cannot show a hatched or curved shape.")
+    for fill, edge, own in _by_colours(artist.get_facecolor(), artist.get_edgecolor(), len(paths)):
+        line = {"color": edge, "width": _width(artist), "simplify": False}
+        area = {"mode": "lines", "line": line}
+        if not fill.endswith(",0.00)"):  # Plotly closes the outline of whatever it fills
+            area |= {"fill": "toself", "fillcolor": fill}
+        yield _joined([paths[k] for k in own]) | area
 
 
 def _width(artist: Any) -> float:
@@ -107,14 +174,13 @@ def _joined(paths: Sequence[np.ndarray]) -> Trace:
     return {"type": "scatter", "x": x, "y": y}
 
 
-def _by_colour(colours: Any, count: int) -> Iterator[tuple[str, np.ndarray]]:
-    """Each colour and the places that have it, in the order of their first use."""
-    given = np.reshape(colours, (-1, 4)) if len(colours) else np.zeros((1, 4))
+def _by_colours(fills: Any, edges: Any, count: int) -> Iterator[tuple[str, str, np.ndarray]]:
+    """Each pair of fill and edge, and the places that have it, in the order of their first use."""
+    given = np.hstack([np.resize(np.asarray(each, float), (count, 4)) for each in (fills, edges)])
     shades, firsts, codes = np.unique(given, axis=0, return_index=True, return_inverse=True)
-    codes = np.resize(codes, count)
     for code in np.argsort(firsts):
-        if len(own := np.flatnonzero(codes == code)):
-            yield css_colour(shades[code]), own
+        fill, edge = np.split(shades[code], 2)
+        yield css_colour(fill), css_colour(edge), np.flatnonzero(codes.ravel() == code)
 
 
 def _is_plain(axes: Axes, columns: Columns) -> bool:
@@ -123,7 +189,7 @@ def _is_plain(axes: Axes, columns: Columns) -> bool:
 
 def _plain_hover(columns: Columns) -> Trace:
     across, up = (inert(name) for name, _ in columns)
-    template = f"{up} %{{y:.4~g}}<br>{across} %{{x:.6~g}}<extra></extra>"
+    template = f"{up} %{{y:.4~r}}<br>{across} %{{x:.6~r}}<extra></extra>"
     return {"hoverinfo": "all", "hovertemplate": template}
 
 
@@ -145,7 +211,7 @@ def _inert(columns: Columns) -> Columns:
 
 
 def _cell(value: Any) -> str:
-    return f"{value:.5g}" if isinstance(value, float) else inert(str(value))
+    return plain_number(value) if isinstance(value, float) else inert(str(value))
 
 
 def _matrix_hover(image: AxesImage, axes: Axes) -> Trace:
@@ -159,15 +225,27 @@ def _matrix_hover(image: AxesImage, axes: Axes) -> Trace:
         rows, columns = read_off(axes.yaxis, y).tolist(), read_off(axes.xaxis, x).tolist()
         trace["text"] = [[f"{up} {_cell(a)}<br>{across} {_cell(b)}" for b in columns] for a in rows]
         where = "%{text}"
-    return trace | {"hoverongaps": False, "hovertemplate": f"%{{z:.3~g}}<br>{where}<extra></extra>"}
+    return trace | {"hoverongaps": False, "hovertemplate": f"%{{z:.3~r}}<br>{where}<extra></extra>"}
 
 
 def _pixel_hover(spectrum: Spectrum) -> Trace:
     shown = {
         "name": inert(spectrum.name),
-        "axis": "wavelength (nm)" if spectrum.has_wavelengths else "band",
-        "x": spectrum.wavelengths,
+        "axis": spectrum.axis_name,
+        "x": spectrum.positions,
         "y": spectrum.values,
         "mean": spectrum.mean,
     }
     return {"hoverinfo": "text", "hovertext": shown["name"], "spectrum": shown}
+
+
+def _sample_spectra(spectra: SampleSpectra) -> dict[str, Any]:
+    """The values of all series are one array, which the page stores once."""
+    return {
+        "names": [inert(spectra.names[row]) for row in spectra.rows],
+        "rows": spectra.rows,
+        "axis": spectra.axis_name,
+        "x": spectra.positions,
+        "values": spectra.values.ravel(),
+        "mean": spectra.mean,
+    }

@@ -9,7 +9,6 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ppx.report.answers.budgets import Budgets
-from ppx.report.answers.scores import is_trait
 from ppx.report.band_figures import (
     draw_band_bars,
     draw_class_means,
@@ -17,22 +16,31 @@ from ppx.report.band_figures import (
     name_class_means,
 )
 from ppx.report.class_figures import (
-    GRID,
     MARKERS,
+    confusion_of,
     draw_confusion,
     shortened,
     tested_classes,
     untested_text,
 )
-from ppx.report.hints import as_guide, with_numbers
+from ppx.report.hints import as_guide, tell_points
 from ppx.report.labels import label_of
 from ppx.report.panel import Panel, sweep_view
-from ppx.report.record import Record
-from ppx.report.score_axes import score_and_interval, score_columns, score_label, short_score
-from ppx.report.style import COLOURS, colour, log_scale, new_figure
+from ppx.report.score_axes import (
+    score_and_interval,
+    score_columns,
+    score_label,
+    short_score,
+    trait_of,
+)
+from ppx.report.style import COLOURS, GRID, colour, log_scale, new_figure
+from ppx.verdicts.record import Record
 from ppx.wording import counted
 
 MOST_JOBS = 24
+"""As many as have a section of their own on the page."""
+_MOST_COLUMNS = 22
+"""Of confusion matrices across the page, so that each cell holds its percentage."""
 _BEFORE_CLASSIFIER = ("dataset", "preprocess", "reducer", "index")
 
 
@@ -40,7 +48,7 @@ _BEFORE_CLASSIFIER = ("dataset", "preprocess", "reducer", "index")
 def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     if len(records) < 2 or Budgets.among(records):
         return
-    records = [r for r in records if r.details.get("trait") == records[0].details.get("trait")]
+    records = [r for r in records if trait_of(r) == trait_of(records[0])]
     shown, colours = records[:MOST_JOBS], _colours(records)
     classifiers = list(dict.fromkeys(_head(record) for record in records))
     size = (8.6, max(2.8, 0.8 + 0.24 * len(shown)))
@@ -65,14 +73,15 @@ def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     left.grid(axis="x", color=GRID)
     right.set(xlabel="time of one fit (s)", ylabel=score_label(shown[0]))
     right.margins(0.1)
-    if not is_trait(shown[0]):
+    if trait_of(shown[0]) is None:
         right.set_ylim(top=min(right.get_ylim()[1], 101))
     log_scale(right, "x")
     if right.get_xlim()[1] < 100 * right.get_xlim()[0]:  # too few powers of ten to read by
         right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     right.grid(color=GRID)
-    best = f"The best {len(shown)} of {len(records)} jobs. " * (len(shown) < len(records))
-    caption = f"{best}Colour stands for the reducer and shape for what follows it, on both sides."
+    caption = "Colour stands for the reducer and shape for what follows it, on both sides."
+    if len(shown) < len(records):
+        caption = f"The best {len(shown)} of {len(records)} jobs. {caption}"
     yield Panel("accuracy", "Accuracy, and what it costs", figure, caption)
 
 
@@ -147,13 +156,13 @@ def confusion_matrices(records: Sequence[Record]) -> Iterator[Panel]:
     names = records[0].arrays["class_names"].tolist()
     alike = [r for r in records if _tested_names(r) == _tested_names(records[0])]
     best = list(_best_of_each(alike).values())
-    shown = (best if len(best) > 1 else alike)[: int(np.clip(22 // len(names), 1, 5))]
-    confusion = shown[0].arrays["confusion"]
+    side_by_side = int(np.clip(_MOST_COLUMNS // len(names), 1, 5))
+    shown = (best if len(best) > 1 else alike)[:side_by_side]
+    confusion = confusion_of(shown[0])[0]
     size = (8.6, float(np.clip(1.75 + 0.19 * len(tested_classes(confusion)), 2.2, 9)))
     figure, all_axes = new_figure(1, len(shown), size, sharey=True)
     for axes, record in zip(all_axes, shown, strict=True):
-        own = record.arrays["class_names"].tolist()
-        draw_confusion(axes, record.arrays["confusion"], own, width=7.4 / len(shown))
+        draw_confusion(axes, *confusion_of(record), width=7.4 / len(shown))
         axes.set_title(shortened(record.label, 110 // len(shown)), size=9)
         axes.set(xlabel="", ylabel="" if axes is not all_axes[0] else "true class")
     figure.supxlabel("predicted class", size=9)
@@ -175,12 +184,12 @@ def _add_numbers(left: Axes, right: Axes, records: Sequence[Record]) -> None:
     jobs = {"job": np.array([record.label for record in records], dtype=object)}
     scores = [score_and_interval(record)[0] for record in records]
     seconds = [max(record.metrics["fit_seconds"], 1e-3) for record in records]
-    with_numbers(left.plot(scores, range(len(records)), " ")[0], jobs | score_columns(records))
-    with_numbers(right.plot(seconds, scores, " ")[0], jobs | {"time of one fit (s)": seconds})
+    tell_points(left, scores, range(len(records)), jobs | score_columns(records))
+    tell_points(right, seconds, scores, jobs | {"time of one fit (s)": seconds})
 
 
 def _tested_names(record: Record) -> list[str]:
-    return record.arrays["class_names"][tested_classes(record.arrays["confusion"])].tolist()
+    return record.arrays["class_names"][tested_classes(confusion_of(record)[0])].tolist()
 
 
 def _head(record: Record) -> str:

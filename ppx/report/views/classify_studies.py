@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ppx.report.class_figures import GRID, SLANTED, shortened
+from ppx.report.class_figures import SLANTED, shortened
 from ppx.report.panel import Panel, sweep_view
-from ppx.report.record import Record
-from ppx.report.style import colour, new_figure
+from ppx.report.style import GRID, colour, new_figure
+from ppx.verdicts.record import Record
 
 _SIZE = "reducer.group_size"
 _SCHEMES = {
@@ -18,6 +18,7 @@ _SCHEMES = {
     "transfer": "another group's model",
 }
 MOST_GROUPS = 20
+"""More would leave the cells of their matrix too small for a percentage."""
 
 
 @sweep_view("classify")

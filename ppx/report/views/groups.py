@@ -12,8 +12,9 @@ from ppx.report.band_figures import draw_class_means, label_spectrum
 from ppx.report.band_spans import described_splits, draw_spans, span_table
 from ppx.report.hints import as_guide
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
+from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import colour, new_figure
+from ppx.verdicts.record import Record
 
 Described = dict[str, np.ndarray]
 
@@ -23,13 +24,13 @@ def final_groups(record: Record) -> Iterator[Panel]:
     splits = described_splits(record, "groups")
     if not splits:
         return
-    first, wavelengths = splits[0], record.arrays["wavelengths"]
+    first, positions = splits[0], SpectralAxis.of(record).positions
     bank = first["bank"].tolist()
     shades = [colour(bank.index(member)) for member in first["members"]]
     figure, (above, below) = new_figure(2, 1, (8.6, 3.9), sharex=True, height_ratios=(1.3, 1))
     draw_class_means(above, record, color="#333333", linewidth=0.8)
     pale = [(shade, 0.3) for shade in shades]
-    backdrop = draw_spans(above, wavelengths, first["groups"], 0, 1, pale, member=first["members"])
+    backdrop = draw_spans(above, positions, first["groups"], 0, 1, pale, member=first["members"])
     backdrop.set(
         transform=above.get_xaxis_transform(), linewidth=1.5 if len(pale) < 40 else 0.6, zorder=0
     )
@@ -37,10 +38,11 @@ def final_groups(record: Record) -> Iterator[Panel]:
     relatives = []
     for (start, stop), shade in zip(first["groups"], shades, strict=True):
         weights = first["weights"][start:stop]
-        relative, marker = weights / (np.abs(weights).max() or 1), "." if stop - start < 3 else ""
-        as_guide(below.plot(wavelengths[start:stop], relative, c=shade, lw=0.9, marker=marker)[0])
+        relative = weights / (np.abs(weights).max() or 1)
+        marker = "." if stop - start < 3 else ""  # too short to show as a line
+        as_guide(below.plot(positions[start:stop], relative, c=shade, lw=0.9, marker=marker)[0])
         relatives.append(relative)
-    grouped = np.concatenate([wavelengths[start:stop] for start, stop in first["groups"]])
+    grouped = np.concatenate([positions[start:stop] for start, stop in first["groups"]])
     below.plot(grouped, np.concatenate(relatives), " ")  # unseen: it carries the numbers
     above.set_ylabel("class mean")
     below.set(ylabel="weight", yticks=(-1, 0, 1), ylim=(-1.1, 1.1))
@@ -49,13 +51,13 @@ def final_groups(record: Record) -> Iterator[Panel]:
     _name_members(above, bank)
     yield Panel(
         "groups",
-        "The final groups, with their bank members and weights",
+        "The final groups of bands, with their bank members and weights",
         figure,
         f"The {len(shades)} groups of the first split, over the class means. Below, each band's "
         "weight in its group's first feature, relative to the group's largest.",
     )
     table = span_table(record, first["groups"]).assign(member=first["members"])
-    yield Panel("group_table", "The final groups of the first split", table)
+    yield Panel("group_table", "The final groups of bands of the first split", table)
 
 
 @job_view("classify")
@@ -69,7 +71,7 @@ def group_search(record: Record) -> Iterator[Panel]:
     _draw_member_counts(right, splits)
     yield Panel(
         "group_search",
-        "How the groups were found",
+        "How the groups of bands were found",
         figure,
         f"Left: the training samples' index at each step, a line for each of {len(splits)} "
         "splits. Middle: the first split's groups after each halving, coloured by bank member as "
@@ -102,7 +104,7 @@ def _draw_projection_map(axes: Axes, split: Described, record: Record) -> None:
     spans, shades = lives[["start", "stop"]].to_numpy(), list(map(colour, lives["member"]))
     bottoms, tops = lives["min"] - 0.5, lives["max"] + 0.5
     steps = {"first_step": lives["min"], "last_step": lives["max"]}
-    draw_spans(axes, record.arrays["wavelengths"], spans, bottoms, tops, shades, **steps)
+    draw_spans(axes, SpectralAxis.of(record).positions, spans, bottoms, tops, shades, **steps)
     axes.set(ylim=(lives["max"].max() + 0.5, -0.5), ylabel="split step")
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     label_spectrum(axes, record)

@@ -1,6 +1,7 @@
 """The figures of one `regress` job."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,63 +9,73 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ppx.report.band_figures import label_spectrum
-from ppx.report.channel_figures import INK, PALE
-from ppx.report.class_figures import shortened
-from ppx.report.hints import as_guide
+from ppx.report.class_figures import sample_column, shortened
+from ppx.report.hints import as_guide, tell_points
 from ppx.report.images import draw_scene, scene_figure
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
-from ppx.report.style import colour, new_figure, plot_spectrum
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.report.style import INK, PALE, colour, legend_above, new_figure, plot_spectrum
+from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
+from ppx.verdicts.record import Record
 
 
 @job_view("regress")
 def predicted_and_measured(record: Record) -> Iterator[Panel]:
+    facts, metrics = record.facts(TraitFacts), record.metrics
     measured, predicted = record.arrays["measured"], record.arrays["predicted"]
-    name, reach = shortened(record.details["trait"], 30), record.details.get("reach")
+    name = shortened(facts.trait, 30)
     figure, (left, right) = new_figure(1, 2, (8.6, 3.8), width_ratios=(1, 1.2))
     ends = [min(measured.min(), predicted.min()), max(measured.max(), predicted.max())]
     as_guide(left.plot(ends, ends, color=INK, linewidth=0.8, label="1:1")[0])
     _draw_samples(left, measured, predicted, record)
     left.set(xlabel=f"measured {name}", ylabel=f"predicted {name}")
-    left.legend(loc="upper left")
-    right.axhline(0, color=INK, linewidth=0.8)
-    if reach:
-        right.axhspan(-reach, reach, color=PALE, alpha=0.2, linewidth=0, zorder=0)
+    legend_above(left)
+    as_guide(right.axhline(0, color=INK, linewidth=0.8))
+    if facts.reach:
+        right.axhspan(-facts.reach, facts.reach, color=PALE, alpha=0.2, linewidth=0, zorder=0)
     _draw_samples(right, predicted, predicted - measured, record)
     right.set(xlabel=f"predicted {name}", ylabel="predicted less measured")
-    metrics = record.metrics
     caption = (
         f"Each sample's mean prediction when it was held out. RMSE {metrics['rmse']:.3g}, "
         f"bias {metrics['bias']:.2g}, R squared {metrics['r2']:.3f}. Grey is the 90% interval."
     )
     if np.isfinite(metrics["coverage"]):
         caption += f" Such intervals held {metrics['coverage']:.0%} of the test samples."
-    yield Panel("predictions", "Predicted against measured, and the residuals", figure, caption)
-    if suspects := record.details.get("suspects"):
+    title = "Predicted against measured, and the residuals"
+    yield Panel("predictions", title, figure, caption, links=["predictions.csv"])
+
+
+@job_view("regress")
+def suspects(record: Record) -> Iterator[Panel]:
+    if rows := record.facts(TraitFacts).suspects:
         caption = (
             "They lie over four robust deviations from their prediction. Where the spectrum is "
             "ordinary, check the measured value first. They are still in the score; "
             "dataset.exclude leaves them out."
         )
-        table = pd.DataFrame(suspects)
-        yield Panel("suspects", "Samples whose measured value looks wrong", table, caption)
+        title = "Samples whose measured value looks wrong"
+        yield Panel("suspects", title, pd.DataFrame(rows), caption)
 
 
 @job_view("regress")
 def weights(record: Record) -> Iterator[Panel]:
     titles = {"coefficients": "weight", "vip": "VIP", "sensitivity": "slope"}
     shown = [key for key in titles if key in record.arrays]
-    if not shown or "channels" in record.details:
+    if not shown or record.has(ChannelFacts):
         return
     figure, all_axes = new_figure(len(shown), 1, (8.6, 1.2 + 1.3 * len(shown)), sharex=True)
     for axes, key in zip(all_axes, shown, strict=True):
         axes.axhline(1 if key == "vip" else 0, color=PALE, linewidth=0.8)
-        plot_spectrum(axes, record.arrays["wavelengths"], record.arrays[key], label=titles[key])
+        plot_spectrum(
+            axes, SpectralAxis.of(record).positions, record.arrays[key], label=titles[key]
+        )
         axes.set_ylabel(titles[key])
     label_spectrum(all_axes[-1], record)
     caption = "How far the saved model's prediction moves for one unit of each band"
     caption += ", near a typical spectrum." if "sensitivity" in shown else "."
-    caption += " A VIP above 1 marks a band of more than average importance." * ("vip" in shown)
+    if "vip" in shown:
+        caption += " A VIP above 1 marks a band of more than average importance."
     yield Panel("weights", "Weights by wavelength", figure, caption)
 
 
@@ -76,10 +87,10 @@ def error_by_components(record: Record) -> Iterator[Panel]:
     figure, (axes,) = new_figure(size=(4.4, 2.8))
     axes.plot(counts, errors, ".-", label="RMSE")
     as_guide(axes.plot(counts[errors.argmin()], errors.min(), "o", c=INK, mfc="none", ms=10)[0])
-    axes.set(xlabel="number of components", ylabel="cross-validated RMSE", ylim=(0, None))
+    axes.set(xlabel="latent variables", ylabel="cross-validated RMSE", ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     caption = "Five folds within the saved model's training samples. The ring is what it took."
-    yield Panel("components", "Error against components", figure, caption)
+    yield Panel("components", "Error against the number of latent variables", figure, caption)
 
 
 @job_view("regress")
@@ -87,23 +98,26 @@ def trait_map(record: Record) -> Iterator[Panel]:
     if "trait_map" not in record.arrays:
         return
     values = record.arrays["trait_map"]
-    figure, (axes,) = scene_figure(values.shape, 1, width=5.5)
+    name = shortened(record.facts(TraitFacts).trait, 30)
+    figure, (axes,) = scene_figure(values.shape, 1, width=5.5, grid=SceneGrid.of(record))
     low, high = np.nanquantile(values, [0.01, 0.99])
-    image = draw_scene(axes, values, cmap="viridis", vmin=low, vmax=high)
-    figure.colorbar(image, label=shortened(record.details["trait"], 30), shrink=0.8)
-    yield Panel("trait_map", "The predicted map", figure, "The full map is trait.tif.")
+    image = draw_scene(axes, values, quantity=name, cmap="viridis", vmin=low, vmax=high)
+    figure.colorbar(image, label=name, shrink=0.8)
+    caption = "Every pixel as the saved model predicts it. The colours span 98% of the values."
+    yield Panel("trait_map", "The predicted map", figure, caption, links=["trait.tif"])
 
 
 def _draw_samples(axes: Axes, x: np.ndarray, y: np.ndarray, record: Record) -> None:
-    is_suspect = record.arrays["is_suspect"]
-    axes.plot(
-        x[~is_suspect],
-        y[~is_suspect],
-        "o",
-        markersize=3.5,
-        alpha=0.6,
-        markeredgewidth=0,
-        label="samples",
-    )
+    arrays, is_suspect = record.arrays, record.arrays["is_suspect"]
+    dots: dict[str, Any] = {"markersize": 3.5, "alpha": 0.6, "markeredgewidth": 0}
+    as_guide(axes.plot(x[~is_suspect], y[~is_suspect], "o", label="samples", **dots)[0])
     if is_suspect.any():
-        axes.plot(x[is_suspect], y[is_suspect], "x", color=colour(3), label="looks wrong")
+        crosses = axes.plot(x[is_suspect], y[is_suspect], "x", c=colour(3), label="looks wrong")
+        as_guide(crosses[0])
+    numbers = {
+        **sample_column(record, "sample_ids"),
+        "measured": arrays["measured"],
+        "predicted": arrays["predicted"],
+        "residual": arrays["predicted"] - arrays["measured"],
+    }
+    tell_points(axes, x, y, numbers)

@@ -7,8 +7,9 @@ import numpy as np
 from ppx.report.band_figures import draw_class_means, label_spectrum, name_class_means
 from ppx.report.band_spans import described_splits, draw_spans, span_table
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
+from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import colour, new_figure
+from ppx.verdicts.record import Record
 
 
 @job_view("classify")
@@ -30,8 +31,8 @@ def wavelet_coefficients(record: Record) -> Iterator[Panel]:
     above.set_ylabel("class mean")
     above.margins(x=0.01)
     known = {"level": levels[once], "share_of_splits": counts / len(splits)}
-    wavelengths = record.arrays["wavelengths"]
-    draw_spans(below, wavelengths, spans[once], rows - 0.4, rows + 0.4, shades, **known)
+    positions = SpectralAxis.of(record).positions
+    draw_spans(below, positions, spans[once], rows - 0.4, rows + 0.4, shades, **known)
     below.set_yticks(range(1, top + 1), [*map(str, range(1, top)), "approx."])
     below.set(ylim=(0.4, top + 0.6), ylabel="level, from fine to coarse")
     label_spectrum(below, record)
