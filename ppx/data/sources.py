@@ -15,6 +15,9 @@ whole run also has `pick(positions, bands)`, which `gather` then calls.
 """
 
 _LEAST_RUN = 32
+"""Runs of rows that are shorter than this, on average, are copied faster by one fancy index."""
+_SIDE_BY_SIDE = 32
+"""Samples that NumPy compares in one call of its inner loop. One alone is too short for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +100,20 @@ def gather(source: Source, positions: np.ndarray, bands: np.ndarray | None = Non
 def is_planar(block: np.ndarray) -> bool:
     """Whether each band's values lie together in memory, and not each sample's."""
     return abs(block.strides[-1]) > abs(block.strides[-2])
+
+
+def band_extremes(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each band's least and greatest value, or NaN if it has one. The last axis is the bands."""
+    n_bands = block.shape[-1]
+    if not block.flags.c_contiguous or block.size < _SIDE_BY_SIDE**2 * n_bands:
+        across = tuple(range(block.ndim - 1))
+        return block.min(axis=across), block.max(axis=across)
+    values, length = block.reshape(-1), _SIDE_BY_SIDE * n_bands
+    runs = values[: len(values) // length * length].reshape(-1, length)
+    rest = values[-length:]  # which may overlap the last run
+    low = np.minimum(runs.min(axis=0), rest).reshape(-1, n_bands).min(axis=0)
+    high = np.maximum(runs.max(axis=0), rest).reshape(-1, n_bands).max(axis=0)
+    return low, high
 
 
 def rows_of(block: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from ppx.data.band_runs import stretches
 from ppx.data.dataset import BLOCK_VALUES
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.decompression_cache import KeptCube
-from ppx.reading.base.sources import CubeSource
+from ppx.reading.base.sources import Cube, CubeSource, WindowedCube
 
 _ARRAYS = ("good_samples", "unwanted", "sample_names", "places")
 
@@ -31,12 +31,15 @@ def cut(scene: Contents, rows: slice, columns: slice, inside: np.ndarray | None 
         known["good_samples"] = inside.ravel() & known.get("good_samples", True)
         known["unwanted"] = ~inside.ravel() | known.get("unwanted", False)
         wanted_rows = np.ravel(inside.any(axis=1))
-    cube: Any = scene.source.cube if isinstance(scene.source, CubeSource) else None
-    is_kept = isinstance(cube, KeptCube)  # then the cut is kept in its stead
-    cube = _CutCube(scene, cube.cube if is_kept else cube, rows.start, columns, wanted_rows)
+    own = scene.source.cube if isinstance(scene.source, CubeSource) else None
+    cube: Cube
+    if isinstance(own, KeptCube):  # the cut is cached in its stead
+        cube = KeptCube(_CutCube(scene, own.cube, rows.start, columns, wanted_rows))
+    else:
+        cube = _CutCube(scene, own, rows.start, columns, wanted_rows)
     return replace(
         scene,
-        source=CubeSource(KeptCube(cube) if is_kept else cube),
+        source=CubeSource(cube),
         n_samples=shape[0] * shape[1],
         scene_shape=shape,
         georeference=scene.georeference and scene.georeference.moved(rows.start, columns.start),
@@ -48,10 +51,10 @@ def cut(scene: Contents, rows: slice, columns: slice, inside: np.ndarray | None 
 
 @dataclass(frozen=True, eq=False)
 class _CutCube:
-    """Rows that are not wanted are zeros. A cube that `cuts_columns` is asked for these alone."""
+    """Rows that are not wanted are zeros. A `WindowedCube` is asked for `columns` alone."""
 
     scene: Contents
-    cube: Any
+    cube: Cube | None
     """The scene's own, if it has one."""
     top: int
     columns: slice
@@ -89,6 +92,6 @@ class _CutCube:
         if self.cube is None:
             pixels = self.scene.source(rows.start * width, rows.stop * width)
             return pixels.reshape(last - first, width, -1)[:, self.columns]
-        if getattr(self.cube, "cuts_columns", False):
-            return self.cube[rows, self.columns]
+        if isinstance(self.cube, WindowedCube):
+            return self.cube.window(rows, self.columns)
         return self.cube[rows][:, self.columns]

@@ -5,29 +5,31 @@ import shutil
 import tempfile
 import weakref
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from ppx.data.sources import is_planar
+from ppx.reading.base.sources import BandwiseCube, Cube
 
 _LEAST_BYTES = 2**26
+"""A smaller cube is unpacked again in a fraction of a second."""
 
 
 class KeptCube:
-    """A cube that is dear to read, whose rows are kept in a temporary file as they are first read.
+    """A cube that is slow to unpack, whose rows are kept in a temporary file as they are first read.
 
     The file has no name, and goes with this object. Nothing is kept of a small cube, or of one that
     would take over half of the room that the temporary folder has.
     """
 
-    def __init__(self, cube: Any) -> None:
+    def __init__(self, cube: Cube) -> None:
         self.cube, self.shape = cube, cube.shape
         self._is_kept = np.zeros(self.shape[0], bool)
         self._file: IO[bytes] | None = None
         self._keeps = True
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["KeptCube"], tuple[Cube]]:
         return KeptCube, (self.cube,)
 
     def __getitem__(self, rows: slice) -> np.ndarray:
@@ -42,7 +44,8 @@ class KeptCube:
         return np.asarray(stored).transpose(self._axes)
 
     def only(self, bands: np.ndarray) -> "KeptCube | None":
-        return KeptCube(self.cube.only(bands)) if hasattr(self.cube, "only") else None
+        part = self.cube.only(bands) if isinstance(self.cube, BandwiseCube) else None
+        return None if part is None else KeptCube(part)
 
     def _keep(self, top: int, values: np.ndarray) -> bool:
         try:

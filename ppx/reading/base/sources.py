@@ -3,9 +3,9 @@
 import math
 import mmap
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -14,17 +14,40 @@ from ppx.data.sources import MappedSource, Source, gather, is_planar, rows_of
 ORDERS = {"bsq": "brc", "bil": "rbc", "bip": "rcb"}  # of rows, columns and bands
 _SPARSE = 16
 """With under one pixel in so many wanted, each is fetched alone."""
+_STRIPE_BYTES = 2**26
+"""Read through one map. With 200 bands this is 330 kB of each, so few pages are mapped twice."""
+
+
+class Cube(Protocol):
+    """Rows x columns x bands, read some rows at a time. A NumPy array is one."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, rows: slice, /) -> np.ndarray: ...
+
+
+@runtime_checkable
+class BandwiseCube(Cube, Protocol):
+    """A cube that can unpack some bands without the others."""
+
+    def only(self, bands: np.ndarray) -> Cube | None:
+        """The cube of the ascending `bands`, or None if that would save nothing."""
+
+
+@runtime_checkable
+class WindowedCube(Cube, Protocol):
+    """A cube that can unpack some columns without the others."""
+
+    def window(self, rows: slice, columns: slice) -> np.ndarray: ...
 
 
 @dataclass(frozen=True, eq=False)
 class CubeSource:
-    """The pixels of a cube, row by row. Only the rows asked for are touched.
+    """The pixels of a cube, row by row. Only the rows asked for are touched."""
 
-    A cube that unpacks its values may have `only(bands)`: a cube that unpacks no others, or None.
-    """
-
-    cube: Any
-    _parts: dict[bytes, Any] = field(default_factory=dict, repr=False)
+    cube: Cube
+    _parts: dict[bytes, Cube | None] = field(default_factory=dict, repr=False)
 
     def __call__(self, start: int, stop: int) -> np.ndarray:
         top, bottom, first = self._rows(start, stop)
@@ -40,8 +63,8 @@ class CubeSource:
         row, column = np.divmod(places, rows.shape[1])
         return rows[row, column] if bands is None else rows[row[:, None], column[:, None], bands]
 
-    def _part(self, bands: np.ndarray) -> Any:
-        if 2 * len(bands) > self.width or not hasattr(self.cube, "only"):
+    def _part(self, bands: np.ndarray) -> Cube | None:
+        if 2 * len(bands) > self.width or not isinstance(self.cube, BandwiseCube):
             return None
         if (key := bands.tobytes()) not in self._parts:
             self._parts[key] = self.cube.only(bands)
@@ -69,7 +92,7 @@ def pixels_of(rows: np.ndarray, bands: np.ndarray | None = None) -> np.ndarray:
 
 @dataclass(frozen=True)
 class RawCube:
-    """A cube stored bare in a file. It is mapped for each read, so it holds no memory between."""
+    """A cube stored bare in a file. It is mapped, and never held in memory."""
 
     path: Path
     dtype: np.dtype
@@ -92,10 +115,34 @@ class RawCube:
         return tuple(self.stored_shape[axis] for axis in self.axes)
 
     def __getitem__(self, rows: slice) -> np.ndarray:
-        with self.path.open("rb", buffering=0) as file:
-            mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        stored = np.frombuffer(mapped, self.dtype, math.prod(self.stored_shape), self.offset)
+        row_bytes = math.prod(self.shape[1:]) * self.dtype.itemsize
+        file = mapped(self.path, (rows.start or 0) * row_bytes)
+        stored = np.frombuffer(file, self.dtype, math.prod(self.stored_shape), self.offset)
         return stored.reshape(self.stored_shape).transpose(self.axes)[rows]
+
+
+def mapped(path: Path, done: int) -> mmap.mmap:
+    """The whole file, for a read that comes after `done` bytes of a pass over it.
+
+    The pages that a map has touched count as the process's memory until it is closed, so each
+    stripe of the file gets a new one. A map for each block would be slow on BSQ: the system maps
+    pages in runs of 64 kB, and a block takes only a few kB from each band.
+    """
+    status = path.stat()
+    if status.st_size <= _STRIPE_BYTES:
+        return _new_map(path)
+    return _latest_map(path, (status.st_ino, status.st_mtime_ns, done // _STRIPE_BYTES))
+
+
+def _new_map(path: Path) -> mmap.mmap:
+    with path.open("rb", buffering=0) as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+@lru_cache(maxsize=1)
+def _latest_map(path: Path, stripe: tuple[int, ...]) -> mmap.mmap:
+    """Only one is kept, however many scenes are open."""
+    return _new_map(path)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from html import unescape
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,13 +25,18 @@ from ppx.reading.base.limits import (
     check_unpacked,
 )
 from ppx.reading.base.notation import Notation
+from ppx.reading.base.sources import Cube
 from ppx.reading.base.text import head_of, opening_words, read_lines
 from ppx.reading.base.wavelengths import unit_in
 from ppx.reading.formats.envi_header import Header, band_list
 from ppx.reading.formats.raw_files import TIFF, data_file, header_beside
+from ppx.reading.formats.tiff_tiles import TileCube
 from ppx.reading.tables.axis import stated_wavelengths
 from ppx.registry import register
 from ppx.wording import as_damage, counted, dimensions, folded
+
+if TYPE_CHECKING:
+    from rasterio.io import DatasetReader
 
 _KINDS = {
     "GTiff": "a GeoTIFF",
@@ -40,7 +45,9 @@ _KINDS = {
     "PNG": "a PNG image",
 }
 _STRIP_BYTES = 2**25
+"""Read at once, so that opening the image again for each strip costs little."""
 _LARGEST_STRIP_BYTES = 2**28
+"""Bounds the memory where one row of tiles is larger, though tiles are then unpacked twice."""
 
 
 @register("format", suffixes=(".tif", ".tiff"), magic=TIFF)
@@ -150,7 +157,7 @@ class StripCube:
 
 
 @contextmanager
-def _opened(path: Path, driver: str, page: int | None = None) -> Iterator[Any]:
+def _opened(path: Path, driver: str, page: int | None = None) -> Iterator["DatasetReader"]:
     """Only `driver` may open it: others, such as VRT, can follow a file's text to other places."""
     kind = _KINDS[driver]
     name = path if page is None else f"GTIFF_DIR:{page}:{path}"
@@ -170,21 +177,12 @@ class _Band:
 
 def _contents(path: Path, driver: str) -> Contents:
     bands = _bands(path, driver)
-    pages: dict[int | None, list[int]] = {}
-    for band in bands:
-        pages.setdefault(band.page, []).append(band.index)
     with _opened(path, driver, bands[0].page) as image:
-        shape = image.height, image.width, len(bands)
-        check_shape(path, shape[0] * shape[1], shape[2])
+        check_shape(path, image.height * image.width, len(bands))
         if "complex" in image.dtypes[0]:
             raise PpxError(f"{path.name} holds complex numbers, not spectra.")
-        row_bytes = shape[1] * shape[2] * np.dtype(image.dtypes[0]).itemsize
-        check_unpacked(path, shape[0] * row_bytes, UNPACKED_ON_DISK)
-        tile = image.block_shapes[0][0]
-        n_tiles = math.ceil(_STRIP_BYTES / (tile * row_bytes))
-        height = min(tile * n_tiles, _LARGEST_STRIP_BYTES // row_bytes)
         return Contents.of_cube(
-            KeptCube(StripCube(path, driver, shape, max(1, height), pages)),
+            _cube(path, image, bands),
             fill=() if image.nodata is None else (image.nodata,),
             good_samples=_opaque(image),
             georeference=georeference_of(image),
@@ -193,6 +191,22 @@ def _contents(path: Path, driver: str) -> Contents:
             files=tuple(map(Path, image.files)),
             **_band_facts(Header(path, _tags(image, 0)), bands),
         )
+
+
+def _cube(path: Path, image: "DatasetReader", bands: list[_Band]) -> Cube:
+    shape = image.height, image.width, len(bands)
+    row_bytes = shape[1] * shape[2] * np.dtype(image.dtypes[0]).itemsize
+    check_unpacked(path, shape[0] * row_bytes, UNPACKED_ON_DISK)
+    pages: dict[int | None, list[int]] = {}
+    for band in bands:
+        pages.setdefault(band.page, []).append(band.index)
+    is_whole_tiff = image.driver == "GTiff" and pages == {None: list(image.indexes)}
+    if is_whole_tiff and (tiles := TileCube.of(path, image)):
+        return tiles
+    tile_height = image.block_shapes[0][0]
+    n_tiles = math.ceil(_STRIP_BYTES / (tile_height * row_bytes))
+    height = min(tile_height * n_tiles, _LARGEST_STRIP_BYTES // row_bytes)
+    return KeptCube(StripCube(path, image.driver, shape, max(1, height), pages))
 
 
 def _bands(path: Path, driver: str) -> list[_Band]:
@@ -217,7 +231,7 @@ def _bands(path: Path, driver: str) -> list[_Band]:
     return bands
 
 
-def _bands_of(image: Any, page: int | None) -> list[_Band]:
+def _bands_of(image: "DatasetReader", page: int | None) -> list[_Band]:
     title = "" if page is None else image.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
     facts = zip(image.indexes, image.descriptions, image.scales, image.offsets, strict=True)
     alphas = _alphas(image)
@@ -228,13 +242,13 @@ def _bands_of(image: Any, page: int | None) -> list[_Band]:
     ]
 
 
-def _alphas(image: Any) -> list[int]:
+def _alphas(image: "DatasetReader") -> list[int]:
     kinds = zip(image.indexes, image.colorinterp, image.descriptions, strict=True)
     found = [k for k, colour, name in kinds if "alpha" in (colour.name, folded(name or ""))]
     return found if len(found) < image.count else []
 
 
-def _opaque(image: Any) -> np.ndarray | None:
+def _opaque(image: "DatasetReader") -> np.ndarray | None:
     """GDAL's own mask follows an alpha band only in an image of two or four bands."""
     masks = [image.read(index) > 0 for index in _alphas(image)]
     flags = {flag.name for flag in image.mask_flag_enums[0]}
@@ -271,12 +285,12 @@ def _band_facts(whole: Header, bands: list[_Band]) -> dict[str, Any]:
     } | stated
 
 
-def _tags(image: Any, band: int) -> dict[str, str]:
+def _tags(image: "DatasetReader", band: int) -> dict[str, str]:
     domains = (image.tags(band, ns=domain) for domain in (None, "IMAGERY", "ENVI"))
     return {folded(k.replace("_", " ")): v for tags in domains for k, v in tags.items()}
 
 
-def _legend(path: Path, image: Any) -> dict[int, str]:
+def _legend(path: Path, image: "DatasetReader") -> dict[int, str]:
     """Class names as ppx writes them, or else GDAL's categories, which rasterio does not offer."""
     own, sidecar = image.tags(1).get("CLASS_NAMES", ""), path.with_name(f"{path.name}.aux.xml")
     if own.startswith('["'):

@@ -43,7 +43,7 @@ def test_blocks_equal_what_h5py_reads(tmp_path, monkeypatch, order, packing):
         node[..., :4] = np.random.default_rng(0).integers(0, 3000, (*shape[:-1], 4))
         expected = np.einsum(f"{order.strip('-')}->rcb", node[()].squeeze())
     cube = cubes.StoredCube(container(tmp_path / "a.h5").arrays["cube"], order)
-    assert np.array_equal(cube[5:7, 3:6], expected[5:7, 3:6])
+    assert np.array_equal(cube.window(slice(5, 7), slice(3, 6)), expected[5:7, 3:6])
     assert [held for _, held in cube._unpacked.values()] == [{0}] * bool(packing)
     for top, height in itertools.product(range(0, 11, 3), (1, 6)):
         assert np.array_equal(cube[top : top + height], expected[top : top + height])

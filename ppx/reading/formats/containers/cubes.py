@@ -3,7 +3,7 @@
 import itertools
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +13,16 @@ from ppx.reading.formats.containers.container import Array, opened
 from ppx.reading.formats.containers.planes import Planes
 from ppx.threads import in_threads
 
+if TYPE_CHECKING:
+    import h5py
+
 _DEFLATE, _SHUFFLE = 1, 2  # HDF5's numbers for its filters
 _FEWEST_ROWS = 32
+"""Unpacked at once. With flatter chunks, opening the file would cost more than reading them."""
 _THREADED_CHUNK_BYTES, _THREADED_PIECE_BYTES = 2**15, 2**26
 """Smaller chunks only fight for the interpreter, and several larger pieces would fill memory."""
 _SLOW_BYTES = 2**28
+"""A strip of this size takes about a second, so its progress is shown."""
 
 Box = tuple[slice, ...]
 
@@ -28,8 +33,6 @@ class StoredCube:
     A compressed chunk is unpacked once, when it is first needed, into `Planes`. Makers' chunks are
     hundreds of rows high, or a whole band each, so that no strip of them would fit in memory.
     """
-
-    cuts_columns = True
 
     def __init__(self, array: Array, order: str) -> None:
         self.array, self.order = array, order
@@ -42,14 +45,18 @@ class StoredCube:
         self._unpacked: dict[range, tuple[Planes, set[int]]] = {}
         """For each range of columns that was asked for, its values and the strips they have."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["StoredCube"], tuple[Array, str]]:
         return StoredCube, (self.array, self.order)
 
-    def __getitem__(self, index: slice | tuple[slice, slice]) -> np.ndarray:
-        given = index if isinstance(index, tuple) else (index, slice(None))
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        return self.window(rows, slice(None))
+
+    def window(self, rows: slice, columns: slice) -> np.ndarray:
         if self.array.packed_chunks is None:
-            return self._upright(self.array.read(self._stored((*given, slice(None)))))
-        rows, columns = (range(size)[own] for own, size in zip(given, self.shape, strict=False))
+            return self._upright(self.array.read(self._stored((rows, columns, slice(None)))))
+        return self._from_chunks(range(self.shape[0])[rows], range(self.shape[1])[columns])
+
+    def _from_chunks(self, rows: range, columns: range) -> np.ndarray:
         if columns not in self._unpacked:
             shape = self.shape[2], self.shape[0], len(columns)
             self._unpacked[columns] = Planes(shape, self.dtype), set()
@@ -88,7 +95,9 @@ class StoredCube:
             for first, values in zip(firsts, pieces, strict=True):
                 planes.write(first, rows.start, values)
 
-    def _piece(self, node: Any, rows: range, columns: range, first_band: int) -> np.ndarray:
+    def _piece(
+        self, node: "h5py.Dataset", rows: range, columns: range, first_band: int
+    ) -> np.ndarray:
         """Bands x rows x columns, from the chunks that begin at this band."""
         height, width, depth = self._chunk
         bands = range(self.shape[2])[first_band : first_band + depth]
@@ -106,7 +115,7 @@ class StoredCube:
             target[:] = chunk[:, :, skipped:][tuple(map(slice, target.shape))]
         return piece
 
-    def _inflated(self, node: Any, box: Box, filters: list[int]) -> np.ndarray | None:
+    def _inflated(self, node: "h5py.Dataset", box: Box, filters: list[int]) -> np.ndarray | None:
         """A chunk by libdeflate, nearly twice as fast as HDF5's zlib. None leaves it to HDF5."""
         import deflate
 

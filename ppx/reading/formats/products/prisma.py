@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -27,15 +26,17 @@ class _Joined:
 
     cubes: list[StoredCube]
     slots: list[np.ndarray]
-    cuts_columns = True
 
     @property
     def shape(self) -> tuple[int, ...]:
         return (*self.cubes[0].shape[:2], sum(map(len, self.slots)))
 
-    def __getitem__(self, index: Any) -> np.ndarray:
+    def __getitem__(self, rows: slice) -> np.ndarray:
+        return self.window(rows, slice(None))
+
+    def window(self, rows: slice, columns: slice) -> np.ndarray:
         pairs = zip(self.cubes, self.slots, strict=True)
-        planes = [cube[index].transpose(2, 0, 1)[slots] for cube, slots in pairs]
+        planes = [cube.window(rows, columns).transpose(2, 0, 1)[slots] for cube, slots in pairs]
         return self._meant(np.concatenate(planes)).transpose(1, 2, 0)
 
     def _meant(self, planes: np.ndarray) -> np.ndarray:
