@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +18,10 @@ from ppx.data.geolocation import ControlPoints, Geolocation
 from ppx.data.parts import Georeference
 from ppx.errors import PpxError
 from ppx.wording import shortened
+
+if TYPE_CHECKING:
+    from rasterio.crs import CRS
+    from rasterio.io import DatasetReader
 
 WGS84 = 4326
 RPC_KEYS = (
@@ -28,7 +33,7 @@ _OPTIONS = {"GDAL_CACHEMAX": 2**27, "PROJ_NETWORK": "OFF", "CPL_VSIL_CURL_ALLOWE
 
 
 @contextmanager
-def gdal(**options: Any) -> Iterator[Any]:
+def gdal(**options: str | int) -> Iterator[ModuleType]:
     """Yield `rasterio` with a small cache, no downloads and no warning about a missing position."""
     import rasterio
 
@@ -57,27 +62,29 @@ def quiet_libtiff() -> Iterator[None]:
             os.close(kept)
 
 
-def georeference_of(image: Any) -> Georeference | None:
+def georeference_of(image: "DatasetReader") -> Georeference | None:
     """The place of an open rasterio image."""
     if image.transform.is_identity:
         return None
     return Georeference(image.crs.to_wkt() if image.crs else None, tuple(image.transform)[:6])
 
 
-def control_points_of(image: Any) -> ControlPoints | None:
+def control_points_of(image: "DatasetReader") -> ControlPoints | None:
     """Those of an open rasterio image that has no affine map."""
     (gcps, crs), rpcs = image.gcps, image.rpcs
     if not (gcps or rpcs) or not image.transform.is_identity:
         return None
     points = np.array([(p.row, p.col, p.x, p.y, p.z or 0) for p in gcps], float).reshape(-1, 5)
-    system = (crs.to_wkt() if crs else None) if gcps else projection(WGS84)
+    system = crs.to_wkt() if crs else None
+    if not gcps:  # a camera model gives longitude and latitude
+        system = projection(WGS84)
     return ControlPoints(system, points, rpcs.to_dict() if rpcs else None)
 
 
 def placement(place: Georeference | ControlPoints | None) -> dict[str, Any]:
     """The keywords that give a new rasterio image its place."""
+    from affine import Affine
     from rasterio.crs import CRS
-    from rasterio.transform import Affine
 
     if place is None:
         return {}
@@ -126,7 +133,7 @@ def projected(points: np.ndarray, source: str | None, target: str | None) -> np.
     return np.where(np.isfinite(result), result, np.nan)
 
 
-def _transformed(points: np.ndarray, systems: tuple[Any, Any], tries: int = 8) -> np.ndarray:
+def _transformed(points: np.ndarray, systems: tuple["CRS", "CRS"], tries: int = 8) -> np.ndarray:
     """One point out of reach fails them all, so the halves are then tried apart."""
     from rasterio.warp import transform
 
@@ -140,7 +147,7 @@ def _transformed(points: np.ndarray, systems: tuple[Any, Any], tries: int = 8) -
 
 
 @lru_cache(32)
-def _system(text: str) -> Any:
+def _system(text: str) -> "CRS":
     """From WKT or an EPSG code, and never from an address."""
     with gdal() as rasterio:
         try:

@@ -7,17 +7,22 @@ Both kinds have `crs`, `to_map`, `to_pixels` and `window`. Pixel coordinates are
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ppx.data.parts import Georeference
 
+if TYPE_CHECKING:
+    from rasterio.transform import GCPTransformer, RPCTransformer
+    from scipy.spatial import KDTree
+
 Pair = tuple[np.ndarray, np.ndarray]
 
-_REACH = 2.0
+_TOLERANCE = 2.0
 """How far, in usual pixels, a place may lie from the nearest centre and still be that pixel's."""
 _FIT_POINTS = 10_000
+"""Pixels from which the usual step on the ground is fitted. More would not change it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +50,22 @@ class Swath:
         dx, dy = self._steps @ (at - pixel - 0.5)
         return self.x[pixel[1], pixel[0]] + dx / self._squeeze, self.y[pixel[1], pixel[0]] + dy
 
-    def to_pixels(self, x: np.ndarray, y: np.ndarray, reach: float = np.inf) -> Pair:
+    def to_pixels(self, x: np.ndarray, y: np.ndarray, radius: float = np.inf) -> Pair:
         """The column and the row of each place: inside the pixel whose centre is nearest.
 
-        Beyond the swath's edges they run on, below 0 or past its size. Places farther than `reach`
+        Beyond the swath's edges they run on, below 0 or past its size. Places farther than `radius`
         pixels from every centre give NaN, which is much quicker to find.
         """
         tree, known = self._centres
         places = self._flat(np.ravel(x), np.ravel(y))
         found = np.flatnonzero(np.isfinite(places).all(axis=1))
-        distance, nearest = tree.query(places[found], distance_upper_bound=reach * self._spacing)
+        distance, nearest = tree.query(places[found], distance_upper_bound=radius * self._spacing)
         is_near = np.isfinite(distance)
         found, nearest, distance = found[is_near], nearest[is_near], distance[is_near]
         pixel = np.column_stack(np.divmod(known[nearest], self.x.shape[1])[::-1])
         offset = (places[found] - tree.data[nearest]) @ np.linalg.pinv(self._steps).T
         has_neighbour = np.where(offset < 0, pixel > 0, pixel < np.array(self.x.shape[::-1]) - 1)
-        is_held = has_neighbour & (distance < _REACH * self._spacing)[:, None]
+        is_held = has_neighbour & (distance < _TOLERANCE * self._spacing)[:, None]
         result = np.full_like(places, np.nan)
         result[found] = pixel + 0.5 + np.where(is_held, np.clip(offset, -0.4999, 0.4999), offset)
         return result[:, 0].reshape(np.shape(x)), result[:, 1].reshape(np.shape(x))
@@ -70,9 +75,8 @@ class Swath:
         x, y, table = self.x[rows, columns], self.y[rows, columns], self.table
         if table is not None:
             renumbered = np.full(self.x.size + 1, -1, dtype=np.int32)
-            renumbered[:-1].reshape(self.x.shape)[rows, columns] = np.arange(x.size).reshape(
-                x.shape
-            )
+            image = renumbered[:-1].reshape(self.x.shape)  # the last entry serves empty cells
+            image[rows, columns] = np.arange(x.size).reshape(x.shape)
             table = _trimmed(Lookup(table.grid, renumbered[table.positions]))
         return Swath(self.crs, x, y, table)
 
@@ -92,7 +96,7 @@ class Swath:
         positions = np.empty((len(y), len(x)), dtype=np.int32)
         for first in range(0, len(y), 256):
             east, north = np.meshgrid(x, y[first : first + 256])
-            column, row = np.floor(self.to_pixels(east, north, _REACH))
+            column, row = np.floor(self.to_pixels(east, north, _TOLERANCE))
             inside = (column >= 0) & (column < self.x.shape[1]) & (row >= 0) & (row < len(self.x))
             positions[first : first + 256] = np.where(inside, row * self.x.shape[1] + column, -1)
         grid = Georeference(self.crs, (width, 0.0, float(left), 0.0, -height, float(top)))
@@ -118,7 +122,7 @@ class Swath:
         return np.column_stack([x * self._squeeze, y]).astype(float)
 
     @cached_property
-    def _centres(self) -> tuple[Any, np.ndarray]:
+    def _centres(self) -> tuple["KDTree", np.ndarray]:
         """A search tree of the known centres, and their pixels."""
         from scipy.spatial import KDTree
 
@@ -149,11 +153,9 @@ def _trimmed(table: Lookup) -> Lookup | None:
     rows, columns = (np.flatnonzero((table.positions >= 0).any(axis=k)) for k in (1, 0))
     if len(rows) == 0:
         return None
-    a, b, c, d, e, f = table.grid.transform
     left, top = int(columns[0]), int(rows[0])
-    moved = (a, b, c + a * left + b * top, d, e, f + d * left + e * top)
     positions = table.positions[top : rows[-1] + 1, left : columns[-1] + 1]
-    return Lookup(Georeference(table.grid.crs, moved), positions)
+    return Lookup(table.grid.moved(top, left), positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,7 +195,7 @@ class ControlPoints:
     def _height(self) -> float:
         return self.rpcs["height_off"] if self.rpcs else 0.0
 
-    def _transformer(self) -> Any:
+    def _transformer(self) -> "GCPTransformer | RPCTransformer":
         from rasterio.transform import GCPTransformer, RPCTransformer
 
         own = self.for_rasterio()

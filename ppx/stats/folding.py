@@ -20,11 +20,13 @@ from ppx.stats.pieces import in_pieces
 Function = Callable[[np.ndarray], np.ndarray]
 
 _LEAST_SAMPLES, _SAMPLES_A_BAND = 100_000, 50
+"""Folding sends a probe a band through every step, which pays only with many more samples."""
 _MOST_SPREAD = 1e4
+"""Of the strongest deviation over the weakest, for float32: see `precision_for`."""
 _ROUNDING = 1e-11
 """A weight below this share of its row's largest comes from the rounding of the probes."""
 _STAIR = 48
-"""Rows of a triangular matrix that are multiplied together."""
+"""Rows of a triangular matrix that are multiplied together: fewer would starve BLAS."""
 
 
 def is_large(data: Dataset) -> bool:

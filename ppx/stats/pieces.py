@@ -9,6 +9,7 @@ from ppx.data.disk_arrays import result_room
 from ppx.threads import in_threads
 
 _PIECE_VALUES = 2**20
+"""4 MB as float32. Smaller pieces spend their time in Python, and larger ones leave the cache."""
 
 
 def in_pieces(

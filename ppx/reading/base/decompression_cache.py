@@ -17,7 +17,7 @@ _LEAST_BYTES = 2**26
 
 
 class KeptCube:
-    """A cube that is slow to unpack, whose rows are kept in a temporary file as they are first read.
+    """A cube that is slow to unpack, whose rows are kept in a temporary file once they are read.
 
     The file has no name, and goes with this object. Nothing is kept of a small cube, or of one that
     would take over half of the room that the temporary folder has.

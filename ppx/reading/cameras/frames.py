@@ -17,6 +17,7 @@ from ppx.reading.base.text import read_lines
 _EXPOSURE = r"tint|exposure(?: time)?|shutter|integration time"
 _DEPTHS = (8, 10, 12, 14, 16)
 _SAMPLED_LINES = 32
+"""Enough to meet a bright pixel, and so to tell the bit depth, without a pass over the scene."""
 
 Saturation = tuple[float, float]
 """The least and the greatest count that mean a full detector."""
@@ -109,7 +110,9 @@ def saturation(scene: Frames, white: Frames, chosen: float | None) -> Saturation
         return None
     most = max(scene.sample.max(), white.sample.max(initial=0))
     top = next((2**bits - 1 for bits in _DEPTHS if most < 2**bits), None)
-    return None if top is None else (65520 if top == 65535 else top, top)  # 12 bits, shifted up
+    if top == 65535:  # which may be 12 bits, shifted up
+        return 65520, top
+    return None if top is None else (top, top)
 
 
 def is_saturated(stored: np.ndarray, level: Saturation | None) -> np.ndarray:

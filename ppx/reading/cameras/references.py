@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
@@ -22,6 +23,8 @@ from ppx.reading.stage5_match.marks import mask_of
 from ppx.wording import counted
 
 _ROLES = ("white", "dark", "white_dark")
+_LARGEST_REFLECTANCE = 2
+"""All but a hundredth of a scene of reflectance lies below this, and a white of counts above."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ def references(raw: Frames, options: Mapping[str, Any]) -> References | None:
     return References(read["white"] or raw, read.get("dark"), read.get("white_dark"), panel, files)
 
 
-def _is_none(setting: Any) -> bool:
+def _is_none(setting: object) -> bool:
     return isinstance(setting, str | bool) and str(setting).lower() in ("none", "false")
 
 
@@ -91,7 +94,7 @@ def _is_simultaneous(path: Path) -> bool:
     return about.is_file() and bool(re.search(rb"(?i)WR_mode\W+simult", head_of(about, 10**6)))
 
 
-def _read(role: str, source: Any, raw: Frames) -> Frames | None:
+def _read(role: str, source: object, raw: Frames) -> Frames | None:
     """None for a white that marks a panel. A file is looked for here, then beside the scene."""
     if not isinstance(source, str | PathLike):
         if role == "white":
@@ -116,7 +119,9 @@ def _are_counts(raw: Frames, white: Frames) -> bool:
     own = raw.contents
     if own.n_bands < 4 and own.n_bands != white.contents.n_bands:
         return False
-    is_small = raw.sample.size and np.quantile(raw.sample, 0.99) < 2 < white.sample.max(initial=0)
+    is_small = raw.sample.size and np.quantile(
+        raw.sample, 0.99
+    ) < _LARGEST_REFLECTANCE < white.sample.max(initial=0)
     if is_small or own.divisor != white.contents.divisor:
         note(f"{raw.name} holds no raw counts, so {white.name} beside it is not used.")
         return False
@@ -124,7 +129,7 @@ def _are_counts(raw: Frames, white: Frames) -> bool:
 
 
 def _panel(
-    setting: Any, raw: Frames, options: Mapping[str, Any]
+    setting: ArrayLike, raw: Frames, options: Mapping[str, Any]
 ) -> tuple[np.ndarray, tuple[Path, ...]]:
     """From a window, or from anything that --mask takes; and the files that say so."""
     if np.ndim(setting) == 1:
@@ -135,7 +140,7 @@ def _panel(
     return panel, files
 
 
-def _window(setting: Any, raw: Frames) -> np.ndarray:
+def _window(setting: ArrayLike, raw: Frames) -> np.ndarray:
     numbers, (rows, columns) = np.ravel(setting), raw.shape
     if numbers.shape == (4,) and numbers.dtype.kind in "iu":
         top, left, height, width = numbers

@@ -21,8 +21,13 @@ from ppx.wording import counted
 
 _FAULT = "saturated, or no brighter than the dark"
 _MOST_SATURATED_LINES = 0.1
+"""A glint saturates a few lines of a white. With more, the mean of the rest would be too low."""
 _MOST_LOST_COLUMNS = 0.2
 """A band goes if its white fails in more of the columns than this; else those columns do."""
+_WELL_BELOW_DARK = 0.8
+"""Noise does not take a mean of counts a fifth below the dark."""
+_SHARE_BELOW_DARK = (0.01, 0.5)
+"""A dark-subtracted white is that low in its dim bands, which outnumber its dead elements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +115,10 @@ def _light(
 
 
 def _is_dark_subtracted(white: Frames, dark: Frames, mean: np.ndarray, floor: np.ndarray) -> bool:
-    """Headwall's MV.X saves its white so, as floats. Noise alone cannot take it so far down."""
+    """Headwall's MV.X saves its white so, as floats."""
     is_processed = white.sample.dtype.kind == "f" and dark.sample.dtype.kind != "f"
-    return is_processed and 0.01 < np.mean(mean < 0.8 * floor) < 0.5
+    least, most = _SHARE_BELOW_DARK
+    return is_processed and least < np.mean(mean < _WELL_BELOW_DARK * floor) < most
 
 
 def _mean_line(

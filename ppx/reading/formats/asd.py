@@ -21,6 +21,8 @@ _HEADER = 484
 _KIND, _GRID, _STORAGE, _CHANNELS, _SPLICES = 186, 191, 199, 204, 444  # offsets in the header
 _DTYPES = {0: "<f4", 1: "<i4", 2: "<f8"}
 _REFERENCE_HEADER = struct.Struct("<h16xH")  # a flag, two times, and the length of a remark
+_LARGEST_RATIO = 2
+"""Most of a stored reflectance lies below this; files flagged as such may hold counts instead."""
 
 
 def _recognises(head: bytes) -> bool:
@@ -29,7 +31,19 @@ def _recognises(head: bytes) -> bool:
 
 @register("format", suffixes=(".asd",), recognises=_recognises, scan=True)
 def asd(path: Path) -> Contents:
-    """An ASD file. Reflectance is the target over the white reference, whatever its type flag."""
+    """An ASD FieldSpec file.
+
+    Reflectance is the target over the white reference, whatever its type flag.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    Contents
+    """
     check_limit(path, path.stat().st_size, HEADER_BYTES, "bytes")
     data = path.read_bytes()
     check_held(path.name, len(data), _HEADER)
@@ -50,8 +64,9 @@ def asd(path: Path) -> Contents:
     if reference is not None:
         values, quantity = ratio(target, reference), REFLECTANCE
     else:
-        is_ratio = data[_KIND] == 1 and np.mean(np.abs(target) < 2) > 0.5
-        values, quantity = target, REFLECTANCE if is_ratio else "raw counts"
+        is_ratio = data[_KIND] == 1 and np.mean(np.abs(target) < _LARGEST_RATIO) > 0.5
+        values = target
+        quantity = REFLECTANCE if is_ratio else "raw counts"
     wavelengths = first + step * np.arange(n_bands)
     splices = struct.unpack_from("<2f", data, _SPLICES)
     return scan_contents(path, wavelengths, values, quantity, splices)

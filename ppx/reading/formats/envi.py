@@ -5,7 +5,6 @@ import math
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.limits import UNPACKED_ON_DISK, check_shape, check_unpacked, room_for
-from ppx.reading.base.sources import ORDERS, RawCube
+from ppx.reading.base.sources import ORDERS, Cube, RawCube
 from ppx.reading.base.text import head_of, opening_words
 from ppx.reading.formats.envi_header import Header
 from ppx.reading.formats.gdal_images import described_tiff
@@ -33,7 +32,19 @@ def _recognises(head: bytes) -> bool:
 
 @register("format", suffixes=(".hdr",), recognises=_recognises)
 def envi(path: Path, *, encoding: str | None = None) -> Contents:
-    """An ENVI image or spectral library, named by its header or its data file."""
+    """An ENVI image or spectral library, named by its header or its data file.
+
+    Parameters
+    ----------
+    path : Path
+        The header or the data file.
+    encoding : str, optional
+        The encoding of the text, such as cp1250. By default UTF-8, and else Windows-1252.
+
+    Returns
+    -------
+    Contents
+    """
     beside = None if path.suffix.lower() == ".hdr" else header_beside(path)
     header = Header.read(beside or path, encoding)
     kind, shape = header.word("file type") or "envi", header.shape
@@ -82,7 +93,7 @@ def _dtype(header: Header) -> np.dtype:
     return dtype.newbyteorder(">" if order else "<")
 
 
-def _cube(header: Header, data: Path, shape: tuple[int, ...], dtype: np.dtype, size: int) -> Any:
+def _cube(header: Header, data: Path, shape: tuple[int, ...], dtype: np.dtype, size: int) -> Cube:
     """The values as rows x columns x bands, once the file is known to hold `size` bytes."""
     if "interleave" not in header.fields and shape[2] > 1:
         raise PpxError(
@@ -110,7 +121,9 @@ def _cube(header: Header, data: Path, shape: tuple[int, ...], dtype: np.dtype, s
         note(
             f"{data.name} holds {amount} bytes, and {claim}. The rest is ignored: check the header."
         )
-    return values.view(dtype).reshape(raw.stored_shape).transpose(raw.axes) if is_packed else raw
+    if is_packed:
+        return values.view(dtype).reshape(raw.stored_shape).transpose(raw.axes)
+    return raw
 
 
 def _unpacked(data: Path, offset: int, size: int) -> tuple[np.ndarray, int]:
@@ -125,7 +138,7 @@ def _unpacked(data: Path, offset: int, size: int) -> tuple[np.ndarray, int]:
         return values, file.tell()
 
 
-def _library(header: Header, cube: Any) -> Contents:
+def _library(header: Header, cube: Cube) -> Contents:
     """A library has a spectrum a line, and its bands as samples."""
     n_spectra, n_bands, depth = cube.shape
     if depth != 1:
@@ -140,10 +153,7 @@ def _library(header: Header, cube: Any) -> Contents:
         return Contents.of_spectra(values, **facts)
     named = np.array(names, dtype=object)
     is_spectrum = np.array([not name.startswith("error bars") for name in names])
-    for axis in (
-        facts.get("wavelengths"),
-        facts.get("fwhm"),
-    ):  # the USGS keeps these as records too
+    for axis in (facts.get("wavelengths"), facts.get("fwhm")):  # the USGS has them as records too
         if axis is not None:
             with np.errstate(invalid="ignore"):
                 is_spectrum &= ~np.isclose(values, axis, rtol=1e-3, atol=0).all(axis=1)

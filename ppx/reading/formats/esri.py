@@ -33,7 +33,19 @@ def is_esri_header(head: bytes) -> bool:
 
 @register("format", suffixes=(".hdr",), recognises=is_esri_header)
 def esri(path: Path, *, encoding: str | None = None) -> Contents:
-    """An ESRI BIL, BIP or BSQ image, named by its header or its data file."""
+    """An ESRI BIL, BIP or BSQ image, named by its header or its data file.
+
+    Parameters
+    ----------
+    path : Path
+        The header or the data file.
+    encoding : str, optional
+        The encoding of the text, such as cp1250. By default UTF-8, and else Windows-1252.
+
+    Returns
+    -------
+    Contents
+    """
     beside = None if path.suffix.lower() == ".hdr" else header_beside(path)
     lines = read_lines(beside or path, HEADER_BYTES, encoding)
     pairs = [words for line in lines if len(words := folded(line).split()) > 1]
@@ -71,7 +83,7 @@ def _dtype(header: Header, data: Path, held: int) -> np.dtype:
     """Without `nbits`, a value has the bytes that the file `held` for each."""
     bits = header.count("nbits", 8 * held)
     kind = header.word("pixeltype") or ("float" if data.suffix.lower() == ".flt" else "unsigned")
-    code = "f" if kind.startswith("f") else "u" if kind.startswith("u") else "i"
+    code = {"f": "f", "u": "u"}.get(kind[:1], "i")
     if bits not in ((32, 64) if code == "f" else (8, 16, 32, 64)):
         raise PpxError(f"{header.path.name} describes {kind} values of {bits} bits: convert them.")
     order = header.word("byteorder")
@@ -79,7 +91,8 @@ def _dtype(header: Header, data: Path, held: int) -> np.dtype:
         note(f"{header.path.name} gives no byte order; little-endian is assumed.")
     if "pixeltype" not in header.fields and code == "u" and bits > 8:
         note(f"{header.path.name} gives no PIXELTYPE; unsigned whole numbers are assumed.")
-    return np.dtype(f"{'>' if (order or 'i')[0] in 'mb' else '<'}{code}{bits // 8}")
+    is_big_endian = (order or "").startswith(("m", "b"))  # Motorola, MSBFIRST or big
+    return np.dtype(f"{code}{bits // 8}").newbyteorder(">" if is_big_endian else "<")
 
 
 def _check_unpadded(header: Header, row_bytes: int, n_bands: int) -> None:

@@ -52,7 +52,17 @@ _LARGEST_STRIP_BYTES = 2**28
 
 @register("format", suffixes=(".tif", ".tiff"), magic=TIFF)
 def geotiff(path: Path) -> Contents:
-    """A GeoTIFF, with wavelengths from its metadata, its band names or an ENVI header beside it."""
+    """A GeoTIFF, with wavelengths from its metadata, its band names or an ENVI header beside it.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    Contents
+    """
     beside = header_beside(path)
     if beside and opening_words(head_of(beside)).startswith("envi"):
         try:
@@ -90,13 +100,33 @@ def described_tiff(path: Path, header: Header) -> Contents:
 
 @register("format", suffixes=(".jp2",), magic=b"\0\0\0\x0cjP  ")
 def jpeg2000(path: Path) -> Contents:
-    """A JPEG 2000 image."""
+    """A JPEG 2000 image.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    Contents
+    """
     return _contents(path, "JP2OpenJPEG")
 
 
 @register("format", suffixes=(".lan", ".gis"), magic=b"HEAD74")
 def lan(path: Path) -> Contents:
-    """An ERDAS 7 image (.lan) or class map (.gis)."""
+    """An ERDAS 7 image (.lan) or class map (.gis).
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    Contents
+    """
     contents = _contents(path, "LAN")
     bits = {1: 4, 2: 16}.get(sum(head_of(path)[6:8]), 8)
     size = 128 + contents.n_samples * contents.n_bands * bits // 8
@@ -110,7 +140,17 @@ def lan(path: Path) -> Contents:
 
 @register("format", suffixes=(".png",), magic=b"\x89PNG")
 def png(path: Path) -> Contents:
-    """A PNG image, as labels and masks often are."""
+    """A PNG image, as labels and masks often are.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+
+    Returns
+    -------
+    Contents
+    """
     return _contents(path, "PNG")
 
 

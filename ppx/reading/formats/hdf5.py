@@ -42,7 +42,25 @@ def hdf5(
     band_axis: Literal[0, 1, 2] | None = None,
     signatures: bool = False,
 ) -> Contents:
-    """An HDF5 or NetCDF file: its one cube or matrix of spectra, or `scene.h5:name`."""
+    """An HDF5 or NetCDF file: its one cube or matrix of spectra, or `scene.h5:name`.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    part : str, optional
+        The array to read, which a path names after a colon.
+    spectra_in : {"rows", "columns"}, optional
+        How a matrix holds its spectra. By default its wavelengths or labels tell.
+    band_axis : {0, 1, 2}, optional
+        The axis of a cube that holds the bands. By default its wavelengths tell, or it is the last.
+    signatures : bool, default False
+        Look for a few known spectra, and not for a scene. `--signatures` sets it.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     arrays = _by_name([each for each in file.arrays.values() if _is_plain(each)])
     cubes: dict[str, Any] = {k: v for k, v in arrays.items() if v.is_numeric and _is_cube(v)}

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -15,8 +15,12 @@ from ppx.reading.formats.variables import Variables, variable_contents
 from ppx.registry import register
 from ppx.wording import as_damage
 
+if TYPE_CHECKING:
+    import h5py
+
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
 _MOST_NAMES = 10**6
+"""Each text of a cell array is an HDF5 object of its own, and more would take minutes."""
 _NUMERIC = {b"double", b"single", b"logical", b""} | {
     b"%sint%d" % (sign, bits) for sign in (b"", b"u") for bits in (8, 16, 32, 64)
 }
@@ -45,7 +49,25 @@ def matlab(
     band_axis: Literal[0, 1, 2] | None = None,
     signatures: bool = False,
 ) -> Contents:
-    """A MATLAB file: its one cube or matrix of spectra, or `scene.mat:name`."""
+    """A MATLAB file: its one cube or matrix of spectra, or `scene.mat:name`.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    part : str, optional
+        The array to read, which a path names after a colon.
+    spectra_in : {"rows", "columns"}, optional
+        How a matrix holds its spectra. By default its wavelengths or labels tell.
+    band_axis : {0, 1, 2}, optional
+        The axis of a cube that holds the bands. By default its wavelengths tell, or it is the last.
+    signatures : bool, default False
+        Look for a few known spectra, and not for a scene. `--signatures` sets it.
+
+    Returns
+    -------
+    Contents
+    """
     return variable_contents(path, _variables(path), part, spectra_in, band_axis, signatures, True)
 
 
@@ -82,20 +104,22 @@ def _version_7_3(path: Path) -> Iterator[tuple[str, np.ndarray]]:
                     yield name.replace("/", "."), np.array(texts).reshape(node.shape[::-1])
 
 
-def _is_stored_array(node: Any) -> bool:
-    if not hasattr(node, "dtype") or not node.shape or node.external or node.is_virtual:
+def _is_stored_array(node: "h5py.HLObject") -> bool:
+    from h5py import Dataset
+
+    if not isinstance(node, Dataset) or not node.shape or node.external or node.is_virtual:
         return False
     return "MATLAB_empty" not in node.attrs and "MATLAB_sparse" not in node.parent.attrs
 
 
-def _lines(node: Any) -> list[str]:
+def _lines(node: "h5py.Dataset") -> list[str]:
     if not _is_stored_array(node) or node.size > 100 * _MOST_NAMES:
         return []
     codes = np.atleast_2d(node[()].T).astype("<u2")
     return [row.tobytes().decode("utf-16-le", errors="replace") for row in codes]
 
 
-def _unpacked(node: Any) -> np.ndarray:
+def _unpacked(node: "h5py.Dataset") -> np.ndarray:
     values = room_for(node.shape, node.dtype)
     node.read_direct(values)
     return values

@@ -21,6 +21,8 @@ _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8
 _DTYPES |= {12: "i8", 13: "u8", _UTF8: "u1", 17: "u2", 18: "u4"}
 _CELL, _STRUCT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 4, 5, 15  # classes of matrix
 _LOGICAL, _COMPLEX = 0x200, 0x800
+_MOST_SPARSE_CELLS = 10**8
+"""Masks are often sparse, and are made dense. A larger matrix is a graph, and no image."""
 
 Element = tuple[int, memoryview]
 """A type code, and the bytes that it describes."""
@@ -91,20 +93,32 @@ def _arrays(body: memoryview, order: str, name: str | None) -> Iterator[tuple[st
         return
     if kind > _SPARSE:
         yield name, _numbers(parts[0], order).reshape(shape, order="F")
-    elif kind == _SPARSE and math.prod(shape) <= 10**8:  # masks are often sparse
+    elif kind == _SPARSE and math.prod(shape) <= _MOST_SPARSE_CELLS:
         values = None if word & _LOGICAL else _numbers(parts[2], order)
         yield name, _dense(shape, _numbers(parts[0], order), _numbers(parts[1], order), values)
     elif kind == _CHAR:
         yield name, _lines(parts[0], shape, order)
     elif kind == _STRUCT and math.prod(shape) == 1:
-        length, titles = int(_numbers(parts[0], order)[0]), bytes(parts[1][1])
-        for k, (_, field) in enumerate(parts[2:]):
-            title = titles[k * length : (k + 1) * length].partition(b"\0")[0].decode("latin-1")
-            yield from _arrays(field, order, f"{name}.{title}")
+        yield from _fields(parts, order, name)
     elif kind == _CELL:
-        cells = [dict(_arrays(cell, order, name)).get(name, np.array([""])) for _, cell in parts]
-        if all(cell.dtype.kind == "U" and cell.size == 1 for cell in cells):
-            yield name, np.array([cell.item() for cell in cells], object).reshape(shape, order="F")
+        yield from _cells(parts, shape, order, name)
+
+
+def _fields(parts: list[Element], order: str, name: str) -> Iterator[tuple[str, np.ndarray]]:
+    """A structure has the length of a field's name, all those names, and then each field."""
+    length, titles = int(_numbers(parts[0], order)[0]), bytes(parts[1][1])
+    for k, (_, field) in enumerate(parts[2:]):
+        title = titles[k * length : (k + 1) * length].partition(b"\0")[0].decode("latin-1")
+        yield from _arrays(field, order, f"{name}.{title}")
+
+
+def _cells(
+    parts: list[Element], shape: tuple[int, ...], order: str, name: str
+) -> Iterator[tuple[str, np.ndarray]]:
+    """A cell array counts if each cell is one text."""
+    cells = [dict(_arrays(cell, order, name)).get(name, np.array([""])) for _, cell in parts]
+    if all(cell.dtype.kind == "U" and cell.size == 1 for cell in cells):
+        yield name, np.array([cell.item() for cell in cells], object).reshape(shape, order="F")
 
 
 def _dense(

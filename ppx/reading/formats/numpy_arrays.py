@@ -35,7 +35,25 @@ def numpy(
     band_axis: Literal[0, 1, 2] | None = None,
     signatures: bool = False,
 ) -> Contents:
-    """A NumPy array (.npy), or the one cube or matrix in an archive (.npz, `data.npz:name`)."""
+    """A NumPy array (.npy), or the one cube or matrix in an archive (.npz, `data.npz:name`).
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    part : str, optional
+        The array to read, which a path names after a colon.
+    spectra_in : {"rows", "columns"}, optional
+        How a matrix holds its spectra. By default its wavelengths or labels tell.
+    band_axis : {0, 1, 2}, optional
+        The axis of a cube that holds the bands. By default its wavelengths tell, or it is the last.
+    signatures : bool, default False
+        Look for a few known spectra, and not for a scene. `--signatures` sets it.
+
+    Returns
+    -------
+    Contents
+    """
     return variable_contents(path, _variables(path), part, spectra_in, band_axis, signatures, False)
 
 

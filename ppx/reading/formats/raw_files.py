@@ -9,19 +9,8 @@ from ppx.wording import listed
 
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _DATA_SUFFIXES = ("", ".img", ".dat", ".raw", ".bin", ".bsq", ".bil", ".bip", ".sli", ".gz", ".flt")
-_SIDECARS: tuple[str, ...] = (
-    ".hdr",
-    ".xml",
-    ".sta",
-    ".enp",
-    ".ovr",
-    ".prj",
-    ".png",
-    ".jpg",
-    ".log",
-    ".json",
-)
-_SIDECARS += (".stx", ".clr", ".blw", ".bqw", ".bpw", ".tfw", ".msk")
+_SIDECARS = {".hdr", ".xml", ".sta", ".enp", ".ovr", ".prj", ".png", ".jpg", ".log", ".json"}
+_SIDECARS |= {".stx", ".clr", ".blw", ".bqw", ".bpw", ".tfw", ".msk"}
 
 
 def header_beside(path: Path) -> Path | None:

@@ -13,6 +13,11 @@ from ppx.wording import shortened
 
 REFLECTANCE = "reflectance"
 
+_PERCENT_FACTOR = 10
+"""A stated reflectance is the computed one times 1 or 100, and this lies halfway on a log scale."""
+_BEYOND_A_FRACTION, _SHARE_BEYOND = 1.5, 0.25
+"""Noise in the water bands lifts a fraction above 1.5, but in under a quarter of the bands."""
+
 
 def scan_contents(
     path: Path,
@@ -52,14 +57,14 @@ def as_fraction(
     """A column of reflectance as a fraction.
 
     Whether it is in percent is told by the `computed` ratio, where the file has both signals; else
-    by its title (`is_percent`); else by its size, since no fraction is mostly above 1.5.
+    by its title (`is_percent`); else by its size.
     """
     factors = np.empty(0) if computed is None else ratio(stated, computed)
     factors = factors[np.isfinite(factors) & (factors > 0)]
     if len(factors):
-        is_percent = bool(np.median(factors) > 10)
+        is_percent = bool(np.median(factors) > _PERCENT_FACTOR)
     elif is_percent is None:
-        is_percent = bool(np.mean(stated > 1.5) > 0.25)
+        is_percent = bool(np.mean(stated > _BEYOND_A_FRACTION) > _SHARE_BEYOND)
     if is_percent:
         note("Reflectance in percent was divided by 100.")
     return stated / 100 if is_percent else stated

@@ -30,7 +30,19 @@ def _recognises(head: bytes) -> bool:
 
 @register("format", suffixes=(".sed",), recognises=_recognises, scan=True)
 def sed(path: Path, *, encoding: str | None = None) -> Contents:
-    """A Spectral Evolution file, as reflectance from 0 to 1."""
+    """A Spectral Evolution file, as reflectance from 0 to 1.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    encoding : str, optional
+        The encoding of the text, such as cp1250. By default UTF-8, and else Windows-1252.
+
+    Returns
+    -------
+    Contents
+    """
     lines = read_lines(path, HEADER_BYTES, encoding)
     filled = [k for k, line in enumerate(lines) if line.strip()]
     marks = (pair for pair in pairwise(filled) if re.fullmatch("data ?:", folded(lines[pair[0]])))
@@ -55,8 +67,7 @@ def sed(path: Path, *, encoding: str | None = None) -> Contents:
     quantity = REFLECTANCE
     if places["reflectance"] is not None:
         title = titles[places["reflectance"]]
-        is_percent = True if "%" in title else False if "[1" in title else None
-        values = as_fraction(columns["reflectance"], computed, is_percent)
+        values = as_fraction(columns["reflectance"], computed, _says_percent(title))
     elif computed is not None:
         note("Reflectance was computed as target over reference.")
         values = computed
@@ -64,6 +75,13 @@ def sed(path: Path, *, encoding: str | None = None) -> Contents:
         values = columns["target"]
         quantity = "radiance" if any("rad" in title for title in titles) else "raw counts"
     return scan_contents(path, columns["wavelength"], values, quantity)
+
+
+def _says_percent(title: str) -> bool | None:
+    """Firmware writes `Reflect. %` or `Reflect. [1.0]`, or gives no unit."""
+    if "%" in title:
+        return True
+    return False if "[1" in title else None
 
 
 def _check_size(path: Path, header: list[str], titles: list[str], table: np.ndarray) -> None:

@@ -22,6 +22,17 @@ def sig(path: Path, *, encoding: str | None = None) -> Contents:
 
     After the wavelength come the reference, the target and the reflectance; or the first two; or
     the last alone.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    encoding : str, optional
+        The encoding of the text, such as cp1250. By default UTF-8, and else Windows-1252.
+
+    Returns
+    -------
+    Contents
     """
     lines = read_lines(path, HEADER_BYTES, encoding)
     ends = (k for k, line in enumerate(lines) if re.match(r"\s*data\s*=", line, re.IGNORECASE))

@@ -20,6 +20,10 @@ Variables = Mapping[str, np.ndarray]
 """Arrays of real numbers or of text, without axes of length 1."""
 
 _SCENE_SIZES = (("nrow", "ncol"), ("nrows", "ncols"), ("rows", "cols"), ("h", "w"), ("nl", "nc"))
+_SHARE_REPEATED = 0.5
+"""In a class map most pixels equal their neighbours, as in Indian Pines'. Counts hardly ever do."""
+_LEAST_SQUARE_SIDE = 32
+"""Scenes are often square, so 200 x 145 x 145 may have its bands first. A tiny one is a toy."""
 
 
 def variable_contents(
@@ -102,7 +106,7 @@ def is_label_image(values: np.ndarray) -> bool:
     if values.ndim != 2 or not _is_whole(values) or values.max() > CLASSES:
         return False
     down, across = values[1:] == values[:-1], values[:, 1:] == values[:, :-1]
-    return bool(min(down.mean(), across.mean()) > 0.5)
+    return bool(min(down.mean(), across.mean()) > _SHARE_REPEATED)
 
 
 def _is_whole(values: np.ndarray) -> bool:
@@ -163,7 +167,7 @@ def chosen_band_axis(
         return chosen
     if lengths:
         return max(axis for axis in range(3) if shape[axis] in lengths)
-    if shape[0] != shape[1] == shape[2] >= 32:
+    if shape[0] != shape[1] == shape[2] >= _LEAST_SQUARE_SIDE:
         raise PpxError(
             f"The cube in {path.name} is {dimensions(shape)}, so its bands may come first. Set "
             "dataset.band_axis=0 if they do, or dataset.band_axis=2 if they come last."
@@ -191,8 +195,11 @@ def _as_spectra(
         if (rows in lengths) != (columns in lengths):
             spectra_in = "columns" if rows in lengths else "rows"
         else:
-            by_labels = columns in described and rows not in described
-            spectra_in = "columns" if (rows > columns if signatures else by_labels) else "rows"
+            if signatures:  # which are fewer than their bands
+                is_turned = rows > columns
+            else:
+                is_turned = columns in described and rows not in described
+            spectra_in = "columns" if is_turned else "rows"
             other = {"rows": "columns", "columns": "rows"}[spectra_in]
             remedy = "" if signatures else f" If not, set dataset.spectra_in={other}."
             note(f"'{name}' ({rows} x {columns}) is read with spectra in {spectra_in}.{remedy}")

@@ -1,7 +1,7 @@
 """The pixels of a scene that lie under polygons, lines and points."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +14,19 @@ from ppx.reading.places.ground import PIXELS, Ground, bounds_of, extent
 from ppx.reading.places.shapes import Shapes
 from ppx.wording import dimensions
 
+if TYPE_CHECKING:
+    import shapely
+
 _EDGE_PIECES = 32
 """An outline is cut this finely before it is reprojected, as straight edges then bend."""
 _CENTRE = np.array([0.5 - 1e-6, 0.5 + 1e-6])
 """Just off a pixel's centre, so that an edge through it gives the pixel to one side."""
 _AT_ONCE = 2**20
+"""Pixel centres that are tested together, which bounds the memory for a huge polygon."""
+_LEAST_PIXEL_SPAN = 2
+"""Shapes drawn in pixels span at least this. A site in degrees spans less."""
+_NEAR = 0.1
+"""Shapes within this share of the scene's extent are reprojected, as its outline may bulge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,14 +104,11 @@ def _in_pixels(shapes: Shapes, bounds: np.ndarray, scene: Ground) -> Ground:
     """A GIS shows an image with no position below its origin, so rows count downwards from 0."""
     rows, columns = scene.shape
     sign = -1 if bounds[1] + bounds[3] < 0 else 1
-    left, top, right, bottom = bounds[[0, 1, 2, 3] if sign > 0 else [0, 3, 2, 1]] * [
-        1,
-        sign,
-        1,
-        sign,
-    ]
+    left, top, right, bottom = bounds
+    if sign < 0:
+        top, bottom = -bottom, -top
     is_on_image = min(left / columns, top / rows) > -0.5 and max(right / columns, bottom / rows) < 2
-    is_wide = min(right - left, bottom - top) >= 2  # a site spans less in degrees
+    is_wide = min(right - left, bottom - top) >= _LEAST_PIXEL_SPAN
     if shapes.crs and not (is_on_image and is_wide):
         raise PpxError(
             f"{shapes.name} lies at {extent_of(shapes)}, and the scene has no map position. Draw "
@@ -113,7 +118,7 @@ def _in_pixels(shapes: Shapes, bounds: np.ndarray, scene: Ground) -> Ground:
     return replace(scene, place=Georeference(None, (1, 0, 0, 0, sign, 0)))
 
 
-def _meet(bounds: np.ndarray, other: np.ndarray) -> Any:
+def _meet(bounds: np.ndarray, other: np.ndarray) -> np.ndarray | np.bool_:
     return np.all((bounds[..., :2] <= other[2:]) & (bounds[..., 2:] >= other[:2]), axis=-1)
 
 
@@ -122,7 +127,7 @@ def _nearby(parts: np.ndarray, crs: str | None, ground: Ground) -> tuple[np.ndar
     import shapely
 
     box = ground.bounds(crs)
-    box += np.repeat([-0.1, 0.1], 2) * np.tile(box[2:] - box[:2], 2)
+    box += np.repeat([-_NEAR, _NEAR], 2) * np.tile(box[2:] - box[:2], 2)
     parts = _on_this_side(parts, crs, ground)
     near = np.flatnonzero(_meet(shapely.bounds(parts), box))
     own = parts[near]
@@ -144,7 +149,7 @@ def _on_this_side(parts: np.ndarray, crs: str | None, ground: Ground) -> np.ndar
     return shapely.transform(parts, lambda xy: xy + np.outer(shifts, [1, 0]))
 
 
-def _finer(parts: Any) -> Any:
+def _finer(parts: "shapely.Geometry | np.ndarray") -> "shapely.Geometry | np.ndarray":
     import shapely
 
     return shapely.segmentize(parts, np.maximum(shapely.length(parts) / _EDGE_PIECES, 1e-12))
@@ -166,7 +171,7 @@ def _at_points(parts: np.ndarray, points: np.ndarray, ground: Ground) -> np.ndar
     return np.column_stack([parts[is_on], pixels])
 
 
-def _along(line: Any, ground: Ground) -> np.ndarray:
+def _along(line: "shapely.LineString", ground: Ground) -> np.ndarray:
     import shapely
 
     drawn = shapely.LineString(_to_pixels(shapely.get_coordinates(_finer(line)), ground))
@@ -174,7 +179,7 @@ def _along(line: Any, ground: Ground) -> np.ndarray:
     return np.unique(_held(shapely.get_coordinates(shapely.segmentize(on_scene, 0.25)), ground)[1])
 
 
-def _inside(polygon: Any, ground: Ground) -> np.ndarray:
+def _inside(polygon: "shapely.Polygon", ground: Ground) -> np.ndarray:
     """Tests the centre of each pixel in a box around it, so a swath's bends do not matter."""
     import shapely
 

@@ -2,18 +2,22 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from ppx.errors import PpxError
+from ppx.gdal import gdal
 from ppx.notes import note
-from ppx.reading.base.limits import TEXT_BYTES
+from ppx.reading.base.limits import PIXELS, TEXT_BYTES
 from ppx.reading.base.text import head_of, opening_words, read_lines
 from ppx.reading.places.shapes import Shapes
 from ppx.reading.stage1_find import Location
 from ppx.wording import as_damage, listed
+
+if TYPE_CHECKING:
+    import shapely
 
 
 def holds_regions(path: Path) -> bool:
@@ -33,7 +37,7 @@ def read_regions(location: Location, encoding: str | None) -> Shapes:
     return Shapes((path,), geometries, {"name": names}, column=location.part, **known)
 
 
-Regions = tuple[list[tuple[str, Any]], dict[str, Any]]
+Regions = tuple[list[tuple[str, "shapely.Geometry"]], dict[str, Any]]
 """Names with their geometries, and the fields of `Shapes` that say where those lie."""
 
 
@@ -68,7 +72,7 @@ def _of_xml(path: Path, text: str) -> Regions:
     return regions, {"crs": crs or None, "in_pixels": not crs, "drawn_on": next(iter(sizes), None)}
 
 
-def _geometry(element: ElementTree.Element) -> Any:
+def _geometry(element: ElementTree.Element) -> "shapely.Geometry":
     import shapely
 
     if (outline := element.find("Exterior")) is not None:
@@ -83,20 +87,18 @@ def _pairs(element: ElementTree.Element) -> np.ndarray:
     return np.array(words.split(), dtype=float).reshape(-1, 2)
 
 
-def _squares(pixels: np.ndarray) -> Any:
+def _squares(pixels: np.ndarray) -> "shapely.MultiPolygon":
     """Listed pixels (column, row) as the patches that they form, each of which is a group."""
     import shapely
+    from affine import Affine
     from rasterio.features import shapes
-    from rasterio.transform import Affine
-
-    from ppx.gdal import gdal
 
     if len(pixels) == 0:
         return shapely.MultiPolygon()
     whole = np.floor(pixels).astype(int)
     corner = whole.min(axis=0)
     size = (whole.max(axis=0) - corner + 1)[::-1]
-    if size.prod(dtype=float) > 5e8:
+    if size.prod(dtype=float) > PIXELS:
         raise ValueError("its pixels lie on no image")
     is_listed = np.zeros(size, dtype=np.uint8)
     is_listed[tuple((whole - corner).T[::-1])] = 1

@@ -14,6 +14,7 @@ from ppx.reading.base.contents import Contents
 PIXELS = Georeference(None, (1, 0, 0, 0, 1, 0))
 """The place of an image in its own columns and rows."""
 _LATTICE = 33
+"""Points along each side of a scene: enough to follow a swath's bends and a projection's."""
 
 
 class ElsewhereError(PpxError):

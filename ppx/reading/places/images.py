@@ -16,6 +16,8 @@ _SAME_PIXELS = 0.75
 """Programs differ by half a pixel each way, on centres and corners."""
 _ANY_PROJECTION = "EPSG:3857"
 """GDAL wants one, and with the same on both sides it changes nothing."""
+_LEAST_FINER = 1.5
+"""With fewer of an image's pixels in one of the scene's, there is nothing to count or average."""
 
 
 def is_by_place(image: Contents, scene: Contents) -> bool:
@@ -90,7 +92,9 @@ def _resampled(
         placement(Georeference(place.crs if has_both else _ANY_PROJECTION, place.transform))
         for place in (theirs.place, ours.place)
     )
-    method = "nearest" if fineness < 1.5 else "average" if is_number else "mode"
+    method = "nearest"
+    if fineness >= _LEAST_FINER:
+        method = "average" if is_number else "mode"
     with gdal():
         from rasterio.warp import Resampling, reproject
 

@@ -130,7 +130,9 @@ def _features(path: Path, encoding: str | None) -> bytes:
     return json.dumps(collection | {"features": whole.get("features", [alone])}).encode()
 
 
-def _chosen(location: Location, layers: Layers) -> tuple[tuple[Any, str | None], str | None]:
+def _chosen(
+    location: Location, layers: Layers
+) -> tuple[tuple[str | bytes, str | None], str | None]:
     import pyogrio
 
     name, part = location.path.name, location.part

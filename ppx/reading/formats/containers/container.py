@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from ppx.errors import PpxError
 from ppx.reading.base.limits import check_unpacked
 from ppx.reading.base.text import head_of
 from ppx.wording import as_damage, dimensions, shortened
+
+if TYPE_CHECKING:
+    import h5py
+    from scipy.io import netcdf_file
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 CLASSIC = (b"CDF\x01", b"CDF\x02")
@@ -46,7 +50,7 @@ class Array:
     def is_numeric(self) -> bool:
         return self.dtype.kind in "biuf"
 
-    def read(self, index: Any = ()) -> np.ndarray:
+    def read(self, index: tuple[slice, ...] = ()) -> np.ndarray:
         with opened(self.path) as file:
             values = np.array(file[self.name][index])
         return values.astype(values.dtype.newbyteorder("="), copy=False)
@@ -145,7 +149,7 @@ def container(path: Path) -> Container:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Any]:
+def opened(path: Path) -> Iterator["h5py.File | dict[str, np.ndarray]"]:
     """Yield the file's arrays by name. Nothing of them may be kept beyond the block."""
     if head_of(path, 4) in CLASSIC:
         with _classic(path) as file:
@@ -164,7 +168,7 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 @contextmanager
-def _classic(path: Path) -> Iterator[Any]:
+def _classic(path: Path) -> Iterator["netcdf_file"]:
     from scipy.io import netcdf_file
 
     with as_damage(path, KIND), path.open("rb") as stream:
@@ -185,6 +189,7 @@ def _described(path: Path, version: tuple[int, ...]) -> Container:
             return Container(path, arrays, attributes)
     with opened(path) as file:
         nodes = {"": file}
+        assert not isinstance(file, dict)
         file.visititems(nodes.__setitem__)  # follows no link to another file
         attributes = {name: _attributes(node) for name, node in nodes.items()}
         arrays = {
@@ -195,13 +200,15 @@ def _described(path: Path, version: tuple[int, ...]) -> Container:
     return Container(path, arrays, attributes)
 
 
-def _is_stored(node: Any) -> bool:
+def _is_stored(node: "h5py.HLObject") -> bool:
     """Whether it is an array whose values lie in this file."""
-    is_array = hasattr(node, "is_virtual") and node.shape is not None
+    from h5py import Dataset
+
+    is_array = isinstance(node, Dataset) and node.shape is not None
     return is_array and not (node.external or node.is_virtual)
 
 
-def _attributes(node: Any) -> dict[str, Any]:
+def _attributes(node: "h5py.HLObject") -> dict[str, Any]:
     found = {}
     for key in set(node.attrs) - {"DIMENSION_LIST", "REFERENCE_LIST"}:
         with suppress(OSError, TypeError):  # of a type that NumPy lacks
@@ -209,16 +216,16 @@ def _attributes(node: Any) -> dict[str, Any]:
     return found
 
 
-def _dims(node: Any) -> tuple[str, ...]:
+def _dims(node: "h5py.Dataset") -> tuple[str, ...]:
     with suppress(OSError, RuntimeError, KeyError):  # a reference that leads nowhere
         if node.ndim > 1:
             return tuple(axis[0].name[1:] if len(axis) else axis.label for axis in node.dims)
     return ("",) * node.ndim
 
 
-def _packed_chunks(node: Any) -> tuple[int, ...] | None:
+def _packed_chunks(node: "h5py.Dataset") -> tuple[int, ...] | None:
     return node.chunks if node.id.get_create_plist().get_nfilters() else None
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()

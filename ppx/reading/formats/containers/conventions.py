@@ -20,6 +20,10 @@ _AXES = {
     "c": r"x|lon(gitude)?|easting|(n_?|number_of_)?(col(umn)?s?|samples?)|a?cross_?track",
 }
 _FILLS = ("_FillValue", "missing_value", "Data_Ignore_Value", "data_ignore_value", "nodata")
+SHORTEST_NM = 180
+"""Air absorbs below this, so numbers with no unit that begin lower count the bands."""
+_MOST_UNEVEN = 0.3
+"""In steps. Coordinates kept as float32 are rounded by this much, and a gap is a whole step."""
 
 
 def leaf(name: str) -> str:
@@ -85,7 +89,7 @@ def _wavelengths(file: Container, cube: Array, n_bands: int, dim: str) -> dict[s
         stated = (file.word(cube.name, key) for key in ("wavelength_units", "wavelengths_units"))
         unit = unit_in(" ".join([file.word(name, "units"), leaf(name), *stated]))
         is_named = names_wavelengths(leaf(name).removeprefix("sensor_")) and "fwhm" not in name
-        if is_named or (name == dim and (unit or values.min() > 180)):
+        if is_named or (name == dim and (unit or values.min() > SHORTEST_NM)):
             return {"wavelengths": values, "unit": unit}
     return {}
 
@@ -143,7 +147,9 @@ def _even(file: Container, name: str, count: int) -> tuple[float, float] | None:
         return None
     centres = array.load().astype(float)
     step = float(centres[-1] - centres[0]) / (count - 1)
-    is_even = np.abs(centres - centres[0] - step * np.arange(count)).max() < 0.3 * abs(step)
+    is_even = np.abs(centres - centres[0] - step * np.arange(count)).max() < _MOST_UNEVEN * abs(
+        step
+    )
     return (float(centres[0]) - step / 2, step) if is_even else None
 
 

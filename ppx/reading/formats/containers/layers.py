@@ -14,6 +14,7 @@ from ppx.reading.formats.containers import conventions
 from ppx.reading.formats.containers.container import Array, Container
 
 _FEWEST = 5
+"""Fewer numbered images are more often layers, such as `flag1` to `flag4`, than a spectrum."""
 _NUMBERED = r"^(.*?)(\d+(?:\.\d+)?)$"
 
 
@@ -48,7 +49,8 @@ def stacked(file: Container, layers: list[Array]) -> Contents:
         unit = unit_in(file.word(first.name, "wavelength_units"))
     else:
         numbers = np.array([float(re.findall(_NUMBERED, name)[0][1]) for name in names])
-        wavelengths, unit = numbers if numbers.min() > 180 else None, None  # else they count bands
+        wavelengths = numbers if numbers.min() > conventions.SHORTEST_NM else None
+        unit = None
     return Contents.of_cube(
         planes.transpose(1, 2, 0),
         wavelengths=wavelengths,

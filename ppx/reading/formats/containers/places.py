@@ -78,7 +78,7 @@ def _from_table(table: Lookup, size: Size) -> Swath:
     """Each pixel lies in the middle of the cells that show it."""
     row, column = np.nonzero(table.positions >= 0)
     pixels, n_pixels = table.positions[row, column], size[0] * size[1]
-    cells = np.reshape(table.grid.transform, (2, 3)) @ [column + 0.5, row + 0.5, np.ones(len(row))]
+    cells = table.grid.to_map(column + 0.5, row + 0.5)
     with np.errstate(invalid="ignore"):
         counts = np.bincount(pixels, minlength=n_pixels)
         x, y = (np.bincount(pixels, each, n_pixels) / counts for each in cells)

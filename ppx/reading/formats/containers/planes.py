@@ -5,13 +5,13 @@ import math
 import tempfile
 import threading
 import weakref
-from typing import Any
 
 import numpy as np
 
 from ppx.errors import PpxError
 
 _IN_MEMORY_BYTES = 2**25
+"""Masks and small cuts stay in memory, and need no temporary folder."""
 
 
 class Planes:
@@ -23,8 +23,9 @@ class Planes:
     def __init__(self, shape: tuple[int, int, int], dtype: np.dtype) -> None:
         self.shape, self.dtype, self._lock = shape, dtype, threading.Lock()
         self.size = math.prod(shape) * dtype.itemsize
-        is_small = self.size <= _IN_MEMORY_BYTES
-        self._file: Any = io.BytesIO() if is_small else tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        self._file: io.BytesIO | io.FileIO = io.BytesIO()
+        if self.size > _IN_MEMORY_BYTES:
+            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
     def write(self, first_band: int, top: int, values: np.ndarray) -> None:

@@ -35,7 +35,19 @@ def _main_file(path: Path) -> Path | None:
 
 @register("format", claims=_claims, main_file=_main_file)
 def aviris(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """An AVIRIS-3 or AVIRIS-NG NetCDF file. It has no cloud mask."""
+    """An AVIRIS-3 or AVIRIS-NG NetCDF file.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    keep_clouds : bool, default False
+        Has no effect, as the product has no cloud mask.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     quantity = "radiance" if "radiance" in file.attributes else "reflectance"
     name = f"{quantity}/{quantity}"

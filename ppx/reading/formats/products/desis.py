@@ -17,7 +17,19 @@ _CLOUDS = {"cloud": [5, 6], "shadow": [0]}
 
 @register("format", claims=_DESIS.claims, main_file=_DESIS.main_file)
 def desis(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """A DESIS product, with its cloud and pixel masks."""
+    """A DESIS product, with its cloud and pixel masks.
+
+    Parameters
+    ----------
+    path : Path
+        The product's METADATA file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     contents = _DESIS.contents(path)
     if not keep_clouds and contents.quantity == "reflectance":
         contents = _cleared(contents, path)

@@ -40,7 +40,19 @@ def _main_file(path: Path) -> Path | None:
 
 @register("format", claims=holding("reflectance|radiance", _BANDS), main_file=_main_file)
 def emit(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """An EMIT granule, with the clouds of its MASK file."""
+    """An EMIT granule, with the clouds of its MASK file.
+
+    Parameters
+    ----------
+    path : Path
+        The RFL or RAD file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     quantity = "radiance" if "radiance" in file.arrays else "reflectance"
     array = file.array(quantity, (None, None, None))

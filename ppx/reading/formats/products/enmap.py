@@ -17,7 +17,19 @@ _CLOUDS = {"cloud": ("CLOUD", [1]), "shadow": ("CLOUDSHADOW", [1]), "cirrus": ("
 
 @register("format", claims=_ENMAP.claims, main_file=_ENMAP.main_file)
 def enmap(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """An EnMAP product, with its cloud and pixel masks."""
+    """An EnMAP product, with its cloud and pixel masks.
+
+    Parameters
+    ----------
+    path : Path
+        The product's METADATA file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     contents = _ENMAP.contents(path)
     if not keep_clouds:
         contents = _cleared(contents, path)

@@ -24,7 +24,19 @@ _CLOUDS = {"cloud": (15, 16), "cirrus": (18, 19)}
 
 @register("format", claims=holding(f"{_GROUP}/(Reflectance_Data|Metadata)"))
 def neon(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """A reflectance file of NEON's Airborne Observation Platform."""
+    """A reflectance file of NEON's Airborne Observation Platform.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     group = first_named(file, _GROUP) or "SITE/Reflectance"
     name, about = f"{group}/Reflectance_Data", f"{group}/Metadata"

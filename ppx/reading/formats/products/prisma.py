@@ -51,7 +51,19 @@ class _Errors(_Joined):
 
 @register("format", claims=holding(_GROUP))
 def prisma(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """A PRISMA product: the VNIR bands, then the SWIR bands, each by rising wavelength."""
+    """A PRISMA product: the VNIR bands, then the SWIR bands, each by rising wavelength.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     group = first_named(file, _GROUP) or "HDFEOS/SWATHS/PRS_L2D_HCO"
     level, fields = group.split("_")[1], f"{group}/Data Fields"

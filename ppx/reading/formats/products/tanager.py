@@ -22,7 +22,19 @@ _STRUCTURE = "HDFEOS INFORMATION/StructMetadata.0"
 
 @register("format", claims=holding(_GROUP))
 def tanager(path: Path, *, keep_clouds: bool = False) -> Contents:
-    """A Tanager scene."""
+    """A Tanager scene.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    keep_clouds : bool, default False
+        Keep the pixels that the product marks as cloud.
+
+    Returns
+    -------
+    Contents
+    """
     file = container(path)
     group = first_named(file, _GROUP) or "HDFEOS/GRIDS/HYP"
     fields = f"{group}/Data Fields"

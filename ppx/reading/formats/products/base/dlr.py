@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -12,7 +11,7 @@ from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.limits import check_limit
-from ppx.reading.base.sources import CubeSource
+from ppx.reading.base.sources import Cube, CubeSource
 from ppx.reading.formats.envi import envi
 from ppx.reading.formats.gdal_images import geotiff, jpeg2000
 from ppx.wording import as_damage, dimensions
@@ -22,6 +21,7 @@ _READERS = {".tif": geotiff, ".tiff": geotiff, ".jp2": jpeg2000} | dict.fromkeys
     (".bsq", ".bil", ".bip"), envi
 )
 _XML_BYTES = 10**8
+"""EnMAP's XML file has 4 MB."""
 _FILL = -32768
 
 
@@ -99,7 +99,9 @@ def read_image(path: Path) -> Contents:
     return replace(contents, files=(path, *contents.files))
 
 
-def quality(contents: Contents, path: Path, name: str, n_bands: int) -> tuple[Contents, Any]:
+def quality(
+    contents: Contents, path: Path, name: str, n_bands: int
+) -> tuple[Contents, Cube | None]:
     """A cube of flags with at least `n_bands`, or None; and `contents` with its file listed."""
     file = part(path, name)
     if file is None:
@@ -114,7 +116,7 @@ def quality(contents: Contents, path: Path, name: str, n_bands: int) -> tuple[Co
     return replace(contents, files=(*contents.files, *image.files)), image.source.cube
 
 
-def whole(cube: Any) -> np.ndarray:
+def whole(cube: Cube) -> np.ndarray:
     return cube[0 : cube.shape[0]]
 
 

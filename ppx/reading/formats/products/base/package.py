@@ -11,6 +11,7 @@ from ppx.registry import Entry, entries
 from ppx.wording import has_word
 
 _DEPTH = 4
+"""Levels of folders that are searched. An order from the DLR nests its product three deep."""
 _PRODUCT_WORDS = "metadata|spectral_image|(white|dark)ref(erence)?"
 
 

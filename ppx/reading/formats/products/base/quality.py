@@ -1,8 +1,7 @@
 """Apply what a product says of its own quality: clouds, and flagged values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,17 @@ from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.progress import track
 from ppx.reading.base.contents import Contents
+from ppx.reading.base.sources import Cube
 from ppx.wording import counted, listed
 
 IN_WATER_VAPOUR = "in which water vapour absorbs"
-_FEW = 0.1
+_MOST_PIXELS_LOST = 0.1
+"""A scene can spare this share. A pushbroom's dead elements would cost it most of its columns."""
+_MOST_BANDS_FLAGGED = 0.1
+"""Makers fill in a few values of a spectrum from their neighbours, which then holds up."""
 
 
-def outside(wavelengths: np.ndarray, windows: Any) -> np.ndarray:
+def outside(wavelengths: np.ndarray, windows: Iterable[Iterable[float]]) -> np.ndarray:
     """A mask of the bands that lie in none of the `windows`, each a first and a last wavelength."""
     return ~np.any([(low <= wavelengths) & (wavelengths <= high) for low, high in windows], axis=0)
 
@@ -51,7 +54,7 @@ def without_pixels(contents: Contents, is_bad: np.ndarray) -> Contents:
     )
 
 
-def without_flagged(contents: Contents, flags: Any, source: str) -> Contents:
+def without_flagged(contents: Contents, flags: Cube, source: str) -> Contents:
     """Apply a cube of `flags` that is nonzero where a value is defective.
 
     A band that is flagged in most pixels is bad. A pixel that is flagged in any other is masked,
@@ -63,12 +66,13 @@ def without_flagged(contents: Contents, flags: Any, source: str) -> Contents:
     n_flagged = np.bitwise_count(bits & np.packbits(good)).sum(axis=1, dtype=np.uint16)
     if contents.good_samples is not None:
         n_flagged[~contents.good_samples] = 0
-    is_much = n_flagged > _FEW * good.sum()
+    is_much = n_flagged > _MOST_BANDS_FLAGGED * good.sum()
     is_little = (n_flagged > 0) & ~is_much
-    is_bad = is_much if is_little.mean() > _FEW else is_much | is_little
+    spares_little = is_little.mean() > _MOST_PIXELS_LOST
+    is_bad = is_much if spares_little else is_much | is_little
     if is_bad.any():
         note(f"Masked {counted(int(is_bad.sum()), 'pixel')} with values that {source} flags.")
-    if is_little.mean() > _FEW:
+    if spares_little:
         note(
             f"Kept {counted(int(is_little.sum()), 'pixel')} that {source} flags in only a few "
             "bands, as too much of the scene would go."
@@ -76,7 +80,7 @@ def without_flagged(contents: Contents, flags: Any, source: str) -> Contents:
     return without_pixels(replace(contents, good_bands=good), is_bad)
 
 
-def _packed(flags: Any) -> tuple[np.ndarray, np.ndarray]:
+def _packed(flags: Cube) -> tuple[np.ndarray, np.ndarray]:
     """Each pixel's flags as bits, and each band's share of them where not all are set."""
     rows, columns, n_bands = flags.shape
     height = max(1, 4 * BLOCK_VALUES // (columns * n_bands))
