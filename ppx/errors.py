@@ -5,7 +5,10 @@ from difflib import get_close_matches
 
 
 class PpxError(ValueError):
-    """A mistake in a command, a setting or a file. The message names the cause and the remedy."""
+    """A mistake in a command, a setting or a file. The message names the cause and the remedy.
+
+    It is a `ValueError`, as scikit-learn's own errors of input are.
+    """
 
 
 class IncompatibleError(PpxError):

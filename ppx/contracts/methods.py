@@ -9,10 +9,11 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from ppx.contracts.finding import Finding, explain, require
+from ppx.contracts.promises import check_promises
 from ppx.contracts.trial_scene import trial_scene
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.models.archive import load_model, save_model
+from ppx.models.archive import load_model
 from ppx.models.model import Model
 from ppx.registry import Entry, entries, lookup, make
 from ppx.tasks.base.job import Job, Option
@@ -55,6 +56,7 @@ def check_in_a_job(entry: Entry) -> Iterator[Finding]:
         "Two runs differ. Draw random numbers from a setting called random_state.",
     )
     if first.model is not None:
+        yield from check_promises(first.model, entry.kind)
         yield _round_trip(first.model)
 
 
@@ -121,7 +123,7 @@ def _round_trip(model: Model) -> Finding:
     scene = trial_scene()
     with tempfile.TemporaryDirectory() as folder:
         try:
-            save_model(model, Path(folder, "model.ppx"))
+            model.save(Path(folder, "model.ppx"))
         except PpxError as error:
             return Finding("note", f"leaves no model.ppx. {error}")
         reloaded = load_model(Path(folder, "model.ppx"))

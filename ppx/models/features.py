@@ -9,7 +9,13 @@ from ppx.data.dataset import Dataset
 from ppx.preprocess.base.step import axis_after
 from ppx.reducers.base.linear import LinearReducer
 from ppx.reducers.none import AllBands
-from ppx.roles.capabilities import ChangesWavelengths, MeasuresChannels, TracesChannels, is_affine
+from ppx.roles.capabilities import (
+    ChangesWavelengths,
+    MeasuresChannels,
+    TracesChannels,
+    TracesQuantity,
+    is_affine,
+)
 from ppx.roles.estimators import Transformer
 
 
@@ -83,9 +89,11 @@ class Features:
 def through(step: Transformer, data: Dataset) -> Dataset:
     """`data` after a fitted step, still read in blocks."""
     axis = axis_after(step, data.axis)
-    return data.mapped(
-        step.transform, is_affine(step), bands=axis.bands, wavelengths=axis.wavelengths
+    quantity = (
+        step.quantity_after(data.origin.quantity) if isinstance(step, TracesQuantity) else None
     )
+    changed = {"bands": axis.bands, "wavelengths": axis.wavelengths, "quantity": quantity}
+    return data.mapped(step.transform, is_affine(step), **changed)
 
 
 def channels_before(step: Transformer, wanted: Channels, wavelengths: np.ndarray) -> Channels:

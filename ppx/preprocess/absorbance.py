@@ -1,5 +1,7 @@
 """Reflectance or transmittance as absorbance."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ppx.data.channels import Channels
@@ -12,21 +14,41 @@ from ppx.registry import register
 FLOOR = 1e-4
 """Of the white. No instrument measures an absorbance above 4, and noise can dip below 0."""
 _MOST_NOT_POSITIVE = 0.2
+"""Noisy bands put a few reflectances below 0, and centring puts about half there."""
+_BRIGHTEST = 1.5
+"""Times the white. Glints and snow pass it, but not in a tenth of all values."""
+_WHITES = (1.0, 100.0, 1e4)
+"""Reflectance as a share, in percent, and as scaled integers."""
 
 
 @register("preprocess", "absorbance")
 class Absorbance(Step):
     """Absorbance: `log10(white / x)`.
 
-    `white` is the value of full reflectance. Null takes 1, 100 or 10,000, whichever the training
-    spectra are on. Values under a ten-thousandth of it count as that.
+    Values under a ten-thousandth of the white count as that.
+
+    Parameters
+    ----------
+    white : float, optional
+        The value of full reflectance. By default it is 1, 100 or 10,000, whichever scale the
+        training spectra are on.
+
+    Attributes
+    ----------
+    white_ : float
+        The white that was used.
     """
 
     def __init__(self, white: float | None = None) -> None:
         self.white = white
 
     def channels_for(self, wanted: Channels, wavelengths: np.ndarray) -> Channels:
+        if wanted.in_absorbance:  # such a filter averages the light, which is this step's input
+            return replace(wanted, in_absorbance=False)
         return Channels.of_bands(wavelengths, wanted.bands)
+
+    def quantity_after(self, quantity: str | None) -> str | None:
+        return "absorbance"
 
     def _learn(self, data: Dataset) -> None:
         if self.white is not None and not self.white > 0:
@@ -38,7 +60,8 @@ class Absorbance(Step):
                 "less. Put it before any step that centres or differentiates."
             )
         bright = np.quantile(sample, 0.9)
-        self.white_ = self.white or (1.0 if bright <= 1.5 else 100.0 if bright <= 150 else 1e4)
+        plausible = (white for white in _WHITES if bright <= _BRIGHTEST * white)
+        self.white_ = self.white or next(plausible, _WHITES[-1])
         if self.white is None and self.white_ != 1:
             note(f"The step 'absorbance' takes {self.white_:,.0f} as full reflectance.")
 

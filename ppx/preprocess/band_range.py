@@ -18,6 +18,7 @@ class BandCut(Step):
     """A step that keeps the columns `kept_` and drops the others."""
 
     is_affine = True
+    keeps_quantity = True
 
     def _keep(self, data: Dataset, wanted: np.ndarray, step: str) -> None:
         unit = " nm" if data.has_wavelengths else " (band numbers: it has no wavelengths)"
@@ -45,7 +46,22 @@ class BandRange(BandCut):
     """Keep the bands from `low` to `high`, but for the ranges in `drop`.
 
     Limits are in nm, or band numbers where the data has no wavelengths, and include their ends.
-    `drop` lists pairs of limits: `[680,700,1340,1460]` drops two ranges.
+
+    Parameters
+    ----------
+    low, high : float, optional
+        The ends of the range to keep. By default they are those of the data.
+    drop : list of float
+        Pairs of limits: `[680,700,1340,1460]` drops two ranges.
+
+    Attributes
+    ----------
+    kept_ : ndarray of shape (n_bands_out,)
+        The columns that are kept.
+    bands_ : ndarray of shape (n_bands_out,)
+        The number of each band of the output.
+    wavelengths_ : ndarray of shape (n_bands_out,)
+        Their wavelengths.
     """
 
     def __init__(

@@ -12,6 +12,18 @@ class Continuum(Step):
     """Each spectrum over its upper convex hull, so that absorptions are dips below 1.
 
     Where the hull is not above 0, the result is 0.
+
+    Attributes
+    ----------
+    order_ : ndarray of shape (n_bands,)
+        The columns in order of wavelength.
+    places_ : ndarray of shape (n_bands,)
+        Their wavelengths, made distinct.
+
+    References
+    ----------
+    Clark, R. N. and Roush, T. L. (1984). Reflectance spectroscopy: quantitative analysis
+    techniques for remote sensing applications. Journal of Geophysical Research 89(B7), 6329-6340.
     """
 
     def _learn(self, data: Dataset) -> None:

@@ -11,7 +11,24 @@ from ppx.registry import register
 
 @register("preprocess", "detrend", cite="Barnes, Dhanoa and Lister (1989)")
 class Detrend(Step):
-    """Each spectrum less the polynomial in the wavelength, of degree `order`, that fits it best."""
+    """Each spectrum less the polynomial in the wavelength that fits it best.
+
+    Parameters
+    ----------
+    order : int, default 2
+        The polynomial's degree.
+
+    Attributes
+    ----------
+    basis_ : ndarray of shape (n_bands, order + 1)
+        An orthonormal basis of the polynomials.
+
+    References
+    ----------
+    Barnes, R. J., Dhanoa, M. S. and Lister, S. J. (1989). Standard normal variate transformation
+    and de-trending of near-infrared diffuse reflectance spectra. Applied Spectroscopy 43(5),
+    772-777.
+    """
 
     is_affine = True
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.notes import note
 from ppx.preprocess.base.step import Step, divided
 from ppx.registry import register
 
@@ -11,7 +12,18 @@ from ppx.registry import register
 class MSC(Step):
     """Multiplicative scatter correction: `(x - a) / b`, where `x = a + b m` fits best.
 
-    `m` is the mean of the training spectra. A spectrum with no slope on it becomes all zeros.
+    `m` is the mean of the training spectra. A spectrum with no slope on it becomes all zeros. One
+    with a negative slope is turned upside down, and a note says so.
+
+    Attributes
+    ----------
+    reference_ : ndarray of shape (n_bands,)
+        The mean spectrum `m`.
+
+    References
+    ----------
+    Geladi, P., MacDougall, D. and Martens, H. (1985). Linearization and scatter-correction for
+    near-infrared reflectance spectra of meat. Applied Spectroscopy 39(3), 491-500.
     """
 
     def _learn(self, data: Dataset) -> None:
@@ -21,5 +33,10 @@ class MSC(Step):
         level = self.reference_.mean()
         shape = self.reference_ - level
         slopes = (spectra @ shape / (shape @ shape or 1.0))[:, None]
+        if np.any(slopes < 0):
+            note(
+                "Some spectra fall where the mean spectrum rises, so the step 'msc' turns them "
+                "upside down. Look at them with 'ppx look', or use preprocess=snv."
+            )
         offsets = spectra.mean(axis=1, keepdims=True) - slopes * level
         return divided(spectra - offsets, slopes)

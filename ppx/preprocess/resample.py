@@ -11,16 +11,35 @@ from ppx.preprocess.base.step import BandedStep, require_wavelengths
 from ppx.registry import register
 
 MOST_BANDS = 10_000
+"""More than any spectrometer has, so the step was most likely given in um."""
 
 
 @register("preprocess", "resample")
 class Resample(BandedStep):
     """Resample to bands at whole multiples of `step` nm.
 
-    A new band much wider than the old ones is their Gaussian mean, of full width at half maximum
-    `fwhm` nm (by default `step`); any other is interpolated linearly. Gaps stay gaps. Where two
-    detectors overlap, the first one gives the band.
+    A new band that is much wider than the old ones is their Gaussian mean, and any other is
+    interpolated linearly. Gaps stay gaps. Where two detectors overlap, the first one gives the
+    band.
+
+    Parameters
+    ----------
+    step : float, default 10
+        The distance between the new bands, in nm.
+    fwhm : float, optional
+        Their full width at half maximum, in nm. By default it is `step`.
+
+    Attributes
+    ----------
+    bands_ : ndarray of shape (n_bands_out,)
+        The number of each band of the output.
+    wavelengths_ : ndarray of shape (n_bands_out,)
+        Their wavelengths.
+    sources_, weights_ : ndarray of shape (n_bands_out, width)
+        The columns that each new band is made of, and their weights.
     """
+
+    keeps_quantity = True
 
     def __init__(self, step: float = 10.0, fwhm: float | None = None) -> None:
         self.step = step

@@ -16,9 +16,31 @@ from ppx.registry import register
 class SavitzkyGolay(BandedStep):
     """Savitzky-Golay smoothing, or a derivative: a polynomial fitted around each band.
 
-    `window` is the odd number of bands in a fit and `order` the polynomial's degree. A
-    `derivative` above 0 is per nm. The fit uses the true wavelengths, so they need not be evenly
-    spaced, and no window crosses a gap or a backward step.
+    The fit uses the true wavelengths, so they need not be evenly spaced. No window crosses a gap
+    or a backward step.
+
+    Parameters
+    ----------
+    window : int, default 11
+        The odd number of bands in a fit.
+    order : int, default 2
+        The polynomial's degree.
+    derivative : int, default 0
+        Which derivative to give, per nm. 0 only smooths.
+
+    Attributes
+    ----------
+    bands_ : ndarray of shape (n_bands_out,)
+        The number of each band of the output.
+    wavelengths_ : ndarray of shape (n_bands_out,)
+        Their wavelengths.
+    sources_, weights_ : ndarray of shape (n_bands_out, width)
+        The columns that each new band is made of, and their weights.
+
+    References
+    ----------
+    Savitzky, A. and Golay, M. J. E. (1964). Smoothing and differentiation of data by simplified
+    least squares procedures. Analytical Chemistry 36(8), 1627-1639.
     """
 
     def __init__(self, window: int = 11, order: int = 2, derivative: int = 0) -> None:

@@ -11,6 +11,17 @@ class SNV(Step):
     """Standard normal variate: each spectrum less its mean, over its standard deviation.
 
     The deviation is the unbiased one. A flat spectrum becomes all zeros.
+
+    References
+    ----------
+    Barnes, R. J., Dhanoa, M. S. and Lister, S. J. (1989). Standard normal variate transformation
+    and de-trending of near-infrared diffuse reflectance spectra. Applied Spectroscopy 43(5),
+    772-777.
+
+    Examples
+    --------
+    >>> SNV().fit_transform([[1.0, 2.0, 3.0]])
+    array([[-1.,  0.,  1.]])
     """
 
     def _apply(self, spectra: np.ndarray) -> np.ndarray:

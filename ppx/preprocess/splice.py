@@ -25,23 +25,44 @@ _MOST_NOISE = 0.05
 _MOST_NEGATIVE = 0.1
 """Values that are negative more often than this are centred, and have no brightness."""
 _FEWEST_BANDS = 4
+"""Of a detector: a jump is measured from two bands on each of its sides."""
 _AROUND = 10
+"""Bands on each side that show the noise, few enough to lie in the same absorption."""
 _MOST_SAMPLES = 2000
+"""A mean jump is well known from so many."""
 
 
 @register("preprocess", "splice")
 class Splice(Step):
     """Move each detector's bands so that the spectrum does not jump where two detectors meet.
 
-    `positions` are the last wavelengths of each detector but the last, in nm. By default they
-    come from the file; failing that, they are those of 1000, 1800 and 1830 nm at which the
-    training spectra jump. The detector at 1400 nm, or the nearest to it, stays as it is.
+    The detector at 1400 nm, or the nearest to it, stays as it is.
 
-    With `correction="gain"`, a band that is darker than the splice moves in proportion, so it
-    stays positive; brighter ones move by the jump, since a gain from a dark splice would be noise.
-    With "offset" all move by the jump. Detectors that overlap are cut where they meet, halfway
-    unless a position says where, and matched there; `overlaps="keep"` leaves them alone.
+    Parameters
+    ----------
+    positions : list of float, optional
+        The last wavelength of each detector but the last, in nm. By default they come from the
+        file. Failing that, they are those of 1000, 1800 and 1830 nm at which the training spectra
+        jump.
+    correction : {"gain", "offset"}, default "gain"
+        With "gain", a band that is darker than the splice moves in proportion, so it stays
+        positive. Brighter ones move by the jump, since a gain from a dark splice would be noise.
+        With "offset" all move by the jump.
+    overlaps : {"cut", "keep"}, default "cut"
+        Whether detectors that overlap are cut and matched where they meet. That is halfway, unless
+        a position says where.
+
+    Attributes
+    ----------
+    positions_ : ndarray
+        The splices, in nm.
+    joins_ : ndarray
+        The last column before each splice that is corrected.
+    kept_ : ndarray of bool, of shape (n_bands,)
+        The columns that are left once overlaps are cut.
     """
+
+    keeps_quantity = True
 
     def __init__(
         self,
@@ -90,9 +111,9 @@ class Splice(Step):
         return np.unique(joins).astype(int)
 
     def _apply(self, spectra: np.ndarray) -> np.ndarray:
-        if not np.all(getattr(self, "kept_", True)):  # an older model has neither attribute
+        if not np.all(vars(self).get("kept_", True)):  # a model of ppx 0.1 has neither attribute
             spectra = spectra[:, self.kept_]
-        if getattr(self, "scales_", False):
+        if vars(self).get("scales_", False):
             return self._scaled(spectra.copy())
         is_after = np.arange(spectra.shape[1]) > self.joins_[:, None]
         moved = is_after * 1.0 - is_after[:, [self.steady_band_]]

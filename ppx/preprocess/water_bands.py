@@ -13,7 +13,19 @@ from ppx.registry import register
 class WaterBands(BandCut):
     """Drop the bands that water vapour absorbs, near 1400, 1900 and 2500 nm.
 
-    `ranges` lists pairs of limits in nm.
+    Parameters
+    ----------
+    ranges : list of float
+        Pairs of limits in nm.
+
+    Attributes
+    ----------
+    kept_ : ndarray of shape (n_bands_out,)
+        The columns that are kept.
+    bands_ : ndarray of shape (n_bands_out,)
+        The number of each band of the output.
+    wavelengths_ : ndarray of shape (n_bands_out,)
+        Their wavelengths.
     """
 
     def __init__(

@@ -45,6 +45,13 @@ class TracesChannels(Protocol):
 
 
 @runtime_checkable
+class TracesQuantity(Protocol):
+    """A step that knows what its output measures, such as reflectance or absorbance."""
+
+    def quantity_after(self, quantity: str | None) -> str | None: ...
+
+
+@runtime_checkable
 class MeasuresChannels(Protocol):
     """A reducer whose features need only a few bands or filters."""
 

@@ -27,6 +27,8 @@ class Step(TransformerMixin, BaseEstimator):
 
     takes_dataset: ClassVar[bool] = True
     is_affine: ClassVar[bool] = False
+    keeps_quantity: ClassVar[bool] = False
+    """Whether reflectance is still reflectance after it, and absorbance still absorbance."""
     _fitted_axis: Axis | None = None
     """Of the training spectra. A saved model does not keep it, and names no features."""
 
@@ -90,6 +92,10 @@ class Step(TransformerMixin, BaseEstimator):
     def channels_for(self, wanted: Channels, wavelengths: np.ndarray) -> Channels:
         """What must be measured, on the input's `wavelengths`, to give `wanted` of the output."""
         return Channels.of_bands(wavelengths, np.arange(len(wavelengths)))
+
+    def quantity_after(self, quantity: str | None) -> str | None:
+        """What the output measures, where the input measures `quantity`."""
+        return quantity if self.keeps_quantity else None
 
     def _learn(self, data: Dataset) -> None:
         """A step that treats each spectrum by itself has nothing to learn."""

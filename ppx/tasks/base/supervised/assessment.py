@@ -64,7 +64,7 @@ class Assessment:
     @cached_property
     def tests(self) -> dict[str, Any]:
         """The fields of `Predictions`."""
-        counts, units = [len(trial.rows) for trial in self.trials], self.first.units
+        counts, units = [len(trial.rows) for trial in self.trials], self.first.counted_by
         return {
             "rows": self.rows,
             "truth": self.target.truth(self.job.data)[self.rows],
