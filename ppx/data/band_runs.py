@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppx.errors import PpxError
+from ppx.data.units import AxisUnit, Limits, in_unit, limits_in_nm, with_unit
 from ppx.wording import listed
 
 _GAP = 2.5
@@ -28,15 +28,15 @@ def band_runs(bands: np.ndarray, wavelengths: np.ndarray) -> list[slice]:
     return [slice(first, last) for first, last in pairwise(edges)]
 
 
-def in_ranges(wavelengths: np.ndarray, limits: Sequence[float], setting: str) -> np.ndarray:
-    """Which wavelengths lie in any of the ranges `limits = [from, to, from, to, ...]`."""
-    ends = np.asarray(limits, dtype=float)
-    if len(ends) % 2 or not np.all(ends[::2] <= ends[1::2]):
-        raise PpxError(
-            f"{setting} must list pairs of limits, the lower first, such as "
-            f"[1340,1460,1790,1960], not {list(limits)}."
-        )
-    return np.any((ends[::2] <= wavelengths[:, None]) & (wavelengths[:, None] <= ends[1::2]), 1)
+def in_ranges(
+    wavelengths: np.ndarray, limits: Limits, setting: str, unit: AxisUnit = "nm"
+) -> np.ndarray:
+    """Which wavelengths lie in any of the ranges `limits = [from, to, from, to, ...]`.
+
+    `unit` is that of the data's axis. `limits_in_nm` says how limits in cm-1 are known.
+    """
+    lower, upper = limits_in_nm(limits, setting, wavelengths, unit).T
+    return np.any((lower <= wavelengths[:, None]) & (wavelengths[:, None] <= upper), axis=1)
 
 
 def stretches(mask: np.ndarray, runs: Sequence[slice] | None = None) -> list[slice]:
@@ -48,8 +48,11 @@ def stretches(mask: np.ndarray, runs: Sequence[slice] | None = None) -> list[sli
     return found
 
 
-def worded_ranges(wavelengths: np.ndarray, mask: np.ndarray, has_wavelengths: bool = True) -> str:
-    """Such as "1340-1460, 1790-1960 nm", or "bands 3, 10-12"."""
-    ends = (np.unique(wavelengths[run][[0, -1]].round()) for run in stretches(mask))
+def worded_ranges(wavelengths: np.ndarray, mask: np.ndarray, unit: AxisUnit | bool = "nm") -> str:
+    """Such as "1340-1460, 1790-1960 nm", "900-1800 cm-1" or "bands 3, 10-12"."""
+    if not isinstance(unit, str):
+        unit = "nm" if unit else "index"
+    positions = in_unit(wavelengths, unit)
+    ends = (np.unique(positions[run][[0, -1]].round()) for run in stretches(mask))
     ranges = listed("-".join(f"{end:.0f}" for end in pair) for pair in ends)
-    return f"{ranges} nm" if has_wavelengths else f"bands {ranges}"
+    return with_unit(ranges, unit, is_several=True)

@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from ppx.data.disk_arrays import counting, result_room, strips
-from ppx.data.parts import Axis, Georeference, Known, Origin, Samples, Scene
+from ppx.data.georeference import Georeference
+from ppx.data.identity import exclude_setting, pixel_ids, table_ids
+from ppx.data.parts import Axis, Origin, Samples, Scene
 from ppx.data.sources import (
     ArraySource,
     MappedSource,
@@ -34,6 +36,23 @@ BLOCK_VALUES = 2**21
 """Values in one block: 16 MB as float64, whatever the number of bands."""
 
 _MOST_HASHED_AS_FLOATS = 2**25
+"""Stored results hold fingerprints, so this bound between the two ways of hashing must stay."""
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What a built-in data set brings for its tasks: its split, or a simulation's truth."""
+
+    default_train: float | None = None
+    """A share below 1, else a count a class."""
+    signatures: "Dataset | None" = None
+    """Known spectra, named by their `sample_names`."""
+    target: str | None = None
+    undesired: tuple[str, ...] | None = None
+    abundance: np.ndarray | None = None
+    """The target's share of each pixel of the scene."""
+    n_endmembers: int | None = None
+
 
 _PARTS = {"axis": Axis, "samples": Samples, "scene": Scene, "origin": Origin, "known": Known}
 _PART_OF = {each.name: part for part, kind in _PARTS.items() for each in dataclass_fields(kind)}
@@ -58,9 +77,41 @@ class _FromPart(Generic[T]):
 class Dataset:
     """A table of spectra, or a scene whose samples are its valid pixels, row by row.
 
-    `X`, `y`, `wavelengths`, `bands`, `class_names`, `groups`, `scene_shape`, `notes`, `blocks`,
-    `trait`, `trait_name`, `to_frame` and `from_array` are public. Nothing is loaded whole until `X`
-    is asked for.
+    `ppx.read` makes one from a file, and `from_array` from an array. Nothing is loaded whole until
+    `X` is asked for. The attributes below are public, and so are the methods `from_array`,
+    `blocks`, `sample_ids` and `to_frame`.
+
+    Attributes
+    ----------
+    X : ndarray of shape (n_samples, n_bands)
+        The valid samples in the good bands, as float64.
+    y : ndarray of shape (n_samples,) or None
+        Each sample's trait, or else its class name ("" for none).
+    wavelengths : ndarray of shape (n_bands,)
+        In nm and in the file's order. The band numbers, where the file has no wavelengths.
+    bands : ndarray of shape (n_bands,)
+        Each band's number in the file, from 0.
+    class_names : tuple of str
+        The classes, in the order in which results list them.
+    trait : ndarray of shape (n_samples,) or None
+        The measured number to predict. NaN for a pixel that has none.
+    trait_name : str
+        The title under which the trait was found.
+    groups : ndarray of shape (n_samples,) or None
+        Each sample's plant, site or date, as text. No split divides a group.
+    quantity : str or None
+        Such as "reflectance" or "absorbance", where the file or the user says so.
+    scene_shape : tuple of int or None
+        A scene's rows and columns.
+    notes : tuple of str
+        Whatever was dropped, converted or assumed while reading.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> data = ppx.Dataset.from_array([[0.1, 0.5], [0.2, 0.4]], ["oak", "elm"])
+    >>> data.class_names
+    ('elm', 'oak')
     """
 
     name: str
@@ -88,6 +139,7 @@ class Dataset:
     scene_shape = _FromPart[tuple[int, int] | None]()
     georeference = _FromPart[Georeference | None]()
     notes = _FromPart[tuple[str, ...]]()
+    quantity = _FromPart[str | None]()
     signatures = _FromPart["Dataset | None"]()
     default_train = _FromPart[float | None]()
 
@@ -121,7 +173,22 @@ class Dataset:
     ) -> "Dataset":
         """Wrap samples x bands, or a cube of rows x columns x bands, without copying it.
 
-        `y` has a label for each sample. In a cube's integer label image, 0 means unlabelled.
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_bands) or (n_rows, n_columns, n_bands)
+            The spectra.
+        y : array-like, optional
+            A label for each sample. In a cube's integer label image, 0 means unlabelled.
+        wavelengths : array-like of shape (n_bands,), optional
+            In nm.
+        name : str, default="array"
+            What messages and reports call the data.
+        **fields
+            Further attributes, such as `groups`, `trait` or `quantity`.
+
+        Returns
+        -------
+        Dataset
         """
         values = np.asarray(X)
         if values.ndim not in (2, 3):
@@ -173,6 +240,32 @@ class Dataset:
         """The data before any subset was taken: a scene with all of its valid pixels."""
         return self if self.parent is None else self.parent
 
+    def sample_ids(self, rows: ArrayLike | None = None) -> np.ndarray:
+        """The text by which results name each sample, and which `dataset.exclude` takes.
+
+        Parameters
+        ----------
+        rows : array-like of int or bool, optional
+            The samples to name. All of them by default.
+
+        Returns
+        -------
+        ndarray of str
+            A sample's name, or else its number in the file from 1. A pixel is `r12c34`.
+        """
+        chosen = slice(None) if rows is None else np.atleast_1d(rows)
+        if not isinstance(chosen, slice) and chosen.size == 0:
+            return np.empty(0, dtype=object)
+        if self.scene_shape is not None:
+            return pixel_ids(self.positions[chosen], self.scene_shape[1])
+        if self.samples.ids is not None:
+            return self.samples.ids[chosen]
+        return table_ids(self.sample_names, self.positions)[chosen]
+
+    def setting_to_exclude(self, rows: ArrayLike) -> str:
+        """What to type into a shell to leave out `rows`, beside those that are left out already."""
+        return exclude_setting(dict.fromkeys([*self.origin.excluded, *self.sample_ids(rows)]))
+
     def to_frame(self) -> "pd.DataFrame":
         """A row a sample: its columns, then bands headed like `552 nm`. `ppx.read` reads it."""
         from ppx.data.frame import frame_of
@@ -184,7 +277,16 @@ class Dataset:
     ) -> Iterator[np.ndarray]:
         """Yield the samples in order, as blocks of samples x bands that must not be changed.
 
-        With `dtype=None` they keep the source's own type.
+        Parameters
+        ----------
+        dtype : dtype or None, default=float64
+            With None, the blocks keep the type in which they are stored.
+        progress : str, optional
+            What a progress bar calls the pass.
+
+        Yields
+        ------
+        ndarray of shape (n_block_samples, n_bands)
         """
         return self._read(self.positions, dtype, progress)
 

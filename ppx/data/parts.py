@@ -1,14 +1,19 @@
-"""What a `Dataset` knows beside its values, in five parts."""
+"""What a `Dataset` knows beside its values: its axis, samples, scene and origin."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from ppx.data.georeference import Georeference as Georeference
+from ppx.data.units import AxisUnit
+
 if TYPE_CHECKING:
-    from ppx.data.dataset import Dataset
     from ppx.data.geolocation import Geolocation
+
+Quantity = Literal["reflectance", "absorbance", "transmittance", "radiance"]
+"""What a user may say that the values are. A file may name others, such as raw counts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,14 @@ class Axis:
     """Where one detector hands over to the next, in nm, where the file says."""
     file_bands: int | None = None
     """How many the file holds, good or not."""
+    came_in_wavenumbers: bool = False
+
+    @property
+    def unit(self) -> AxisUnit:
+        """The unit in which the user knows the bands, and is shown them."""
+        if not self.has_wavelengths:
+            return "index"
+        return "cm-1" if self.came_in_wavenumbers else "nm"
 
     @property
     def n_in_file(self) -> int:
@@ -55,6 +68,8 @@ class Samples:
     sample_names: np.ndarray | None = None
     columns: Mapping[str, np.ndarray] = field(default_factory=dict)
     """A table's columns that are not bands."""
+    ids: np.ndarray | None = None
+    """A table's identities, fixed when it is read. Ask `Dataset.sample_ids` for them."""
 
     def group_codes(self) -> np.ndarray | None:
         """Each sample's place among the sorted groups. A scene's come in runs, sorted as one."""
@@ -68,33 +83,6 @@ class Samples:
         known: dict[str, Any] = {key: values[rows] for key, values in arrays.items()}
         columns = {title: cells[rows] for title, cells in self.columns.items()}
         return replace(self, columns=columns, **known)
-
-
-@dataclass(frozen=True)
-class Georeference:
-    """A scene's place: a projection as WKT, and the affine map of its pixels' corners.
-
-    `transform = (a, b, c, d, e, f)` gives `x = a column + b row + c`, `y = d column + e row + f`.
-    """
-
-    crs: str | None
-    transform: tuple[float, ...]
-
-    def to_map(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        a, b, c, d, e, f = self.transform
-        return a * column + b * row + c, d * column + e * row + f
-
-    def to_pixels(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Fractional columns and rows, from the outer corner of the first pixel."""
-        a, b, c, d, e, f = self.transform
-        area = a * e - b * d or np.nan
-        return (e * (x - c) - b * (y - f)) / area, (a * (y - f) - d * (x - c)) / area
-
-    def moved(self, row: int, column: int) -> "Georeference":
-        """The same grid, beginning at another of its pixels."""
-        a, b, c, d, e, f = self.transform
-        x, y = a * column + b * row + c, d * column + e * row + f
-        return Georeference(self.crs, (a, b, x, d, e, y))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +106,7 @@ class Origin:
     files: tuple[str, ...] = ()
     """All that were read, which no output may overwrite."""
     quantity: str | None = None
-    """Such as reflectance or radiance, where the file says."""
+    """Such as reflectance or absorbance, where the file or the user says. It is never guessed."""
     file_samples: int | None = None
     """How many the file holds, valid or not."""
     scale: float | None = 1.0
@@ -128,18 +116,5 @@ class Origin:
     """The file's variables that could be labels, with their numbers of classes."""
     extra: Mapping[str, Any] = field(default_factory=dict)
     """A plugin's own entries in `metadata`."""
-
-
-@dataclass(frozen=True, eq=False)
-class Known:
-    """What a built-in data set brings for its tasks: its split, or a simulation's truth."""
-
-    default_train: float | None = None
-    """A share below 1, else a count a class."""
-    signatures: "Dataset | None" = None
-    """Known spectra, named by their `sample_names`."""
-    target: str | None = None
-    undesired: tuple[str, ...] | None = None
-    abundance: np.ndarray | None = None
-    """The target's share of each pixel of the scene."""
-    n_endmembers: int | None = None
+    excluded: tuple[str, ...] = ()
+    """The entries of `dataset.exclude`."""

@@ -1,8 +1,7 @@
 """The line of stages: find, decode, settle, screen, match, label, review."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from os import PathLike, fspath
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,117 +11,117 @@ from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.joining import distinct_names, joined
-from ppx.reading.base.mosaic import Tile
-from ppx.reading.base.uniting import joint_name
+from ppx.reading.base.decoding import Options
+from ppx.reading.base.settings import check_known
 from ppx.reading.cameras.reflectance import calibrated
-from ppx.reading.formats.frames import in_order_of, memory_contents
-from ppx.reading.formats.products.base.package import products_in
-from ppx.reading.scenes import laid_out
-from ppx.reading.stage1_find import data_in, locate, reading_of
-from ppx.reading.stage2_decode import check_options, decoded, folder_scenes
-from ppx.reading.stage3_settle import settled
-from ppx.reading.stage4_screen import BandChoice, screened
+from ppx.reading.combining.layout import Tile
+from ppx.reading.combining.names import joint_name, named_apart
+from ppx.reading.combining.tables import joined
+from ppx.reading.request import Request
+from ppx.reading.scenes import screened_scenes
+from ppx.reading.stage1_find import locate, reading_of, sources_in
+from ppx.reading.stage2_decode import Part, decoded_parts
+from ppx.reading.stage3_settle import settled, with_quantity
+from ppx.reading.stage4_screen import screened
 from ppx.reading.stage5_match.marks import matched
-from ppx.reading.stage6_label.attach import grouped, in_units, labelled, with_trait
-from ppx.reading.stage6_label.choose import Entries, averaged, without
+from ppx.reading.stage6_label.attach import attached
+from ppx.reading.stage6_label.exclusion import without_excluded
+from ppx.reading.stage6_label.replicates import averaged
 from ppx.reading.stage7_review import review
-
-_FLAGS = ("labels", "trait", "groups", "average")
-
-
-@dataclass(frozen=True)
-class Asked:
-    """The arguments of `read`, sorted by the stage that takes them."""
-
-    options: dict[str, Any]
-    flags: dict[str, Any]
-    excluded: Entries
-    classes: Sequence[str | int] | None
-    keep_constant: bool
-    mask: Any
-    window: Sequence[int] | None
-    only_bands: BandChoice | None
-    needed: Sequence[str] = _FLAGS
-    """The flags that must name something in these data."""
-
-    @classmethod
-    def of(
-        cls,
-        path: Any,
-        exclude: Any = None,
-        classes: Sequence[str | int] | None = None,
-        keep_constant: bool = False,
-        mask: Any = None,
-        window: Sequence[int] | None = None,
-        only_bands: BandChoice | None = None,
-        **settings: Any,
-    ) -> "Asked":
-        options = {key: value for key, value in settings.items() if value is not None}
-        flags = {flag: in_order_of(path, options.pop(flag)) for flag in _FLAGS if flag in options}
-        entries = [] if exclude is None else np.ravel(np.array(exclude, object)).tolist()
-        excluded: Entries = dict.fromkeys(map(str, entries))
-        return cls(options, flags, excluded, classes, keep_constant, mask, window, only_bands)
 
 
 def read(
-    path: Any,
+    path: object,
     *,
-    labels: Any = None,
-    trait: Any = None,
-    groups: Any = None,
-    mask: Any = None,
+    labels: object = None,
+    trait: object = None,
+    groups: object = None,
+    mask: object = None,
     window: Sequence[int] | None = None,
-    average: Any = None,
-    exclude: str | Sequence[str | int] | None = None,
+    average: object = None,
+    exclude: str | int | Sequence[str | int] | None = None,
     classes: Sequence[str | int] | None = None,
     keep_constant: bool = False,
     **options: Any,
 ) -> Dataset:
     """Read a scene, a table, a library, an instrument file or a folder of them.
 
-    `path` may also be a DataFrame, a DataArray or an array, or a list of tables or scenes to join.
-    `labels`, `trait` and `groups` each name a column, a file or a pattern of sample names, or are
-    an array; `scene.mat:name` picks a variable, a sheet or a column. `mask` (an image, polygons or
-    an array) and `window` (row, column, height, width) cut a scene down. `average` names
-    replicates as `groups` would, and keeps their mean. `exclude` leaves samples out by name or by
-    `column=value`, and `classes` keeps only some. `keep_constant` keeps bands that do not vary.
-    `options` are the other settings of `dataset=file`, such as `fill`. Whatever was dropped,
-    converted or assumed is in the result's `notes`.
+    Parameters
+    ----------
+    path : str, Path, DataFrame, DataArray, ndarray or a list of them
+        The spectra. `scene.mat:name` picks a variable or a sheet. The items of a list are joined.
+    labels, trait, groups : str, Path or array-like, optional
+        The classes, a measured number to predict, and the sets of samples that no split may divide.
+        Each names a column, a file (`lab.xlsx:protein`) or a pattern of sample names (`{}_*`), or
+        is an array with an entry a sample.
+    mask : str, Path or array-like, optional
+        An image or polygons. Only the pixels inside count.
+    window : sequence of int, optional
+        The row, column, height and width of the part of a scene to read.
+    average : str or array-like, optional
+        Names replicates, as `groups` would. Each sample is then their mean.
+    exclude : str, int or a list of them, optional
+        The samples to leave out: as `Dataset.sample_ids` names them, by a glob, or by
+        `column=value`.
+    classes : list of str or int, optional
+        The classes to keep.
+    keep_constant : bool, default=False
+        Whether bands that do not vary are kept.
+    **options
+        The other settings of `dataset=file`, such as `fill` or `quantity`, and any that the file's
+        format declares.
+
+    Returns
+    -------
+    Dataset
+        Whatever was dropped, converted or assumed is in its `notes`.
+
+    Raises
+    ------
+    PpxError
+        If the file cannot be read, or can be read in two ways. The message says what to set.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import ppx
+    >>> frame = pd.DataFrame({"fat": [12.1, 30.4], "850 nm": [2.6, 2.8], "900 nm": [2.9, 3.3]})
+    >>> ppx.read(frame, trait="fat").wavelengths
+    array([850., 900.])
     """
     flags = {"labels": labels, "trait": trait, "groups": groups, "average": average}
-    asked = Asked.of(path, exclude, classes, keep_constant, mask, window, **flags, **options)
+    request = Request.of(path, exclude, classes, keep_constant, mask, window, **flags, **options)
     with collect_notes() as notes:
-        data = through_stages(path, asked)
-    return finished(data, asked, notes)
+        data = through_stages(path, request)
+    return finished(data, request, notes)
 
 
-def through_stages(path: Any, asked: Asked) -> Dataset:
+def through_stages(path: object, request: Request) -> Dataset:
+    """The whole path of a file. The first three stages take one part of the data at a time."""
+    options, exclusion = request.options, request.exclusion
+    check_known(options)
+    of_formats = {**options, "exclude": exclusion.entries}
     with reading_of("the data"):
-        data, tiles = _screened(_named(_contents(path, asked.options, list(asked.excluded))), asked)
-        flags = _with_defaults(asked.flags, tiles[0].contents)
-        data, tiles, marks = matched(data, tiles, flags, asked.needed, asked.options)
-        if asked.excluded:
-            data = without(data, tiles, asked.excluded)
-        if "labels" in marks:
-            data = labelled(data, marks["labels"], are_classes=asked.classes is not None)
-        if "trait" in marks:
-            data = with_trait(data, marks["trait"])
-        if "groups" in marks:
-            data = grouped(data, marks["groups"])
-        elif predicted := marks.get("trait") or marks.get("labels"):
-            data = in_units(data, predicted)
+        sources = sources_in(path, options)
+        parts = (part for source in sources for part in decoded_parts(source, of_formats))
+        files = named_apart([(part.name, _settled(part, options)) for part in parts])
+        data, tiles = _screened(files, request)
+        data = with_quantity(data, options.get("quantity"))
+        data, tiles, marks = matched(data, tiles, request.flags, request.needed, options)
+        replicates = marks.get("average")
+        averaged_names = replicates and replicates.values
+        data = without_excluded(data, tiles, exclusion, averaged_names, request.is_test)
+        data = attached(data, marks, are_classes=request.classes is not None)
         review(data)
-        return averaged(data, marks["average"]) if "average" in marks else data
+        return averaged(data, replicates) if replicates else data
 
 
-def finished(data: Dataset, asked: Asked, notes: Sequence[str]) -> Dataset:
+def finished(data: Dataset, request: Request, notes: Sequence[str]) -> Dataset:
     """Say the notes and keep them, once it is sure that all that was asked for exists."""
-    for fault in filter(None, asked.excluded.values()):
-        raise PpxError(fault)
+    request.exclusion.check_all_found()
     for text in notes:
         note(text)
-    return data.changed(notes=tuple(notes), parent=None).with_classes(asked.classes)
+    return data.changed(notes=tuple(notes), parent=None).with_classes(request.classes)
 
 
 def read_signatures(path: str | Path, **options: Any) -> Dataset:
@@ -142,82 +141,38 @@ def read_signatures(path: str | Path, **options: Any) -> Dataset:
         stem = location.part or location.path.stem
         numbered = [f"{stem} {k + 1}" for k in data.positions]
         names = np.array(numbered if data.n_samples > 1 else [stem])
-    return data.changed(sample_names=names, scene_shape=None)
+    return data.changed(sample_names=names, ids=None, scene_shape=None)
 
 
-def _contents(
-    given: Any, options: Mapping[str, Any], excluded: list[str]
-) -> list[tuple[str, Contents]]:
-    """The first three stages, for each of a list and for each scene of a folder, with its name."""
-    if isinstance(given, list | tuple):
-        return [part for each in given for part in _contents(each, options, excluded)]
-    if not isinstance(given, str | PathLike):
-        check_options(None, options)
-        contents = replace(memory_contents(given, options), format=type(given).__name__)
-        return [_settled(f"the {contents.format}", contents, options)]
-    named = locate(fspath(given))
-    location, entry = data_in(named, options)
-    if entry.name == "folder" and "format" not in options and (found := products_in(location.path)):
-        names = [file.relative_to(location.path).as_posix() for file in found]
-        return [(name, _contents(location.path / name, options, [])[0][1]) for name in names]
-    if entry.name == "folder" and (scenes := folder_scenes(location, options)):
-        check_options(None, options)
-        return [_settled(name, scene, options) for name, scene in scenes.items()]
-    check_options(entry, options)
-    contents = decoded(location, entry, {**options, "exclude": excluded})
-    contents = _settled(location.path.name, replace(contents, part=location.part), options)[1]
-    files = tuple(dict.fromkeys((named.path, *contents.files)))
-    return [(named.path.name, replace(contents, files=files))]
+def _settled(part: Part, options: Options) -> Contents:
+    """A camera's counts become reflectance first. What the user named then leads the files."""
+    is_file = part.named_path is not None
+    name = part.contents.files[0].name if is_file else part.name
+    contents = settled(calibrated(name, part.contents, options), options)
+    files = (part.named_path, *contents.files) if part.named_path else contents.files
+    return replace(contents, files=tuple(dict.fromkeys(files)))
 
 
-def _settled(name: str, contents: Contents, options: Mapping[str, Any]) -> tuple[str, Contents]:
-    return name, settled(calibrated(name, contents, options), options)
-
-
-def _named(parts: list[tuple[str, Contents]]) -> dict[str, Contents]:
-    """Under names that tell them apart."""
-    if len(parts) == 1:
-        return dict(parts)
-    if not parts:
-        raise PpxError("The list of files to read is empty.")
-    paths = [({*part.files}, part.part) for _, part in parts]
-    names = [f"{name}:{part.part}" if part.part else name for name, part in parts]
-    for k, (name, part) in enumerate(parts):
-        if part.files and paths[k] in paths[:k]:
-            raise PpxError(f"{name} is given twice, which would put each sample in twice.")
-    if len(set(names)) < len(names) and all(part.files for _, part in parts):
-        folders = [part.files[0].parent.name for _, part in parts]
-        names = [f"{folder}/{name}" for folder, name in zip(folders, names, strict=True)]
-    return dict(zip(distinct_names(names), (part for _, part in parts), strict=True))
-
-
-def _screened(parts: dict[str, Contents], asked: Asked) -> tuple[Dataset, list[Tile]]:
+def _screened(files: Mapping[str, Contents], request: Request) -> tuple[Dataset, list[Tile]]:
     """Tables are joined and then screened. Scenes are screened apart, and then laid out."""
-    name, is_cut = joint_name(list(parts)), asked.mask is not None or asked.window is not None
-    tables = [key for key, part in parts.items() if part.scene_shape is None]
-    if not tables and (is_cut or len(parts) > 1):
-        return laid_out(
-            parts, asked.mask, asked.window, asked.keep_constant, asked.only_bands, asked.options
+    name, options = joint_name(list(files)), request.options
+    tables = [key for key, contents in files.items() if contents.scene_shape is None]
+    scenes = [key for key in files if key not in tables]
+    if tables and scenes:
+        raise PpxError(
+            f"{scenes[0]} is a scene and {tables[0]} a table. Join scenes, or join tables."
         )
-    if 0 < len(tables) < len(parts):
-        scene = next(key for key in parts if key not in tables)
-        raise PpxError(f"{scene} is a scene and {tables[0]} a table. Join scenes, or join tables.")
-    if is_cut:
+    if tables and request.is_cut:
         raise PpxError(
             f"--mask and dataset.window cut a scene down, and {name} is a table. To leave spectra "
             "out, use dataset.exclude."
         )
-    contents = parts[name] if len(parts) == 1 else joined(parts, "file", "scale" in asked.options)
-    are_signatures = "signatures" in asked.options
-    data, _ = screened(contents, name, asked.keep_constant, are_signatures, asked.only_bands)
+    if request.is_cut or len(scenes) > 1:
+        return screened_scenes(files, request)
+    if len(files) == 1:
+        contents = files[name]
+    else:
+        contents = joined(files, "file", "scale" in options, options.get("quantity"))
+    are_signatures = "signatures" in options
+    data, _ = screened(contents, name, request.keep_constant, are_signatures, request.only_bands)
     return data, [Tile(name, contents, data.positions, data.positions)]
-
-
-def _with_defaults(flags: dict[str, Any], contents: Contents) -> dict[str, Any]:
-    """With the columns that the data name themselves. A trait stands in for their classes."""
-    defaults = dict(contents.defaults)
-    if "labels" in flags or "trait" in flags:
-        defaults = {flag: title for flag, title in defaults.items() if flag == "groups"}
-    if title := defaults.get("labels"):
-        note(f"The classes are taken from each sample's {title}; --labels chooses others.")
-    return defaults | flags

@@ -1,75 +1,45 @@
-"""Between settling and matching, for scenes: cut each down, screen it, and lay all out as one."""
+"""Screening, for scenes that are masked or are several: cut each down and screen it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.parts import Scene
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.cutting import cut
-from ppx.reading.base.joining import say_once
-from ppx.reading.base.mosaic import Layout, Tile, mosaic, shape_of, stacked
-from ppx.reading.base.uniting import Union, united
+from ppx.reading.base.decoding import Options
+from ppx.reading.base.folders import say_once
+from ppx.reading.combining.layout import Tile, shape_of
+from ppx.reading.combining.scenes import Box, Piece, is_whole, united_scenes
 from ppx.reading.places.ground import ElsewhereError
-from ppx.reading.stage2_decode import path_columns
+from ppx.reading.request import Request
 from ppx.reading.stage4_screen import FEWEST_FOR_CONSTANT, BandChoice, note_dropped, screened
 from ppx.reading.stage5_match.marks import mask_of
 from ppx.wording import counted, dimensions, listed
 
-Box = tuple[slice, slice]
 
-
-@dataclass(frozen=True, eq=False)
-class _Piece:
-    """The screened `data` of a `box` in a file's `scene`."""
-
-    scene: Contents
-    box: Box
-    data: Dataset
-    constant: np.ndarray
-    """The numbers of the bands that do not vary in it."""
-
-
-def laid_out(
-    scenes: Mapping[str, Contents],
-    mask: Any,
-    window: Sequence[int] | None,
-    keep_constant: bool,
-    only_bands: BandChoice | None,
-    options: Mapping[str, Any],
-) -> tuple[Dataset, list[Tile]]:
-    """One scene of the pixels inside `mask` and `window`, and where each file's lie in it.
+def screened_scenes(scenes: Mapping[str, Contents], request: Request) -> tuple[Dataset, list[Tile]]:
+    """One scene of the pixels inside the mask and the window, and where each file's lie in it.
 
     A window makes the scene smaller. A mask leaves its size, with no-data outside.
     """
-    if window is not None and len(scenes) > 1:
+    are_several = len(scenes) > 1
+    if request.window is not None and are_several:
         raise PpxError("dataset.window is for one scene. To cut several down, use --mask.")
-    frames = {name: _frame(scene, window) for name, scene in scenes.items()}
-    only_bands = only_bands if len(scenes) == 1 else None  # several are matched by all of theirs
-    pieces, mask_files = _pieces(scenes, frames, mask, only_bands, options)
-    layout = _layout({name: _framed(piece.scene, frames[name]) for name, piece in pieces.items()})
-    shifts = [
-        [own.start - outer.start for own, outer in zip(piece.box, frames[name], strict=True)]
-        for name, piece in pieces.items()
-    ]
-    layout = replace(layout, corners=layout.corners + shifts)
-    union = united([piece.data for piece in pieces.values()], layout, "scale" in options)
-    if len(scenes) > 1:
-        for title, cells in path_columns(list(pieces)).items():
-            union = union.with_column(title, cells.tolist())
-    data = union.data.changed(files=tuple(dict.fromkeys((*union.data.origin.files, *mask_files))))
-    if len(scenes) == 1:
+    frames = {name: _frame(scene, request.window) for name, scene in scenes.items()}
+    only_bands = None if are_several else request.only_bands  # several are matched by all of theirs
+    pieces, mask_files = _pieces(scenes, frames, request.mask, only_bands, request.options)
+    data, tiles = united_scenes(pieces, "scale" in request.options, name_files=are_several)
+    data = data.changed(files=tuple(dict.fromkeys((*data.origin.files, *mask_files))))
+    if not are_several:
         data = data.changed(file_samples=int(np.prod(shape_of(data.scene))))
-    if not keep_constant and data.n_samples >= FEWEST_FOR_CONSTANT:
+    if not request.keep_constant and data.n_samples >= FEWEST_FOR_CONSTANT:
         data = _without_constant(data, list(pieces.values()))
-    return data, [_tile(k, name, piece, union) for k, (name, piece) in enumerate(pieces.items())]
+    return data, tiles
 
 
 def _frame(scene: Contents, window: Sequence[int] | None) -> Box:
@@ -97,24 +67,15 @@ def _frame(scene: Contents, window: Sequence[int] | None) -> Box:
     return slice(top, bottom), slice(left, right)
 
 
-def _framed(scene: Contents, frame: Box) -> Scene:
-    own = scene if _is_whole(scene, frame) else cut(scene, *frame)
-    return Scene(own.scene_shape, own.georeference, own.geolocation)
-
-
-def _is_whole(scene: Contents, box: Box) -> bool:
-    return tuple(side.stop - side.start for side in box) == scene.scene_shape
-
-
 def _pieces(
     scenes: Mapping[str, Contents],
     frames: Mapping[str, Box],
-    mask: Any,
+    mask: object,
     only_bands: BandChoice | None,
-    options: Mapping[str, Any],
-) -> tuple[dict[str, _Piece], list[str]]:
+    options: Options,
+) -> tuple[dict[str, Piece], list[str]]:
     """Of several scenes, one that is all no-data or outside the mask is skipped."""
-    pieces: dict[str, _Piece] = {}
+    pieces: dict[str, Piece] = {}
     said: dict[str, list[str]] = {}
     faults, outside, files = list[PpxError](), [], list[Path]()
     for k, (name, scene) in enumerate(scenes.items()):
@@ -129,7 +90,7 @@ def _pieces(
                 continue
             try:
                 data, constant = screened(own, name, True, False, only_bands)
-                pieces[name] = _Piece(scene, box, data, constant)
+                pieces[name] = Piece(scene, frames[name], box, data, constant)
             except PpxError as error:
                 faults.insert(0, error)
                 note(f"Skipped: {error}")
@@ -144,10 +105,10 @@ def _pieces(
 def _boxed(scene: Contents, frame: Box, inside: np.ndarray | None) -> tuple[Box, Contents]:
     """The least box that holds all wanted pixels, and the scene cut to it."""
     if inside is None:
-        return frame, scene if _is_whole(scene, frame) else cut(scene, *frame)
+        return frame, scene if is_whole(scene, frame) else cut(scene, *frame)
     framed = inside[frame]
     if not framed.any():
-        where = "the scene" if _is_whole(scene, frame) else "dataset.window"
+        where = "the scene" if is_whole(scene, frame) else "dataset.window"
         raise ElsewhereError(f"--mask keeps no pixel of {where}: it is 0 or no-data there.")
     note(f"The mask keeps {np.count_nonzero(framed):,} of {counted(framed.size, 'pixel')}.")
     held = [side.start + np.flatnonzero(framed.any(axis=1 - k)) for k, side in enumerate(frame)]
@@ -155,21 +116,7 @@ def _boxed(scene: Contents, frame: Box, inside: np.ndarray | None) -> tuple[Box,
     return (rows, columns), cut(scene, rows, columns, inside[rows, columns])
 
 
-def _layout(scenes: Mapping[str, Scene]) -> Layout:
-    if len(scenes) == 1:
-        return Layout(next(iter(scenes.values())), np.zeros((1, 2), dtype=int))
-    if layout := mosaic(list(scenes.values())):
-        size = dimensions(shape_of(layout.scene))
-        note(f"The {len(scenes)} scenes are tiles of one grid, and make a mosaic of {size}.")
-        return layout
-    note(
-        f"The {len(scenes)} scenes are no tiles of one mosaic, so pictures show them one below the "
-        "other, and each gets a map of its own."
-    )
-    return stacked(scenes)
-
-
-def _without_constant(data: Dataset, pieces: Sequence[_Piece]) -> Dataset:
+def _without_constant(data: Dataset, pieces: Sequence[Piece]) -> Dataset:
     """A band may be constant in one tile, as over water, and yet vary in the whole."""
     is_constant = np.ones(data.n_bands, dtype=bool)
     for piece in pieces:
@@ -180,12 +127,3 @@ def _without_constant(data: Dataset, pieces: Sequence[_Piece]) -> Dataset:
     note_dropped(pieces[0].scene, data.bands[is_constant], "with one constant value")
     kept = np.flatnonzero(~is_constant)
     return data.mapped(partial(np.take, indices=kept, axis=1)).changed(axis=data.axis.chosen(kept))
-
-
-def _tile(k: int, name: str, piece: _Piece, union: Union) -> Tile:
-    assert piece.scene.scene_shape is not None
-    is_own = union.part == k
-    within = piece.data.positions[union.row[is_own]]
-    row, column = np.divmod(within, shape_of(piece.data.scene)[1])
-    own = (row + piece.box[0].start) * piece.scene.scene_shape[1] + column + piece.box[1].start
-    return Tile(name, piece.scene, own, union.data.positions[is_own])

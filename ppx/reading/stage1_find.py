@@ -7,27 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ppx.errors import PpxError, suggest
-from ppx.reading.base.text import head_of
-from ppx.reading.formats.esri import is_esri_header
-from ppx.reading.formats.products.base.package import claimant, main_file
-from ppx.reading.formats.raw_files import header_beside
+from ppx.reading.base.decoding import Options
+from ppx.reading.formats.products.base.package import claimant, main_file, products_in
+from ppx.reading.formats.recognition import format_of as format_of
 from ppx.reading.tables.grid import Grid
-from ppx.registry import Entry, entries, lookup
+from ppx.registry import Entry, lookup
 from ppx.wording import listed
-
-_NOT_READ = {
-    **dict.fromkeys((".ods", ".xlsb"), "Save it as .xlsx or CSV."),
-    ".zip": "Unpack it, and name the folder.",
-    ".pkl": "ppx never loads a pickle: save the array as .npy.",
-    ".pickle": "ppx never loads a pickle: save the array as .npy.",
-    ".ppx": "It is a saved model: use it with ppx apply.",
-    **dict.fromkeys(
-        (".shp", ".gpkg", ".geojson"), "It marks places: give it to --labels or --mask."
-    ),
-    **dict.fromkeys((".kml", ".kmz", ".gml", ".fgb"), "Save it as a GeoPackage."),
-    **dict.fromkeys((".roi", ".evf"), "Export it from ENVI as XML or as a Shapefile."),
-    **dict.fromkeys((".rds", ".rdata", ".spc", ".parquet"), "Export it as CSV."),
-}
 
 
 @dataclass(frozen=True)
@@ -36,6 +21,46 @@ class Location:
 
     path: Path
     part: str | None = None
+
+
+@dataclass(frozen=True)
+class FoundFile:
+    """A file or folder to decode, and its format."""
+
+    name: str
+    named_path: Path
+    """What the user named. A product's folder or zip leads to a main file at `location`."""
+    location: Location
+    entry: Entry
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """A DataFrame or an array, given in place of a path."""
+
+    value: object
+
+
+def sources_in(given: object, options: Options) -> Iterator[FoundFile | InMemory]:
+    """Each item of a list, and each product of a folder of them."""
+    if isinstance(given, list | tuple):
+        for each in given:
+            yield from sources_in(each, options)
+    elif isinstance(given, str | os.PathLike):
+        yield from _files_at(locate(os.fspath(given)), options)
+    else:
+        yield InMemory(given)
+
+
+def _files_at(named: Location, options: Options) -> Iterator[FoundFile]:
+    location, entry = _data_in(named, options)
+    may_hold_products = entry.name == "folder" and "format" not in options
+    products = products_in(location.path) if may_hold_products else []
+    for file in products:
+        name = file.relative_to(location.path).as_posix()
+        yield FoundFile(name, file, *_data_in(Location(file), options))
+    if not products:
+        yield FoundFile(named.path.name, named.path, location, entry)
 
 
 def find(text: str | Path) -> Location | None:
@@ -67,7 +92,7 @@ def locate(text: str | Path) -> Location:
     return location
 
 
-def data_in(given: Location, options: Mapping[str, object]) -> tuple[Location, Entry]:
+def _data_in(given: Location, options: Options) -> tuple[Location, Entry]:
     """The file to read as data, and its format. A product is read from its main file.
 
     A named part or format asks for the file itself, as do wavelengths or a scale given by hand to
@@ -84,29 +109,6 @@ def data_in(given: Location, options: Mapping[str, object]) -> tuple[Location, E
             raise
     product = None if is_itself or not path.is_file() else claimant(path)
     return Location(path, given.part), named or product or format_of(path)
-
-
-def format_of(path: Path) -> Entry:
-    """By the first bytes where they tell, else by the suffix, else a table."""
-    if path.is_dir():
-        return lookup("format", "folder")
-    if not path.is_file() or path.stat().st_size == 0:
-        raise PpxError(f"{path.name} is empty, or is not an ordinary file.")
-    formats, suffix = entries("format").values(), path.suffix.lower()
-    by_suffix = [entry for entry in formats if suffix in entry.traits.get("suffixes", ())]
-    by_suffix.sort(key=lambda entry: entry.built_in)
-    if by_suffix and not by_suffix[0].built_in:
-        return by_suffix[0]
-    if not by_suffix and (header := header_beside(path)):  # raw values may begin with any bytes
-        return lookup("format", "esri" if is_esri_header(head_of(header)) else "envi")
-    if suffix in _NOT_READ and not by_suffix:
-        raise PpxError(f"ppx does not read {suffix} files such as {path.name}. {_NOT_READ[suffix]}")
-    head = head_of(path)
-    for entry in (*by_suffix, *formats):
-        recognises = entry.traits.get("recognises")
-        if head.startswith(entry.traits.get("magic", ())) or (recognises and recognises(head)):
-            return entry
-    return by_suffix[0] if by_suffix else lookup("format", "table")
 
 
 @contextmanager

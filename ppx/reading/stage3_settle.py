@@ -1,25 +1,28 @@
 """Settle the wavelengths, the scale and the fill, by the file's word or the user's."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from ppx.data.dataset import Dataset
+from ppx.data.parts import Quantity
 from ppx.data.sources import ArraySource
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.contents import USUAL_FILLS, Contents, is_missing
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.mixed_scales import scale_split
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.formats.variables import variable
 from ppx.reading.stage1_find import Location, format_of, locate, sheet_and_column
 from ppx.reading.stage2_decode import decoded
 from ppx.reading.tables.grid import Grid
+from ppx.wording import listed
 
 
-def settled(contents: Contents, options: Mapping[str, Any]) -> Contents:
+def settled(contents: Contents, options: Options) -> Contents:
     """With the user's corrections, and its wavelengths in nm."""
     if "wavelengths" in options:
         contents = _with_wavelengths(contents, options["wavelengths"])
@@ -29,6 +32,22 @@ def settled(contents: Contents, options: Mapping[str, Any]) -> Contents:
     fill = (*contents.fill, *given_numbers("fill", options.get("fill", ())).tolist())
     contents = replace(_scaled(contents, options.get("scale")), fill=fill)
     return contents if "scale" in options else _on_one_scale(contents)
+
+
+def with_quantity(data: Dataset, stated: object) -> Dataset:
+    """With the user's word for what the values are. It wins over the file's, and converts none."""
+    if stated is None:
+        return data
+    if stated not in get_args(Quantity):
+        raise PpxError(
+            f"dataset.quantity must be one of {listed(get_args(Quantity))}, not {stated!r}."
+        )
+    if data.quantity not in (None, stated):
+        note(
+            f"{data.name} says that it holds {data.quantity}, but its values are taken as "
+            f"{stated}, as dataset.quantity says. They are not converted."
+        )
+    return data.changed(quantity=stated)
 
 
 def _on_one_scale(contents: Contents) -> Contents:
@@ -58,7 +77,14 @@ def _with_wavelengths(contents: Contents, given: Any) -> Contents:
         values, unit = given_numbers("wavelengths", given), None
     if len(values) != contents.n_bands:
         raise PpxError(f"There are {len(values)} wavelengths for {contents.n_bands} bands.")
-    return replace(contents, wavelengths=values, unit=unit, fwhm=None, is_in_nm=False)
+    return replace(
+        contents,
+        wavelengths=values,
+        unit=unit,
+        fwhm=None,
+        is_in_nm=False,
+        came_in_wavenumbers=False,
+    )
 
 
 def _read_wavelengths(location: Location, n_bands: int) -> tuple[np.ndarray, str | None]:

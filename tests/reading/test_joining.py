@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ppx import PpxError
-from ppx.reading.base import joining
+from ppx.reading.combining import tables as joining
 from tests.reading.samples import SPECIES, SPECTRA, read, said, table_rows, write_rows
 
 NM = np.arange(400.0, 1000.0, 10.0)

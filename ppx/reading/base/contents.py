@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.data.dataset import Dataset
 from ppx.data.geolocation import Geolocation
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
+from ppx.data.identity import table_ids
 from ppx.data.sources import ArraySource, Source
+from ppx.errors import PpxError
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.sources import CubeSource
 from ppx.reading.base.titles import sample_names
@@ -24,9 +27,42 @@ _LONGEST_NAME = 300  # an array of text is as wide as its longest
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """`source` gives the stored values of every band; a measurement is `stored * gain + offset`."""
+    """What a format returns: a file's values, their axis, unit and quantity, and their names.
+
+    Make one with `of_spectra` or `of_cube`. A format only decodes. ppx then converts the axis to
+    nm, leaves out bad bands and empty samples, and attaches labels, as it does for any file.
+
+    Attributes
+    ----------
+    n_samples, n_bands : int
+        How many spectra or pixels the file holds, and of how many bands.
+    scene_shape : tuple of int or None
+        A cube's rows and columns.
+    wavelengths : ndarray of shape (n_bands,) or None
+        The bands' positions, in `unit`.
+    unit : {"nm", "um", "cm-1"} or None
+        With None, the size of the numbers decides.
+    quantity : str or None
+        Such as "reflectance" or "absorbance".
+    sample_names : ndarray of shape (n_samples,) or None
+        A name for each spectrum.
+    columns : mapping of str to ndarray
+        What else the file says of each spectrum, as text. Labels and traits can name these.
+    values : ndarray of shape (n_samples, n_bands)
+        The measurements, loaded whole.
+
+    Examples
+    --------
+    >>> import ppx
+    >>> contents = ppx.Contents.of_spectra(
+    ...     [0.31, 0.35, 0.32], wavelengths=[4000, 3998, 3996], unit="cm-1", quantity="absorbance"
+    ... )
+    >>> contents.n_samples, contents.n_bands
+    (1, 3)
+    """
 
     source: Source
+    """The stored values of every band. A measurement is `stored * gain + offset`."""
     n_samples: int
     n_bands: int
     scene_shape: tuple[int, int] | None = None
@@ -71,24 +107,81 @@ class Contents:
     """The sheet or the variable that the user named."""
     files: tuple[Path, ...] = ()
     """All that were read."""
+    came_in_wavenumbers: bool = False
+    """Whether the axis was in cm-1 before its unit was settled."""
 
     @classmethod
-    def of_spectra(cls, values: np.ndarray, **known: Any) -> "Contents":
-        """From samples x bands. Unless names are given, they come from the best of the columns."""
-        if "sample_names" not in known:
-            known["sample_names"] = sample_names(known.get("columns", {}))
-        return cls(ArraySource(values), len(values), values.shape[1], **known)
+    def of_spectra(
+        cls,
+        values: ArrayLike,
+        *,
+        wavelengths: ArrayLike | None = None,
+        unit: str | None = None,
+        quantity: str | None = None,
+        columns: Mapping[str, ArrayLike] | None = None,
+        **fields: Any,
+    ) -> "Contents":
+        """The contents of a file of one spectrum or of several.
+
+        Parameters
+        ----------
+        values : array-like of shape (n_bands,) or (n_samples, n_bands)
+            The spectra, with NaN for what is missing.
+        wavelengths : array-like of shape (n_bands,), optional
+            The bands' positions, in the file's order and in `unit`.
+        unit : {"nm", "um", "cm-1"}, optional
+            The unit of `wavelengths`.
+        quantity : str, optional
+            Such as "reflectance", "transmittance" (both as fractions) or "absorbance".
+        columns : mapping of str to array-like, optional
+            What else the file says of each spectrum.
+        **fields
+            `sample_names`, which otherwise come from the best of the `columns`; `fwhm`, in `unit`;
+            and `good_bands`, a mask.
+
+        Returns
+        -------
+        Contents
+        """
+        spectra = np.atleast_2d(values)
+        if spectra.ndim != 2:
+            raise PpxError(f"Spectra must be samples x bands, not of the shape {spectra.shape}.")
+        texts = {title: _as_texts(cells) for title, cells in (columns or {}).items()}
+        if "sample_names" not in fields:
+            fields["sample_names"] = sample_names(texts)
+        elif fields["sample_names"] is not None:
+            fields["sample_names"] = _as_texts(fields["sample_names"])
+        fields |= {"wavelengths": wavelengths, "unit": unit, "quantity": quantity, "columns": texts}
+        return cls(ArraySource(spectra), *spectra.shape, **_with_arrays(fields))
 
     @classmethod
-    def of_cube(cls, cube: Any, **known: Any) -> "Contents":
-        """From anything that is sliced like an array of rows x columns x bands."""
+    def of_cube(cls, cube: Any, **fields: Any) -> "Contents":
+        """The contents of a scene.
+
+        Parameters
+        ----------
+        cube : array of shape (n_rows, n_columns, n_bands)
+            Or anything with a `shape` that gives such an array for `cube[top:bottom]`. It is read
+            a few rows at a time, so a memory map may be larger than memory.
+        **fields
+            `wavelengths`, `unit`, `quantity`, `fwhm` and `good_bands`, as for `of_spectra`; `fill`,
+            a tuple of the stored values that mean no data; `gain` and `offset`, which turn stored
+            values into measurements.
+
+        Returns
+        -------
+        Contents
+        """
         rows, columns, bands = cube.shape
-        return cls(CubeSource(cube), rows * columns, bands, (rows, columns), **known)
+        return cls(CubeSource(cube), rows * columns, bands, (rows, columns), **_with_arrays(fields))
 
     @classmethod
     def of_dataset(cls, data: Dataset) -> "Contents":
-        """From what a plugin's format returns."""
-        columns = dict(data.columns) | ({} if data.y is None else {"label": data.y})
+        """From a plugin's format that returns a `Dataset`."""
+        columns, defaults = dict(data.columns), {}
+        if data.y is not None:
+            columns["label"] = data.y
+            defaults["labels" if data.trait is None else "trait"] = "label"
         return cls(
             data.source,
             data.n_samples,
@@ -100,14 +193,27 @@ class Contents:
             geolocation=data.scene.geolocation,
             sample_names=data.sample_names,
             columns=columns,
-            defaults={}
-            if data.y is None
-            else {"labels" if data.trait is None else "trait": "label"},
+            defaults=defaults,
+            came_in_wavenumbers=data.axis.came_in_wavenumbers,
             splices=data.axis.splices,
             quantity=data.origin.quantity,
             label_variables=data.origin.label_variables,
             extra=data.metadata,
         )
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.measurements(self.source(0, self.n_samples))
+
+    @property
+    def sample_ids(self) -> np.ndarray:
+        """The identities of a table's spectra, which stay as they are when some are left out."""
+        return table_ids(self._short_names(), np.arange(self.n_samples))
+
+    def _short_names(self) -> np.ndarray | None:
+        if self.sample_names is None:
+            return None
+        return np.array([text[:_LONGEST_NAME] for text in self.sample_names])
 
     @property
     def divisor(self) -> float | None:
@@ -143,19 +249,30 @@ class Contents:
         if self.is_in_nm:
             return self
         centres, widths = in_nanometres(self.wavelengths, self.fwhm, self.unit, chosen)
-        return replace(self, wavelengths=centres, fwhm=widths, unit="nm", is_in_nm=True)
+        are_wavenumbers = centres is not None and (chosen or self.unit) == "cm-1"
+        return replace(
+            self,
+            wavelengths=centres,
+            fwhm=widths,
+            unit="nm",
+            is_in_nm=True,
+            came_in_wavenumbers=self.came_in_wavenumbers or are_wavenumbers,
+        )
 
     def dataset(
         self, name: str, source: Source, positions: np.ndarray, bands: np.ndarray
     ) -> Dataset:
         """The samples at `positions` in the good `bands`, whose values `source` gives."""
         shared = ("scene_shape", "georeference", "splices", "quantity", "label_variables", "format")
-        fields = {key: getattr(self, key) for key in (*shared, "geolocation")}
+        fields = {
+            key: getattr(self, key) for key in (*shared, "geolocation", "came_in_wavenumbers")
+        }
         if self.fwhm is not None and np.all(self.fwhm[bands] > 0):
             fields["fwhm"] = self.fwhm[bands]
-        if self.sample_names is not None:
-            names = self.sample_names[positions]
-            fields["sample_names"] = np.array([text[:_LONGEST_NAME] for text in names])
+        if (names := self._short_names()) is not None:
+            fields["sample_names"] = names[positions]
+        if self.scene_shape is None:
+            fields["ids"] = self.sample_ids[positions]
         return Dataset(
             name,
             source,
@@ -171,6 +288,19 @@ class Contents:
             metadata=self.extra,
             **fields,
         )
+
+
+def _as_texts(cells: ArrayLike) -> np.ndarray:
+    """Cells as ppx keeps them: as text, with "" for None and NaN."""
+    given = np.atleast_1d(np.asarray(cells, dtype=object)).tolist()
+    return np.array(["" if c is None or c != c else str(c) for c in given], dtype=object)
+
+
+def _with_arrays(fields: dict[str, Any]) -> dict[str, Any]:
+    """A plugin may give lists for what is known of each band."""
+    kinds = {"wavelengths": float, "fwhm": float, "good_bands": bool}
+    given = [key for key in kinds if fields.get(key) is not None]
+    return fields | {key: np.asarray(fields[key], dtype=kinds[key]) for key in given}
 
 
 def is_missing(block: np.ndarray, fill: tuple[float, ...]) -> np.ndarray:

@@ -25,7 +25,7 @@ def read_lines(path: Path, limit: int, encoding: str | None = None) -> list[str]
             f"{path.name} is neither text nor a format that ppx knows. If it is a raw image, put "
             "its ENVI header (.hdr) beside it."
         )
-    text = _decoded(path, data, encoding).rstrip("\0\x1a")
+    text = decoded_text(path, data, encoding).rstrip("\0\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise PpxError(f"{path.name} is damaged, or not text: line {line} has a zero byte.")
@@ -45,7 +45,7 @@ def opening_words(head: bytes) -> str:
     return text.lstrip("\ufeff \t\r\n").casefold()
 
 
-def _decoded(path: Path, data: bytes, encoding: str | None) -> str:
+def decoded_text(path: Path, data: bytes, encoding: str | None) -> str:
     marked = "utf-8" if data.startswith(codecs.BOM_UTF8) else _wide_encoding(data)
     chosen = marked or encoding
     try:

@@ -10,6 +10,7 @@ from ppx.data.parts import Georeference
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.titles import named_columns
 from ppx.reading.base.wavelengths import in_nanometres, names_wavelengths, unit_in
@@ -35,7 +36,7 @@ def band_headings(headings: Iterable[object]) -> tuple[np.ndarray, np.ndarray | 
         return series.places, in_nanometres(series.values, None, series.unit, None)[0]
 
 
-def memory_contents(data: Any, options: Mapping[str, Any]) -> Contents:
+def memory_contents(data: Any, options: Options) -> Contents:
     if hasattr(data, "iloc") and hasattr(data, "columns"):
         return _frame(data, options)
     if isinstance(data, np.ndarray) or (hasattr(data, "dims") and hasattr(data, "dtype")):
@@ -72,7 +73,7 @@ def _bands(titles: list[str]) -> Series | None:
     return lone_band(titles, numbers, Evidence.LIKELY) or series
 
 
-def _frame(frame: Any, options: Mapping[str, Any]) -> Contents:
+def _frame(frame: Any, options: Options) -> Contents:
     """Columns of numbers under wavelengths are taken as they are; any other layout, as a sheet."""
     if frame.empty:
         raise PpxError("The DataFrame is empty.")
@@ -129,7 +130,7 @@ def _texts(column: Any) -> np.ndarray:
     return np.array([_title(cell) for cell in _cells(column)], dtype=object)
 
 
-def _array(array: Any, options: Mapping[str, Any]) -> Contents:
+def _array(array: Any, options: Options) -> Contents:
     """Samples x bands, or a cube. A DataArray's coordinates say which axis holds the bands."""
     values = np.asarray(np.ma.filled(array.astype(float), np.nan) if np.ma.isMA(array) else array)
     if values.dtype.kind not in "biuf" or not 1 <= values.ndim <= 3 or values.size == 0:

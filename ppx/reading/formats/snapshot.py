@@ -95,6 +95,7 @@ def whole_contents(data: Dataset) -> Contents:
         wavelengths=every_band(data.wavelengths if data.has_wavelengths else None),
         unit="nm",
         is_in_nm=True,
+        came_in_wavenumbers=data.axis.came_in_wavenumbers,
         fwhm=every_band(data.axis.fwhm),
         good_bands=np.isin(np.arange(n_bands), bands),
         joined_scale=data.origin.scale,

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +11,9 @@ from ppx.data.labels import are_measurements, holds_trait, label_key
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.mosaic import Tile
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.titles import column_named, title_key
+from ppx.reading.combining.layout import Tile
 from ppx.reading.places.covering import cover, extent_of, single_parts
 from ppx.reading.places.envi_regions import holds_regions, read_regions
 from ppx.reading.places.ground import ElsewhereError, Ground
@@ -28,9 +28,7 @@ _NOUNS = ("point", "line", "polygon")
 _BOOKKEEPING = r"[fog]?id|(object|uu)id|(shape)?(area|leng|length)|colou?r|notes?|comments?"
 
 
-def read_shapes(
-    location: Location, contents: Contents, options: Mapping[str, Any]
-) -> Shapes | None:
+def read_shapes(location: Location, contents: Contents, options: Options) -> Shapes | None:
     """None if the file holds labels in some other form."""
     path, encoding = location.path, options.get("encoding")
     is_vector = path.suffix.lower() in SUFFIXES

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.contents import Contents, is_missing
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.wavelengths import names_wavelengths
 from ppx.reading.formats.variables import as_text, only_variable, variable
@@ -50,9 +50,7 @@ class Marks:
         return used, own
 
 
-def read_marks(
-    location: Location, contents: Contents, options: Mapping[str, Any], is_trait: bool
-) -> Marks:
+def read_marks(location: Location, contents: Contents, options: Options, is_trait: bool) -> Marks:
     """The labels, the trait or the groups in a file, for the samples of `contents`."""
     path, entry = location.path, format_of(location.path)
     name, encoding = location.part or path.stem, options.get("encoding")

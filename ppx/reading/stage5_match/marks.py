@@ -15,8 +15,9 @@ from ppx.data.labels import label_advice, trait_advice
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.mosaic import Tile
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.titles import column_named
+from ppx.reading.combining.layout import Tile, shape_of
 from ppx.reading.formats.variables import as_text
 from ppx.reading.places.ground import ElsewhereError, Ground
 from ppx.reading.places.shapes import Shapes
@@ -51,11 +52,11 @@ def matched(
     tiles: Sequence[Tile],
     flags: Mapping[str, Any],
     needed: Collection[str],
-    options: Mapping[str, Any],
+    options: Options,
 ) -> tuple[Dataset, list[Tile], dict[str, Marks]]:
     """The marks of each of `flags`. A table of labels adds its other columns to the data's."""
     found: dict[str, Marks] = {}
-    for flag, wanted in flags.items():
+    for flag, wanted in _with_defaults(flags, tiles[0].contents).items():
         drawn = [marks.shapes for marks in found.values() if marks.shapes]
         try:
             found[flag] = marks = _on_tiles(flag, wanted, data, tiles, drawn, options)
@@ -75,8 +76,18 @@ def matched(
     return data, list(tiles), found
 
 
+def _with_defaults(flags: Mapping[str, object], contents: Contents) -> dict[str, object]:
+    """With the columns that the data name themselves. A trait stands in for their classes."""
+    defaults = dict(contents.defaults)
+    if "labels" in flags or "trait" in flags:
+        defaults = {flag: title for flag, title in defaults.items() if flag == "groups"}
+    if title := defaults.get("labels"):
+        note(f"The classes are taken from each sample's {title}; --labels chooses others.")
+    return {**defaults, **flags}
+
+
 def mask_of(
-    wanted: Any, scenes: Mapping[str, Contents], k: int, options: Mapping[str, Any]
+    wanted: Any, scenes: Mapping[str, Contents], k: int, options: Options
 ) -> tuple[np.ndarray, tuple[Path, ...]]:
     """Rows x columns of scene number `k`, true inside the mask; and the files that say so."""
     name, scene = list(scenes.items())[k]
@@ -97,7 +108,7 @@ def _on_tiles(
     data: Dataset,
     tiles: Sequence[Tile],
     drawn: Sequence[Shapes],
-    options: Mapping[str, Any],
+    options: Options,
 ) -> Marks:
     """`drawn` are the shapes of earlier flags, whose other columns this one may name."""
     if data.scene_shape is None:
@@ -108,29 +119,35 @@ def _on_tiles(
             return drawn_marks(flag, replace(shapes, column=text), tiles, size)
     if len(tiles) > 1 and (title := column_named(data.columns, text)):
         return of_each_tile(title, data, tiles)
+    return _tile_by_tile(flag, wanted, data, tiles, options)
+
+
+def _tile_by_tile(
+    flag: str, wanted: object, data: Dataset, tiles: Sequence[Tile], options: Options
+) -> Marks:
+    """Each scene's own marks, unless the flag names shapes that serve them all."""
+    size = math.prod(shape_of(data.scene))
     each: list[tuple[Tile, Marks]] = []
     faults: dict[str, ElsewhereError] = {}
     for k, tile in enumerate(tiles):
         own = _for_scene(wanted, tile.name, tile.contents, k, len(tiles))
         try:
             found = _marks(flag, own, tile.contents, data, options)
-            if isinstance(found, Marks):
-                _check_own(found, tile, _is_for_all(wanted) and len(tiles) > 1)
-            elif _is_for_all(wanted):
-                break
-            else:
+            if isinstance(found, Shapes) and _is_for_all(wanted):
+                return drawn_marks(flag, found, tiles, size)
+            if isinstance(found, Shapes):
                 whole = replace(tile, placed=tile.own)
                 found = drawn_marks(flag, found, [whole], tile.contents.n_samples)
+            else:
+                _check_own(found, tile, _is_for_all(wanted) and len(tiles) > 1)
             each.append((tile, found))
         except ElsewhereError as error:
             faults[tile.name] = error
-    else:
-        if not each:
-            raise next(iter(faults.values()))
-        if faults:
-            note(f"--{flag} does not reach {counted(len(faults), 'scene')}: {listed(faults)}.")
-        return spread(each, size)
-    return drawn_marks(flag, found, tiles, size)
+    if not each:
+        raise next(iter(faults.values()))
+    if faults:
+        note(f"--{flag} does not reach {counted(len(faults), 'scene')}: {listed(faults)}.")
+    return spread(each, size)
 
 
 def _is_for_all(wanted: Any) -> bool:
@@ -158,7 +175,7 @@ def _check_own(marks: Marks, tile: Tile, is_shared: bool) -> None:
 
 
 def _marks(
-    flag: str, wanted: Any, contents: Contents, data: Dataset | None, options: Mapping[str, Any]
+    flag: str, wanted: Any, contents: Contents, data: Dataset | None, options: Options
 ) -> Marks | Shapes:
     is_number = flag in ("trait", "mask")
     if not isinstance(wanted, str | PathLike) and np.ndim(wanted):

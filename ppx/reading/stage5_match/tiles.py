@@ -7,7 +7,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.reading.base.mosaic import Tile, shape_of
+from ppx.reading.combining.layout import Tile, shape_of
 from ppx.reading.stage5_match.files import Marks
 
 

@@ -1,5 +1,7 @@
 """Attach classes, a trait and groups, and leave out the samples that lack them."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ppx.data.dataset import Dataset
@@ -14,6 +16,19 @@ from ppx.reading.stage6_label.classes import image_classes, text_classes, unifie
 from ppx.wording import counted, shortened
 
 _MOST_TRAINED = 5000
+"""Pixels of polygons that train by default. More are near copies, which only cost time."""
+
+
+def attached(data: Dataset, marks: Mapping[str, Marks], are_classes: bool) -> Dataset:
+    """With the labels, the trait and the groups of `marks`. Without groups, polygons serve."""
+    if "labels" in marks:
+        data = labelled(data, marks["labels"], are_classes)
+    if "trait" in marks:
+        data = with_trait(data, marks["trait"])
+    if "groups" in marks:
+        return grouped(data, marks["groups"])
+    predicted = marks.get("trait") or marks.get("labels")
+    return in_units(data, predicted) if predicted else data
 
 
 def labelled(data: Dataset, marks: Marks, are_classes: bool) -> Dataset:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ppx.data.sources import ArraySource
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.joining import joined
 from ppx.reading.base.non_spectral_rows import runs_evenly
+from ppx.reading.combining.tables import joined
 
 
 def like_axis(axis: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -46,5 +46,6 @@ def on_one_axis(contents: Contents, axes: np.ndarray, unit: str | None) -> Conte
         n_bands=whole.n_bands,
         wavelengths=whole.wavelengths,
         is_in_nm=True,
+        came_in_wavenumbers=whole.came_in_wavenumbers,
         fwhm=None,
     )

@@ -8,8 +8,8 @@ import numpy as np
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.joining import joined
 from ppx.reading.base.non_spectral_rows import is_summary_name, summarises, thinned
+from ppx.reading.combining.tables import joined
 from ppx.reading.tables.grid import Grid
 from ppx.wording import has_word, listed
 

@@ -13,8 +13,10 @@ from ppx.data.parts import Samples, Scene
 from ppx.data.sources import PlacedSource
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.joining import Aligned, aligned, stacked, united_columns
-from ppx.reading.base.mosaic import Layout
+from ppx.reading.combining.alignment import Aligned, aligned
+from ppx.reading.combining.columns import end_to_end, united_columns
+from ppx.reading.combining.layout import Layout
+from ppx.reading.combining.names import joint_name
 from ppx.wording import counted
 
 
@@ -52,7 +54,7 @@ def united(parts: Sequence[Dataset], layout: Layout | None, keep_scales: bool = 
     whole = parts[0].changed(
         name=joint_name([part.name for part in parts]),
         source=PlacedSource([part.source for part in parts], positions, owner, within, width),
-        samples=replace(_samples(parts).chosen(kept), positions=positions),
+        samples=replace(_samples(parts, layout is None).chosen(kept), positions=positions),
         scene=Scene() if layout is None else layout.scene,
         parent=None,
         **_origin(parts),
@@ -60,30 +62,28 @@ def united(parts: Sequence[Dataset], layout: Layout | None, keep_scales: bool = 
     return Union(whole, owner, kept - np.cumsum([0, *sizes])[owner])
 
 
-def joint_name(names: Sequence[str]) -> str:
-    return " + ".join(names) if len(names) < 4 else f"{names[0]} + {len(names) - 1} more"
-
-
 def _on_common_bands(parts: Sequence[Dataset], keep_scales: bool) -> list[Dataset]:
     """The bands keep the numbers that they have in the part whose grid is taken."""
     by_name = {part.name: part for part in parts}
-    usual, shared, ways = aligned({k: _as_contents(v) for k, v in by_name.items()}, keep_scales)
+    usual, shared, mappings = aligned({k: _as_contents(v) for k, v in by_name.items()}, keep_scales)
     grid = by_name[usual]
     axis = grid.axis.chosen(shared[_places(grid)])
-    return [_moved(part, ways[part.name]).changed(axis=axis) for part in parts]
+    return [_moved(part, mappings[part.name]).changed(axis=axis) for part in parts]
 
 
-def _moved(part: Dataset, way: Aligned) -> Dataset:
-    if way.matrix is None:
-        own = np.searchsorted(_places(part), way.bands[way.shared])
+def _moved(part: Dataset, mapping: Aligned) -> Dataset:
+    if mapping.matrix is None:
+        own = np.searchsorted(_places(part), mapping.bands[mapping.shared])
         if not np.array_equal(own, np.arange(part.n_bands)):
             part = part.mapped(partial(np.take, indices=own, axis=1))
     else:
-        part = part.mapped(partial(_resampled, matrix=way.matrix[:, way.shared]))
-    if way.factor == 1:
+        part = part.mapped(partial(_resampled, matrix=mapping.matrix[:, mapping.shared]))
+    if mapping.factor == 1:
         return part
-    extremes = part.origin.file_range and tuple(way.factor * x for x in part.origin.file_range)
-    return part.mapped(partial(np.multiply, way.factor)).changed(file_range=extremes, scale=None)
+    extremes = part.origin.file_range and tuple(mapping.factor * x for x in part.origin.file_range)
+    return part.mapped(partial(np.multiply, mapping.factor)).changed(
+        file_range=extremes, scale=None
+    )
 
 
 def _resampled(spectra: np.ndarray, matrix: np.ndarray) -> np.ndarray:
@@ -115,18 +115,24 @@ def _as_contents(data: Dataset) -> Contents:
     )
 
 
-def _samples(parts: Sequence[Dataset]) -> Samples:
+def _samples(parts: Sequence[Dataset], is_table: bool) -> Samples:
+    ids = np.concatenate([_ids(part) for part in parts]) if is_table else None
     sizes = [part.n_samples for part in parts]
-    groups = stacked(sizes, [part.groups for part in parts], "")
+    groups = end_to_end(sizes, [part.groups for part in parts], "")
     return Samples(
         np.arange(sum(sizes)),
-        trait=stacked(sizes, [part.trait for part in parts], np.nan),
+        trait=end_to_end(sizes, [part.trait for part in parts], np.nan),
         trait_name=parts[0].trait_name,
         groups=None if groups is None else groups.astype(str),
-        sample_names=stacked(sizes, [part.sample_names for part in parts], ""),
+        sample_names=end_to_end(sizes, [part.sample_names for part in parts], ""),
+        ids=ids,
         columns=united_columns(sizes, [part.columns for part in parts]),
         **_classes(parts),
     )
+
+
+def _ids(part: Dataset) -> np.ndarray:
+    return part.sample_ids() if part.samples.ids is None else part.samples.ids
 
 
 def _classes(parts: Sequence[Dataset]) -> dict[str, Any]:
@@ -140,7 +146,7 @@ def _classes(parts: Sequence[Dataset]) -> dict[str, Any]:
             names.setdefault(key, name)
         recode = np.array([*map(list(names).index, keys), -1], dtype=np.int32)
         codes.append(None if part.labels is None else recode[part.labels])
-    labels = stacked([part.n_samples for part in parts], codes, np.int32(-1))
+    labels = end_to_end([part.n_samples for part in parts], codes, np.int32(-1))
     numbers = parts[0].class_numbers if len(parts[0].class_names) == len(names) else ()
     return {"labels": labels, "class_names": tuple(names.values()), "class_numbers": numbers}
 
@@ -149,6 +155,7 @@ def _origin(parts: Sequence[Dataset]) -> dict[str, Any]:
     origins = [part.origin for part in parts]
     extremes = [value for origin in origins for value in origin.file_range or ()]
     return {
+        "excluded": tuple(dict.fromkeys(entry for each in origins for entry in each.excluded)),
         "files": tuple(dict.fromkeys(file for origin in origins for file in origin.files)),
         "file_samples": sum(part.origin.file_samples or part.n_samples for part in parts),
         "file_range": (min(extremes), max(extremes)) if extremes else None,
