@@ -4,6 +4,7 @@ import json
 import shlex
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ppx.cli.terminal import printable
 from ppx.data.dataset import Dataset
 from ppx.data.geolocation import Geolocation, Swath
 from ppx.data.labels import label_choices, trait_choices
+from ppx.data.units import in_unit
+from ppx.data.wild_values import wild_values
 from ppx.errors import PpxError
 from ppx.gdal import projection_name
 from ppx.notes import collect_notes
@@ -19,6 +22,8 @@ from ppx.reading.reading import read
 from ppx.wording import band_ranges, counted, dimensions, listed
 
 _MOST_CLASSES_SHOWN = 60
+"""A screenful. The JSON lists them all."""
+_MOST_WILD_SHOWN = 5
 
 
 def main(args: Namespace) -> int:
@@ -52,6 +57,7 @@ def _facts(data: Dataset) -> dict[str, Any]:
         "n_bands": data.n_bands,
         "dropped_bands": np.setdiff1d(np.arange(data.axis.n_in_file), data.bands).tolist(),
         "wavelengths": data.wavelengths.tolist() if data.has_wavelengths else None,
+        "unit": data.axis.unit,
         "value_range": data.origin.file_range,
         "quantity": data.origin.quantity,
         "crs": (known := place or data.scene.geolocation) and known.crs,
@@ -61,6 +67,7 @@ def _facts(data: Dataset) -> dict[str, Any]:
         "trait": _trait(data),
         "n_groups": 0 if data.groups is None else len(np.setdiff1d(data.groups, [""])),
         "notes": list(data.notes),
+        "wild_values": [asdict(wild) | {"sentence": wild.sentence} for wild in wild_values(data)],
     }
 
 
@@ -84,7 +91,7 @@ def _sections(data: Dataset, facts: dict[str, Any]) -> Iterator[tuple[str, list[
     dropped = np.array(facts["dropped_bands"])
     gone = f" ({len(dropped)} more left out: {band_ranges(dropped, None)})" if len(dropped) else ""
     yield "Bands", [f"{data.n_bands:,}{gone}"]
-    yield "Wavelengths", [_wavelengths(data)]
+    yield "Wavenumbers" if data.axis.unit == "cm-1" else "Wavelengths", [_wavelengths(data)]
     quantity = f" ({data.origin.quantity})" if data.origin.quantity else ""
     yield "Values", ["{:.6g} to {:.6g}".format(*facts["value_range"]) + quantity]
     if data.georeference:
@@ -106,6 +113,17 @@ def _sections(data: Dataset, facts: dict[str, Any]) -> Iterator[tuple[str, list[
     if data.groups is not None:
         yield "Groups", [f"{facts['n_groups']:,}: {listed(np.setdiff1d(data.groups, ['']))}"]
     yield "Notes", facts["notes"]
+    yield "Wild values", _wild_lines(data, facts["wild_values"])
+
+
+def _wild_lines(data: Dataset, found: list[dict[str, Any]]) -> list[str]:
+    if not found:
+        return []
+    lines = [wild["sentence"] for wild in found[:_MOST_WILD_SHOWN]]
+    if len(found) > len(lines):
+        lines.append(f"There are {len(found) - len(lines):,} more, which --json lists.")
+    setting = data.setting_to_exclude([wild["row"] for wild in found])
+    return [*lines, f"Mend the file, or leave such samples out with {setting}"]
 
 
 def _geolocation(place: Geolocation) -> str:
@@ -121,10 +139,14 @@ def _geolocation(place: Geolocation) -> str:
 def _wavelengths(data: Dataset) -> str:
     if not data.has_wavelengths:
         return "none"
-    nm = data.wavelengths
-    step = f", about {np.median(np.abs(np.diff(nm))):.3g} nm apart" if len(nm) > 1 else ""
-    splices = listed(f"{splice:g}" for splice in data.axis.splices or ())
-    return f"{nm.min():g} to {nm.max():g} nm{step}" + (f"; splices at {splices}" if splices else "")
+    unit = data.axis.unit
+    positions = in_unit(data.wavelengths, unit)
+    text = f"{positions.min():g} to {positions.max():g} {unit}"
+    if len(positions) > 1:
+        text += f", about {np.median(np.abs(np.diff(positions))):.3g} {unit} apart"
+    if data.axis.splices:
+        text += f"; splices at {listed(f'{each:g}' for each in in_unit(data.axis.splices, unit))}"
+    return text
 
 
 def _classes(data: Dataset, counts: dict[str, int]) -> list[str]:
