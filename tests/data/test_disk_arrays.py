@@ -11,7 +11,7 @@ from ppx.indices.base.binding import shape_index
 from ppx.stats.extremes import largest
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.detect.detections import detection_table
-from ppx.tasks.explore.diagnosis import sight_of
+from ppx.tasks.explore.diagnosis import diagnose
 from ppx.tasks.explore.faults import fault_table
 from ppx.unmixing.purest import Purest
 
@@ -38,7 +38,7 @@ def distances(data):
 def sights(data):
     row, column = np.divmod(data.positions, 30)
     components = distances(data), data.X[:, 0], row + 0.0, column % 2 + 0.0
-    return [repr(sight_of(data, each)) for each in components]
+    return [repr(diagnose(data, each)) for each in components]
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from ppx import PpxError
-from ppx.cli.main import _dataset_settings
 from ppx.data.identity import exclude_setting
 from ppx.reading.train_test import read_with_test
+from ppx.runner.config.overrides import parse_overrides
 from tests.reading.samples import SPECTRA, WAVELENGTHS, cube, read, table_rows, write_rows
 
 
@@ -81,5 +81,5 @@ def test_the_setting_keeps_what_is_left_out_already(tmp_path):
 @given(st.lists(st.text("ab07.,_e '\"\\[]{}$=:@é", min_size=1), min_size=1, max_size=3))
 @example(["007", "1e3", "null", "${HOME}", "a\\", "2020_01"])
 def test_the_setting_survives_the_shell_and_the_config(ids):
-    parsed = _dataset_settings(shlex.split(exclude_setting(ids)))
-    assert [str(each) for each in parsed["exclude"]] == ids
+    parsed = parse_overrides(shlex.split(exclude_setting(ids)))
+    assert [str(each) for each in parsed["dataset.exclude"]] == ids

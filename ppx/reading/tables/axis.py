@@ -10,9 +10,11 @@ import numpy as np
 
 from ppx.errors import PpxError
 from ppx.notes import note
+from ppx.reading.base.contents import HUGE
 from ppx.reading.base.non_spectral_rows import is_counter
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.wavelengths import UNIT_WORDS, are_band_numbers, names_wavelengths, unit_in
+from ppx.reading.tables import guesses
 from ppx.wording import folded
 
 _NUMBER = r"\d{3,}_\d\d?(?!\d)|\d+(?:[.,]\d+)?(?:e[+-]\d+)?"  # R's janitor writes 350.5 as 350_5
@@ -24,8 +26,11 @@ _MARKED = re.compile(
     r"|(?:(?<=\d[_ ])|(?<=\d[:,-] )|(?<=\d - ))\d{3,5}$"
 )
 """A number with a unit, with decimals, alone in brackets, or closing a name after its count."""
-_CHOSEN_BANDS = 10
-"""So few bands were picked from a spectrum, and may lie anywhere and in any order."""
+_MOSTLY = 0.8
+"""The share of the bands or the steps in which a sign must hold. Gaps and splices are the rest."""
+_YEARS = (1950, 2100)
+_LONGEST_HEADING = 80
+"""Longer cells are remarks, and would only make the patterns slow."""
 _BAND_WORD = re.compile(r"[xvrbawf]|ch|(band|chan|ref|rrs|rad|abs|spc|nir|feat|var|layer)[a-z]*")
 
 
@@ -63,10 +68,16 @@ class Series:
         return not self.words and not self.unit
 
     @property
+    def has_repeats(self) -> bool:
+        """Whether so many values come again that these are not one set of bands."""
+        return len(set(self.values)) < guesses.LEAST_DISTINCT_BANDS * len(self)
+
+    @property
     def could_be_wavelengths(self) -> bool:
         low, high = self.values.min(), self.values.max()
-        in_range = (low >= 0.18 and high <= 30) or (low >= 100 and high <= 30_000)
-        return bool(in_range) and not are_band_numbers(self.values)
+        in_um = low >= guesses.SHORTEST_NM / 1000 and high <= guesses.LONGEST_NM / 1000
+        in_nm = low >= guesses.LEAST_HEADING_NM and high <= guesses.LONGEST_NM
+        return bool(in_um or in_nm) and not are_band_numbers(self.values)
 
     @property
     def evidence(self) -> Evidence:
@@ -74,7 +85,7 @@ class Series:
         if self.unit or (self.could_be_wavelengths and names_wavelengths(self.words)):
             return Evidence.STATED
         first = self.values[0]
-        is_round = first % 5 == 0 and 180 <= first <= 2500
+        is_round = first % 5 == 0 and guesses.SHORTEST_NM <= first <= guesses.LAST_ROUND_START_NM
         like_ids = len(self) > 1 and is_counter(self.values, None) and not is_round
         level = Evidence.LIKELY if self.could_be_wavelengths and not like_ids else Evidence.COUNTED
         is_known = self.is_bare or _BAND_WORD.fullmatch(self.words) or names_wavelengths(self.words)
@@ -90,7 +101,7 @@ def series_in(
     """
     found: dict[tuple[str, str | None], list[tuple[int, float]]] = defaultdict(list)
     for place, (cell, number) in enumerate(zip(cells, numbers.tolist(), strict=True)):
-        if abs(number) < 1e30:
+        if abs(number) < HUGE:
             found["", None].append((place, number))
         elif heading := _heading(cell):
             found[heading[1:]].append((place, heading[0]))
@@ -110,12 +121,12 @@ def band_series(name: str, cells: Sequence[str], numbers: np.ndarray) -> Series 
     found = [series for series in found if len(series) > 2 or series.evidence > Evidence.NUMBERED]
     if not found or (found[0].is_bare and len(found[0]) > len(cells) / 2):
         return found[0] if found else None
-    sizeable = [series for series in found if len(series) >= len(found[0]) / 10]
+    sizeable = [each for each in found if len(each) / len(found[0]) >= guesses.LEAST_SERIES_SHARE]
     best, *others = sorted(sizeable, key=lambda series: -series.evidence)
     for other in others:
         is_alike = other.could_be_wavelengths == best.could_be_wavelengths
         is_as_sure = other.evidence >= min(best.evidence, Evidence.COUNTED)
-        if is_alike and is_as_sure and len(other) >= len(best) / 2:
+        if is_alike and is_as_sure and len(other) >= guesses.RIVAL_SHARE * len(best):
             are_names = best.evidence < Evidence.LIKELY and not best.is_bare
             spans = [span_of(cells, each.places) for each in (best, other)]
             raise PpxError(
@@ -167,7 +178,9 @@ def is_ordered(values: np.ndarray) -> bool:
     """Whether values run one way, but for the few steps back where detectors overlap."""
     steps = np.diff(values)
     against = len(steps) - max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
-    return len(steps) > 0 and int(against) <= (0 if len(steps) < 7 else max(1, len(steps) // 25))
+    if len(steps) < guesses.FEWEST_STEPS_FOR_REVERSAL:
+        return len(steps) > 0 and int(against) == 0
+    return int(against) <= max(1, len(steps) // guesses.STEPS_PER_REVERSAL)
 
 
 def is_axis(values: np.ndarray, others: np.ndarray) -> bool | None:
@@ -181,27 +194,35 @@ def is_axis(values: np.ndarray, others: np.ndarray) -> bool | None:
         return _is_even(values)
     if is_counter(values):
         return not is_counter(others[0], None)
-    low, high = others.min(axis=0), others.max(axis=0)
-    is_far = (values > 5 * np.abs(others).max(axis=0)) | (5 * np.abs(values) < low)
-    if is_far.mean() > 0.8:
-        return True if len(values) > 3 or values.min() >= 100 else None
+    ratio, low = guesses.AXIS_RATIO, others.min(axis=0)
+    is_far = (values > ratio * np.abs(others).max(axis=0)) | (ratio * np.abs(values) < low)
+    if is_far.mean() > _MOSTLY:
+        return True if len(values) > 3 or values.min() >= guesses.LEAST_HEADING_NM else None
     if len(values) > 2 and _is_even(values) and np.mean([_is_even(row) for row in others]) < 0.5:
         return True
-    is_outside = np.maximum(values - high, low - values) > (high - low) / 2
-    is_unlike = np.mean([is_ordered(row) for row in others]) < 0.5 and len(values) > 4
-    return None if is_unlike or (len(others) > 2 and is_outside.mean() > 0.3) else False
+    return False if _is_like_spectra(values, others) else None
+
+
+def _is_like_spectra(ordered: np.ndarray, spectra: np.ndarray) -> bool:
+    """Whether the `spectra` run one way too, and span the `ordered` values in most bands."""
+    if len(ordered) > 4 and np.mean([is_ordered(row) for row in spectra]) < 0.5:
+        return False
+    low, high = spectra.min(axis=0), spectra.max(axis=0)
+    is_outside = np.maximum(ordered - high, low - ordered) > (high - low) / 2
+    return len(spectra) <= 2 or bool(is_outside.mean() <= guesses.MOST_OUTSIDE)
 
 
 def _is_even(values: np.ndarray) -> bool:
     steps = np.diff(values)
     usual = np.median(steps)
-    tolerance = 0.1 if len(steps) > 7 else 1e-6
-    return bool(usual != 0 and np.mean(np.abs(steps - usual) <= tolerance * abs(usual)) >= 0.8)
+    is_long = len(steps) > guesses.FEWEST_STEPS_FOR_REVERSAL
+    tolerance = guesses.EVEN_STEP_TOLERANCE if is_long else 1e-6  # a few steps must be equal
+    return bool(usual != 0 and np.mean(np.abs(steps - usual) <= tolerance * abs(usual)) >= _MOSTLY)
 
 
 def _heading(cell: str) -> tuple[float, str, str | None] | None:
     """The number, the other words and the unit of a heading such as `R_350 nm`."""
-    text = folded(cell) if len(cell) < 80 else ""
+    text = folded(cell) if len(cell) < _LONGEST_HEADING else ""
     if match := _WITH_UNIT.fullmatch(text):
         words, unit = re.sub(r"\d", "", match[1] + match[4]), unit_in(match[3])
     elif match := _NUMBERED.fullmatch(text):
@@ -210,12 +231,13 @@ def _heading(cell: str) -> tuple[float, str, str | None] | None:
     else:
         return None
     value = float(re.sub("[,_]", ".", match[2]))
-    return (value, words.strip(" _.-#%()[]'"), unit) if value < 1e30 else None
+    return (value, words.strip(" _.-#%()[]'"), unit) if value < HUGE else None
 
 
 def _ungrouped(series: Series, cells: Sequence[str]) -> Series:
     """Headings may follow another convention than the values: 999 then 1,000; 0.999 then 1.000."""
-    if not series.is_bare or not 0 < 500 * series.values.min() < series.values.max():
+    is_1000_apart = 0 < 500 * series.values.min() < series.values.max()  # no axis spans as much
+    if not series.is_bare or not is_1000_apart:
         return series
     readings = [series.values]
     for notation in (Notation(), Notation(","), Notation(".")):
@@ -229,13 +251,13 @@ def _trimmed(series: Series) -> Series:
     steps, n = np.diff(series.values), len(series)
     if n < 6 or series.unit or (usual := np.median(steps)) == 0:
         return series
-    first, last = 0, n
-    for leap in (np.flatnonzero(np.abs(steps) > 10 * abs(usual)) + 1).tolist():
+    first, last, most = 0, n, min(guesses.MOST_STRAYS, n / 4)
+    for leap in (np.flatnonzero(np.abs(steps) > guesses.STRAY_LEAP * abs(usual)) + 1).tolist():
         before, after = np.split(series.values, [leap])
         size = steps[leap - 1] / usual
-        if leap <= min(3, n / 4) and _are_strays(before, after, size):
+        if leap <= most and _are_strays(before, after, size):
             first = leap
-        elif n - leap <= min(3, n / 4) and _are_strays(after, before, size):
+        elif n - leap <= most and _are_strays(after, before, size):
             last = min(last, leap)
     inner = series.only(slice(first, last))
     return inner if is_ordered(inner.values) else series
@@ -243,8 +265,8 @@ def _trimmed(series: Series) -> Series:
 
 def _are_strays(few: np.ndarray, rest: np.ndarray, leap: float) -> bool:
     """Whether `few` values, `leap` usual steps away from the `rest`, are no bands."""
-    are_counts = few.max() == 0 or (few.max() < 20 and rest.min() >= 180)
-    if len(few) + len(rest) <= _CHOSEN_BANDS and few.min() >= 180:
+    are_counts = few.max() == 0 or (few.max() < 20 and rest.min() >= guesses.SHORTEST_NM)
+    if len(few) + len(rest) <= guesses.CHOSEN_BANDS and few.min() >= guesses.SHORTEST_NM:
         return False
-    are_years = leap > 100 and np.all((few >= 1950) & (few <= 2100))
+    are_years = leap > guesses.YEAR_LEAP and np.all((few >= _YEARS[0]) & (few <= _YEARS[1]))
     return bool(leap < 0 or are_counts or are_years)

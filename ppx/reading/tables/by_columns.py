@@ -34,7 +34,9 @@ def spectra_in_columns(
     rows = _value_rows(grid) if series is None else series.places
     _check_none_skipped(grid, rows, axis)
     above = [_aligned(grid, row, rows[0]) for row in range(rows[0])[-_MOST_DESCRIPTIONS:]]
-    headers = [cells for cells in above if sum(map(bool, cells)) >= grid.reach(rows[0]) / 2][-2:]
+    headers = [
+        cells for cells in above if sum(map(bool, cells)) >= grid.filled_length(rows[0]) / 2
+    ][-2:]
     titles = [" ".join(cells[k] for cells in headers) for k in range(grid.width)]
     axes = [] if axis is None else _axis_columns(grid, rows, axis, headers)
     if len(axes) > 1:  # the first spectrum may be the shortest
@@ -112,7 +114,7 @@ def _from_owners(cells: list[str], spectra: np.ndarray, owners: np.ndarray) -> l
 
 def _aligned(grid: Grid, row: int, first: int) -> list[str]:
     """The cells of a row above the values, which begin at `first`, over their own columns."""
-    cells, length, width = grid.row(row), grid.reach(row), grid.reach(first)
+    cells, length, width = grid.row(row), grid.filled_length(row), grid.filled_length(first)
     if length > grid.lengths[first]:  # titles with spaces, in a file that spaces divide
         return [" ".join(cells)] + [""] * (grid.width - 1)
     if row == first - 1 and 1 < grid.lengths[row] == length < width:
@@ -144,14 +146,16 @@ def _check_none_skipped(grid: Grid, rows: np.ndarray, axis: int | None) -> None:
             f"{grid.path.name}, line {grid.lines[row]}: '{cell}' is not a wavelength. Mend or "
             "remove that line."
         )
-    reach = np.array([grid.reach(row) for row in rows])
+    filled_length = np.array([grid.filled_length(row) for row in rows])
     usual = np.median(grid.lengths[rows])
-    if np.all(np.diff(reach) <= 0) and np.sum(reach > usual) > 1:  # spectra of several lengths
+    if (
+        np.all(np.diff(filled_length) <= 0) and np.sum(filled_length > usual) > 1
+    ):  # spectra of several lengths
         return
-    for row in rows[reach > usual][:1]:
+    for row in rows[filled_length > usual][:1]:
         raise PpxError(
-            f"{grid.path.name}, line {grid.lines[row]} has {grid.reach(row)} cells, where most "
-            f"have {usual:.0f}. Does a decimal comma need quotes?"
+            f"{grid.path.name}, line {grid.lines[row]} has {grid.filled_length(row)} cells, "
+            f"where most have {usual:.0f}. Does a decimal comma need quotes?"
         )
 
 

@@ -11,6 +11,7 @@ from ppx.reading.base.contents import Contents
 from ppx.reading.base.non_spectral_rows import is_counter
 from ppx.reading.base.titles import is_title, named_columns, title_key
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
+from ppx.reading.tables import guesses
 from ppx.reading.tables.axis import Series, is_axis, series_in, span_of
 from ppx.reading.tables.grid import Grid
 from ppx.reading.tables.own_axes import like_axis, on_one_axis
@@ -154,14 +155,18 @@ def _untitled_bands(grid: Grid, first: int) -> Series:
 def _is_code(column: np.ndarray, inner: np.ndarray) -> bool:
     """Whether a column at the edge of the values `inner` is an id, a class number or a trait."""
     values, beside = column[np.isfinite(column)], inner[np.isfinite(inner)]
-    if len(values) and np.abs(values).min() > 20 * np.abs(beside).max(initial=0):
+    if len(values) and np.abs(values).min() > guesses.CODE_RATIO * np.abs(beside).max(initial=0):
         return True
     if not values.any() or np.any(values != np.round(values)):
         return False
-    if np.mean(beside != np.round(beside)) > 0.25:
+    has_decimals_beside = np.mean(beside != np.round(beside)) > 0.25  # even halves have more
+    if has_decimals_beside:
         return True
     is_count = len(values) > 3 and is_counter(values, None)
-    is_small = 20 * values.max() < np.median(beside) and len(set(values)) <= len(values) / 2
+    is_small = (
+        guesses.CODE_RATIO * values.max() < np.median(beside)
+        and len(set(values)) <= len(values) / 2
+    )
     return bool(is_count or is_small)
 
 
@@ -201,8 +206,8 @@ def _titles(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
 
 def _lacks_first_title(grid: Grid, header: int, rows: np.ndarray, series: Series) -> bool:
     """R writes no title above its row names, so every title stands one column early."""
-    length = grid.reach(header)
-    if grid.lengths[header] != length or max(map(grid.reach, rows)) != length + 1:
+    length = grid.filled_length(header)
+    if grid.lengths[header] != length or max(map(grid.filled_length, rows)) != length + 1:
         return False
     names = grid.text(rows, [0])[:, 0]
     first = grid.numbers[rows, 0]
@@ -213,22 +218,25 @@ def _lacks_first_title(grid: Grid, header: int, rows: np.ndarray, series: Series
 
 def _check_lengths(grid: Grid, header: int, rows: np.ndarray, last_band: int) -> None:
     """Refuse a row whose cells have shifted: past the header, or from a trait into the bands."""
-    length, lengths = grid.reach(header), grid.lengths[rows]
+    length, lengths = grid.filled_length(header), grid.lengths[rows]
     usual, beyond = np.median(lengths), grid.is_number[rows, length:]
     overruns = beyond.any(axis=1)
-    is_longer = overruns & ((lengths > grid.lengths[header]) | (overruns.mean() < 0.2))
+    is_longer = overruns & (
+        (lengths > grid.lengths[header]) | (overruns.mean() < guesses.RARE_OVERRUN)
+    )
     is_longer |= (lengths > usual) & grid.is_text[rows, length:].any(axis=1)
     is_shorter = (lengths < usual) & grid.is_number[rows, last_band]
     is_shorter &= grid.is_number[rows, last_band + 1 : last_band + 2].sum() > len(rows) / 2
     for row in rows[is_longer | is_shorter][:1]:
         raise PpxError(
-            f"{grid.path.name}, line {grid.lines[row]} has {grid.reach(row)} cells, and the header "
-            f"{length}. Is a cell missing, or does a name or a decimal comma need quotes?"
+            f"{grid.path.name}, line {grid.lines[row]} has {grid.filled_length(row)} cells, and "
+            f"the header {length}. Is a cell missing, or does a name or a decimal comma need "
+            "quotes?"
         )
 
 
 def _check_no_repeats(grid: Grid, series: Series) -> None:
-    if len(set(series.values)) < 0.7 * len(series):
+    if series.has_repeats:
         raise PpxError(
             f"The header of {grid.path.name} gives its bands more than once. Choose one set by "
             "its column numbers, with dataset.band_columns=FIRST:LAST."

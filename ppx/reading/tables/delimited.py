@@ -16,6 +16,7 @@ from ppx.errors import PpxError
 from ppx.reading.base.limits import TEXT_BYTES
 from ppx.reading.base.notation import is_number, notation_of
 from ppx.reading.base.text import read_lines
+from ppx.reading.tables import guesses
 from ppx.reading.tables.grid import Grid
 
 _SEPARATORS = "\t;|,"
@@ -110,7 +111,9 @@ def _separator(lines: list[str]) -> str:
 
     def divides(mark: str) -> bool:
         divided = sum(len(row) > 1 for row in splits[mark])
-        return divided >= 0.8 * len(sample) or (divided > 0 and numbers[mark] > 1.5 * divided)
+        return divided >= guesses.DIVIDED_LINES * len(sample) or (
+            divided > 0 and numbers[mark] > 1.5 * divided
+        )
 
     best = max(filter(divides, _SEPARATORS), key=numbers.__getitem__, default=_NONE)
     if best in (_NONE, ",") and divides(" ") and numbers[" "] > sum(map(is_number, sample)):

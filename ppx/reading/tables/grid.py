@@ -12,6 +12,7 @@ import numpy as np
 from ppx.errors import PpxError
 from ppx.reading.base.limits import CELLS, check_limit
 from ppx.reading.base.notation import Notation, evident_notation, notation_of
+from ppx.reading.tables import guesses
 
 _JOINT = "\0"
 _SAMPLED_CELLS = 6000
@@ -88,7 +89,7 @@ class Grid:
         filled = (self.is_number | self.is_text).sum(axis=1)
         order = np.sort(filled)
         usual = order[np.searchsorted(np.cumsum(order), order.sum() / 2)]  # the median cell's row
-        return np.flatnonzero(filled >= 0.6 * usual)
+        return np.flatnonzero(filled >= guesses.FULL_ROW_SHARE * usual)
 
     def row(self, index: int) -> list[str]:
         cells = [cell.strip() for cell in self.rows[index].split(_JOINT)]
@@ -110,7 +111,7 @@ class Grid:
         """Some rows, as a message names them."""
         return np.array([f"{self.path.name}, line {n}" for n in self.lines[rows]], dtype=object)
 
-    def reach(self, index: int) -> int:
+    def filled_length(self, index: int) -> int:
         """The number of a row's last cell that is not blank."""
         return self.rows[index].count(_JOINT) + 1
 

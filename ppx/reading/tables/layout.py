@@ -12,6 +12,7 @@ from ppx.reading.base.non_spectral_rows import is_counter, runs_evenly
 from ppx.reading.base.notation import is_number
 from ppx.reading.base.titles import is_title
 from ppx.reading.base.wavelengths import names_wavelengths
+from ppx.reading.tables import guesses
 from ppx.reading.tables.axis import (
     Evidence,
     Series,
@@ -31,7 +32,8 @@ from ppx.reading.tables.strays import without_strays
 Direction = Literal["rows", "columns"]
 
 _BANDS = re.compile(r"(band|channel)s?[ _.]*(no\.?|number|#|id|index)?", re.IGNORECASE)
-_FEW = 12
+_TOP_ROWS = 10
+"""The header is looked for among this many full rows."""
 _COMPARED = 30
 """Spectra that a row or column of bare numbers is compared with."""
 
@@ -48,7 +50,7 @@ class Finding:
     @property
     def is_long(self) -> bool:
         """Whether it is stated, or too long and too sure to be a coincidence."""
-        is_sure = len(self.series) > _FEW and not self.is_doubtful
+        is_sure = len(self.series) > guesses.FEW_BANDS and not self.is_doubtful
         return is_sure or self.evidence == Evidence.STATED
 
 
@@ -104,35 +106,52 @@ def _layout(
 
 
 def _direction(grid: Grid, across: Finding | None, down: Finding | None) -> Direction:
+    """From the best axis along a row (`across`) and along a column (`down`)."""
+    direction: Direction | None
     if down is None:
-        if across is None and grid.is_number.sum(axis=1).max() == 1 and not grid.is_text[-1].any():
-            return "columns"
-        if across is None or across.evidence > Evidence.NUMBERED:
-            return "rows"
-        body = grid.is_text[across.index + 1 :]
-        if np.any(body.sum(axis=0) > len(body) / 2):  # a column of names or labels
-            return "rows"
+        direction = _without_axis_column(grid, across)
     elif across is None or across.is_doubtful or down.evidence > across.evidence:
-        if not down.is_doubtful and (down.evidence > Evidence.COUNTED or grid.width < 4):
-            return "columns"
-    elif across.evidence > down.evidence or is_title(grid.row(across.index)[down.index]):
+        is_sure = not down.is_doubtful and (down.evidence > Evidence.COUNTED or grid.width < 4)
+        direction = "columns" if is_sure else None
+    else:
+        direction = _by_corner(grid, across, down)
+    if direction is None:
+        raise PpxError(
+            f"{grid.path.name} may have a spectrum in each row or in each column. Set "
+            "dataset.spectra_in=rows or dataset.spectra_in=columns."
+        )
+    return direction
+
+
+def _without_axis_column(grid: Grid, across: Finding | None) -> Direction | None:
+    if across is None:
+        is_one_column = grid.is_number.sum(axis=1).max() == 1 and not grid.is_text[-1].any()
+        return "columns" if is_one_column else "rows"
+    if across.evidence > Evidence.NUMBERED:
         return "rows"
-    elif names_wavelengths(grid.row(across.index)[down.index]) and runs_evenly(down.series.values):
+    body = grid.is_text[across.index + 1 :]
+    has_column_of_names = np.any(body.sum(axis=0) > len(body) / 2)
+    return "rows" if has_column_of_names else None
+
+
+def _by_corner(grid: Grid, across: Finding, down: Finding) -> Direction | None:
+    """Where a row and a column both look like bands, the cell that they share may tell."""
+    corner = grid.row(across.index)[down.index]
+    if across.evidence > down.evidence or is_title(corner):
+        return "rows"
+    if names_wavelengths(corner) and runs_evenly(down.series.values):
         return "columns"
-    elif grid.row(across.index)[down.index] and down.evidence == Evidence.LIKELY:
-        is_band = down.index in across.series.places
-        if is_band or down.is_doubtful or len(down.series) < _FEW:  # a few samples, sorted by it
-            return "rows"
-    raise PpxError(
-        f"{grid.path.name} may have a spectrum in each row or in each column. Set "
-        "dataset.spectra_in=rows or dataset.spectra_in=columns."
-    )
+    if not corner or down.evidence != Evidence.LIKELY:
+        return None
+    is_band = down.index in across.series.places
+    are_sorted_samples = len(down.series) < guesses.FEW_BANDS
+    return "rows" if is_band or down.is_doubtful or are_sorted_samples else None
 
 
 def _header_row(grid: Grid, header: bool | None) -> Finding | None:
     """The best band axis among the full rows, down to the first that holds measurements."""
     best = _short_header(grid)
-    for row in grid.wide_rows[:10]:
+    for row in grid.wide_rows[:_TOP_ROWS]:
         series = _band_series(grid, row)
         if series is None:
             continue
@@ -150,7 +169,9 @@ def _header_row(grid: Grid, header: bool | None) -> Finding | None:
 def _short_header(grid: Grid) -> Finding | None:
     """A header above rows twice as long, as decimal commas without quotes make them."""
     row = grid.wide_rows[0] - 1
-    if row < 0 or grid.reach(row) < 0.4 * grid.reach(row + 1):
+    if row < 0 or grid.filled_length(row) < 0.4 * grid.filled_length(
+        row + 1
+    ):  # half, less a few cells
         return None
     series = _band_series(grid, row)
     if not series or len(series) < 3 or not is_ordered(series.values):
@@ -165,9 +186,11 @@ def _band_series(grid: Grid, row: int) -> Series | None:
 
 def _lone_header(grid: Grid) -> Finding | None:
     """A header with one band, such as `552 nm`, above numbers."""
-    for row in np.flatnonzero(grid.is_text.any(axis=1))[:10]:
+    for row in np.flatnonzero(grid.is_text.any(axis=1))[:_TOP_ROWS]:
         series = lone_band(grid.row(row), grid.numbers[row], Evidence.STATED)
-        is_band = series and (series.unit == "um" or series.values[0] >= 100)  # not a slit's width
+        is_band = series and (
+            series.unit == "um" or series.values[0] >= guesses.LEAST_HEADING_NM
+        )  # not a slit's width
         if series and is_band and grid.is_number[row + 1 : row + 3, series.places].any():
             return Finding(row, series, Evidence.STATED)
     return None
@@ -183,10 +206,16 @@ def _is_header(grid: Grid, row: int, series: Series) -> bool | None:
         cells = grid.row(row)
         if any(_heads(cells[k], grid.text(below, [k])[:, 0], is_in_order) for k in texts):
             return True
-    if series.could_be_wavelengths and len(others) and series.values.min() > 10 * others.max():
-        return True  # in whatever order
+    is_far = len(others) and series.values.min() > guesses.UNORDERED_AXIS_RATIO * others.max()
+    if series.could_be_wavelengths and is_far:
+        return True
     verdict = is_axis(series.values, others)
-    if not verdict and len(series) <= _FEW and series.evidence == Evidence.LIKELY and len(others):
+    if (
+        not verdict
+        and len(series) <= guesses.FEW_BANDS
+        and series.evidence == Evidence.LIKELY
+        and len(others)
+    ):
         heads = _heads_few(grid, row, series, others)
         return verdict if heads is False else heads
     return verdict
@@ -194,7 +223,7 @@ def _is_header(grid: Grid, row: int, series: Series) -> bool | None:
 
 def _heads_few(grid: Grid, row: int, series: Series, others: np.ndarray) -> bool | None:
     """Whether a few wavelengths in nm head the rows `others`. None if they may be counts."""
-    if series.values.min() < 180:
+    if series.values.min() < guesses.SHORTEST_NM:
         return False
     if _are_whole(series.values) and not _are_whole(others):
         return True
@@ -242,13 +271,15 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
     cells = grid.column(column)
     series = next(iter(series_in(cells, grid.numbers[:, column])), None)
     series = series and _main_run(grid, series)
-    if not series or len(series) < 2 or len(set(series.values)) < 0.7 * len(series):
+    if not series or len(series) < 2 or series.has_repeats:
         return None
     above = range(max(0, series.places[0] - 3), series.places[0])
     # In "X units: Wavelength", spaces divide a remark, whose words title no column.
     titles = [cells[k] for k in above if not (column and grid.row(k)[column - 1].endswith(":"))]
     is_stated, is_in_order = any(map(names_wavelengths, titles)), is_ordered(series.values)
-    if is_stated and (series.could_be_wavelengths or series.values.min() >= 100):
+    if is_stated and (
+        series.could_be_wavelengths or series.values.min() >= guesses.LEAST_HEADING_NM
+    ):
         return Finding(column, series, Evidence.STATED if is_in_order else Evidence.COUNTED)
     has_text = np.delete(grid.is_text[series.places], column, axis=1).mean(axis=0) > 0.5
     if not is_in_order or (has_text.any() and series.evidence < Evidence.STATED and not is_wanted):
@@ -256,15 +287,25 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
     if is_stated or any(_BANDS.fullmatch(text) for text in (*titles[-1:], series.words)):
         return Finding(column, series, max(series.evidence, Evidence.LIKELY))
     if not series.is_bare:
-        return Finding(column, series, series.evidence) if series.evidence > 1 else None
-    is_spaced = len(series) > _FEW and series.values.min() >= 180 and runs_evenly(series.values)
+        return (
+            Finding(column, series, series.evidence)
+            if series.evidence > Evidence.NUMBERED
+            else None
+        )
+    is_spaced = (
+        len(series) > guesses.FEW_BANDS
+        and series.values.min() >= guesses.SHORTEST_NM
+        and runs_evenly(series.values)
+    )
     are_ids = any(map(is_title, titles[-1:])) and (is_counter(series.values, None) or not is_spaced)
     if not is_wanted and (not series.could_be_wavelengths or are_ids):
         return None
     others = np.setdiff1d(np.arange(min(grid.width, _COMPARED)), column)
     beside = _full(grid.numbers[np.ix_(series.places, others)].T)
     verdict = is_axis(series.values, beside[~like_axis(series.values, beside)])
-    if verdict is False or len(series) < (4 if series.values.min() < 100 else 3):
+    if verdict is False or len(series) < (
+        4 if series.values.min() < guesses.LEAST_HEADING_NM else 3
+    ):
         return None
     return Finding(column, series, series.evidence, verdict is None)
 
@@ -275,4 +316,4 @@ def _main_run(grid: Grid, series: Series) -> Series:
     is_remark = grid.is_text.any(axis=1) & (n_numbers < np.median(n_numbers[series.places]) / 2)
     blocks = np.cumsum(is_remark)[series.places]
     is_above = blocks < np.bincount(blocks).argmax()
-    return series.only(~is_above) if is_above.mean() < 0.2 else series
+    return series.only(~is_above) if is_above.mean() < guesses.MOST_TITLE_NUMBERS else series

@@ -12,6 +12,7 @@ from ppx.reading.base.limits import CELLS, check_limit
 from ppx.reading.base.non_spectral_rows import is_counter, is_summary_name
 from ppx.reading.base.titles import is_title, named_columns, title_key
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
+from ppx.reading.tables import guesses
 from ppx.reading.tables.axis import Evidence, Series, is_ordered, series_in, span_of
 from ppx.reading.tables.by_rows import check_cells
 from ppx.reading.tables.grid import Grid
@@ -21,14 +22,17 @@ from ppx.wording import has_word, listed
 _MEASURES = r"refl?(ect(ance)?)?|values?|radiance|absorbance|intensity|transmittance"
 _BAND_TITLES = r"bands?|channels?|name|variable|key"
 _ID_TITLES = r"ids?|plots?|sites?|plants?|samples?|years?|days?|doy|dose|rate"
-_WIDEST = 40
+_WIDEST_UNTITLED = 5
+"""Without titles: a name, a class, a wavelength and a value, and perhaps an index."""
+_MOST_DISTINCT = 0.7
+"""A column of bands repeats itself: two spectra give half as many values as rows, and gaps more."""
 
 
 def long_form(grid: Grid, measure_title: str | None, unit: str | None) -> Contents | None:
     """The spectra, if some column gives each of its wavelengths several times."""
     top = int(grid.wide_rows[0])
     has_header = not grid.is_number[top].any()
-    widest = _WIDEST if has_header else 5
+    widest = guesses.WIDEST_LONG_FORM if has_header else _WIDEST_UNTITLED
     if grid.width > widest or len(grid.rows) - top < 6:
         return None
     if not has_header and (grid.is_text[top] != grid.is_text[top + 1]).any():
@@ -49,7 +53,7 @@ def long_form(grid: Grid, measure_title: str | None, unit: str | None) -> Conten
     owners = _owners(cells, keys, bands)
     n_samples = owners.max() + 1
     is_told = len(np.unique(owners * len(wavelengths) + bands)) == len(rows)
-    is_full = len(rows) >= 0.8 * n_samples * len(wavelengths)
+    is_full = len(rows) >= guesses.FULL_LONG_FORM * n_samples * len(wavelengths)
     is_measured = len(measures) == 1 or (measures and not series.is_bare)
     if not is_titled and not (is_told and is_full and is_measured):
         return None
@@ -96,7 +100,9 @@ def _band_column(
         return None
     for k, title in enumerate(titles):
         cells, first, each = np.unique(grid.text(rows, [k]).astype(str), True, True)
-        if not (2 <= len(cells) < 0.7 * len(rows) or _saws(grid.numbers[rows, k], title)):
+        if not (
+            2 <= len(cells) < _MOST_DISTINCT * len(rows) or _saws(grid.numbers[rows, k], title)
+        ):
             continue
         for series in series_in(cells.tolist(), grid.numbers[rows[first], k], whole=True)[:1]:
             values = np.full(len(cells), np.nan)
@@ -110,7 +116,12 @@ def _band_column(
             are_ids = series.is_bare and has_word(title, _ID_TITLES)
             if is_bands and not are_ids and np.isfinite(values).mean() > 0.9:
                 places = np.flatnonzero(np.isfinite(values))
-                rank = is_titled, ordered.evidence, ordered.values.min() >= 100, len(series)
+                rank = (
+                    is_titled,
+                    ordered.evidence,
+                    ordered.values.min() >= guesses.LEAST_HEADING_NM,
+                    len(series),
+                )
                 found.append((rank, k, replace(series, places=places, values=values[places])))
     if not found:
         return _named_bands(grid, rows, titles)
@@ -127,7 +138,7 @@ def _named_bands(
     for k in [k for k, title in enumerate(titles) if re.fullmatch(words, title_key(title))]:
         numbers: dict[str, int] = {}
         values = [numbers.setdefault(cell, len(numbers)) for cell in grid.text(rows, [k])[:, 0]]
-        if 1 < len(numbers) < 0.7 * len(rows):
+        if 1 < len(numbers) < _MOST_DISTINCT * len(rows):
             return k, Series(np.arange(len(rows)), np.array(values, dtype=float), "", None), False
     return None
 
@@ -166,7 +177,7 @@ def _ranks(owners: np.ndarray, bands: np.ndarray) -> np.ndarray:
 
 def _follows(cells: np.ndarray, bands: np.ndarray) -> bool:
     """Whether a column describes the band, as a band number does, and not the sample."""
-    bands_repeat = bands.max() < 0.7 * len(bands)
+    bands_repeat = bands.max() < _MOST_DISTINCT * len(bands)
     return (
         bands_repeat
         and len(set(cells)) > 1

@@ -8,6 +8,7 @@ from ppx.data.sources import ArraySource
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.non_spectral_rows import runs_evenly
 from ppx.reading.combining.tables import joined
+from ppx.reading.tables import guesses
 
 
 def like_axis(axis: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -16,13 +17,16 @@ def like_axis(axis: np.ndarray, rows: np.ndarray) -> np.ndarray:
     lows, highs = np.fmin.reduce(rows, axis=1), np.fmax.reduce(rows, axis=1)
     with np.errstate(invalid="ignore"):
         shared = np.minimum(highs, high) - np.maximum(lows, low)
-        found = (shared > 0.3 * np.minimum(highs - lows, high - low)) & (lows > low / 4)
+        found = (shared > guesses.SHARED_AXIS_RANGE * np.minimum(highs - lows, high - low)) & (
+            lows > low / 4
+        )
         found &= (highs - lows > (high - low) / 10) & (highs < 4 * high)
     for k in np.flatnonzero(found):
         found[k] = runs_evenly(rows[k]) or np.array_equal(rows[k], axis, equal_nan=True)
     places = np.flatnonzero(found)
     gaps = np.diff([-1, *places, len(rows)])
-    is_regular = len(set(gaps)) == 1 or low >= 100  # in um, a soil may pass for an axis
+    is_in_nm = low >= guesses.LEAST_HEADING_NM  # in um, a soil may pass for an axis
+    is_regular = len(set(gaps)) == 1 or is_in_nm
     return found & bool(is_regular and np.all(gaps[:-1] > 1))
 
 

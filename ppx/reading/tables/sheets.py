@@ -10,6 +10,7 @@ from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.non_spectral_rows import is_summary_name, summarises, thinned
 from ppx.reading.combining.tables import joined
+from ppx.reading.tables import guesses
 from ppx.reading.tables.grid import Grid
 from ppx.wording import has_word, listed
 
@@ -107,12 +108,12 @@ def _sums_up(title: str, parts: Mapping[str, Contents]) -> bool:
 def _are_versions(parts: Mapping[str, Contents]) -> bool:
     """Whether sheets repeat spectra, or give the same samples raw and treated. Dates do neither."""
     spectra = [{row.tobytes() for row in p.source(0, p.n_samples)} for p in parts.values()]
-    if len(set().union(*spectra)) < 0.9 * sum(map(len, spectra)):
+    if len(set().union(*spectra)) < guesses.DISTINCT_SAMPLES * sum(map(len, spectra)):
         return True
     names = [
         name
         for part in parts.values()
         for name in (np.arange(part.n_samples) if part.sample_names is None else part.sample_names)
     ]
-    are_same = len(set(names)) < 0.9 * len(names)
+    are_same = len(set(names)) < guesses.DISTINCT_SAMPLES * len(names)
     return are_same and any(has_word(title, _VERSIONS) for title in parts)
