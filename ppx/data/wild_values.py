@@ -14,8 +14,13 @@ from ppx.data.units import worded_positions
 TRAIT_GAP = 3.0
 """A wild trait value lies further than this many times the others' range beyond them.
 
-The largest of 60 log-normal values (sigma 1) does so in under 1% of such sets, so the long tail of
-a skewed trait stays. A slipped decimal mark in the upper half of any trait is found.
+Ten times the middle of a range that begins at 0 lies four ranges beyond it, so a slipped decimal
+mark is found in most values of an evenly spread trait.
+"""
+LONG_TAIL = 3.0
+"""A trait that runs this many times further above its median than below needs twice the gap.
+
+The largest of 60 log-normal values (sigma 1) is then named in under 1% of such sets.
 """
 CELL_GAP = 2.0
 """A wild cell lies further than this many times the range of the whole table beyond it."""
@@ -96,9 +101,11 @@ def _usual_range(ascending: np.ndarray) -> tuple[float, float]:
     n_outer = max(1, int(_MOST_WILD_SHARE * len(ascending)))
     first, last = n_outer, len(ascending) - 1 - n_outer
     while True:
-        widest = TRAIT_GAP * (ascending[last] - ascending[first])
-        new_first = int(np.searchsorted(ascending, ascending[first] - widest))
-        new_last = int(np.searchsorted(ascending, ascending[last] + widest, side="right")) - 1
+        low, middle, high = ascending[[first, len(ascending) // 2, last]]
+        widest = TRAIT_GAP * (high - low)
+        widest_above = 2 * widest if high - middle > LONG_TAIL * (middle - low) else widest
+        new_first = int(np.searchsorted(ascending, low - widest))
+        new_last = int(np.searchsorted(ascending, high + widest_above, side="right")) - 1
         if (new_first, new_last) == (first, last):
             return float(ascending[first]), float(ascending[last])
         first, last = new_first, new_last

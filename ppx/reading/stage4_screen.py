@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.data.dataset import BLOCK_VALUES, Dataset
 from ppx.data.disk_arrays import places_of
-from ppx.data.sources import ArraySource, Source, rows_of
+from ppx.data.sources import ArraySource, Source, band_extremes, rows_of
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.progress import track
@@ -127,9 +127,9 @@ def _survey(contents: Contents, bands: np.ndarray) -> Survey:
 
 def _block_survey(contents: Contents, bands: np.ndarray, rows: slice, block: np.ndarray) -> Survey:
     """`block` is samples x bands, or rows x columns x bands."""
-    n, width, across = rows.stop - rows.start, len(bands), tuple(range(block.ndim - 1))
+    n, width = rows.stop - rows.start, len(bands)
     gaps, present, lacking = np.zeros(n, np.uint16), np.ones(width, bool), np.zeros(width)
-    low, high = block.min(axis=across), block.max(axis=across)
+    low, high = band_extremes(block)
     is_good = np.True_ if contents.good_samples is None else contents.good_samples[rows]
     if not is_good.all() or _may_hold_gaps(low, high, contents.fill):
         block = pixels_of(block) if block.ndim == 3 else block

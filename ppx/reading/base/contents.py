@@ -15,7 +15,7 @@ from ppx.data.identity import table_ids
 from ppx.data.sources import ArraySource, Source
 from ppx.errors import PpxError
 from ppx.reading.base.notation import Notation
-from ppx.reading.base.sources import CubeSource
+from ppx.reading.base.sources import Cube, CubeSource
 from ppx.reading.base.titles import sample_names
 from ppx.reading.base.wavelengths import in_nanometres
 
@@ -155,7 +155,7 @@ class Contents:
         return cls(ArraySource(spectra), *spectra.shape, **_with_arrays(fields))
 
     @classmethod
-    def of_cube(cls, cube: Any, **fields: Any) -> "Contents":
+    def of_cube(cls, cube: Cube, **fields: Any) -> "Contents":
         """The contents of a scene.
 
         Parameters

@@ -138,7 +138,8 @@ def _spectrum_files(files: Mapping[str, Path], formats: Mapping[str, Entry]) -> 
 
 def _scan(file: Path, entry: Entry, options: Options) -> Contents:
     """An instrument's file may hold several spectra. A table that does is a data set of its own."""
-    scan = as_contents(call_format(entry, file, options), entry, file)
+    settings = {"keep_references": False, **options}
+    scan = as_contents(call_format(entry, file, settings), entry, file)
     is_instrument_file = entry.traits.get("scan") and scan.scene_shape is None
     if scan.n_samples > 1 and not is_instrument_file:
         raise PpxError(
