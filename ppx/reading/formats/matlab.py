@@ -10,8 +10,9 @@ import numpy as np
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.limits import UNPACKED_ON_DISK, check_unpacked, room_for
 from ppx.reading.base.text import head_of
-from ppx.reading.formats.matlab_5 import arrays_5
-from ppx.reading.formats.variables import Variables, variable_contents
+from ppx.reading.formats.matlab_5 import read_5
+from ppx.reading.formats.pls_toolbox import DataSet, dataset_contents, spectra_among
+from ppx.reading.formats.variables import Variables, only_variable, variable_contents
 from ppx.registry import register
 from ppx.wording import as_damage
 
@@ -28,16 +29,22 @@ _NUMERIC = {b"double", b"single", b"logical", b""} | {
 
 def _variables(path: Path) -> Variables:
     """The arrays of real numbers or text. A structure's fields are named `structure.field`."""
+    arrays, objects = _read(path)
+    return {**arrays, **{name: each.data.squeeze() for name, each in objects.items()}}
+
+
+def _read(path: Path) -> tuple[Variables, dict[str, DataSet]]:
+    objects: dict[str, DataSet] = {}
     with as_damage(path, "a MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         head = head_of(path)
         if b"\x89HDF" in (head[:4], head[512:516]):
             found = dict(_version_7_3(path))
         elif head[126:128] in _BYTE_ORDERS:
-            found = dict(arrays_5(path, _BYTE_ORDERS[head[126:128]]))
+            found, objects = read_5(path, _BYTE_ORDERS[head[126:128]])
         else:
             found = dict(_version_4(path))
-    return {name: values.squeeze() for name, values in found.items() if values.size}
+    return {name: values.squeeze() for name, values in found.items() if values.size}, objects
 
 
 @register("format", suffixes=(".mat",), magic=b"MATLAB ", variables=_variables)
@@ -50,6 +57,8 @@ def matlab(
     signatures: bool = False,
 ) -> Contents:
     """A MATLAB file: its one cube or matrix of spectra, or `scene.mat:name`.
+
+    A DataSet object of PLS_Toolbox brings its axis, labels, classes and exclusions.
 
     Parameters
     ----------
@@ -68,7 +77,13 @@ def matlab(
     -------
     Contents
     """
-    return variable_contents(path, _variables(path), part, spectra_in, band_axis, signatures, True)
+    arrays, objects = _read(path)
+    has_matrix = any(each.ndim > 1 and each.dtype.kind in "biuf" for each in arrays.values())
+    if part in objects or (objects and not part and not has_matrix):
+        spectra = spectra_among(objects)
+        name = part or only_variable(path, spectra, spectra, "PLS_Toolbox object of spectra")
+        return dataset_contents(path, objects, name)
+    return variable_contents(path, arrays, part, spectra_in, band_axis, signatures, True)
 
 
 def _version_4(path: Path) -> Iterator[tuple[str, np.ndarray]]:

@@ -9,17 +9,19 @@ import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from ppx.reading.base.limits import check_held, check_unpacked
+from ppx.reading.formats.pls_toolbox import DataSet
+from ppx.reading.formats.variables import as_text
 
 _HEADER = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _DTYPES |= {12: "i8", 13: "u8", _UTF8: "u1", 17: "u2", 18: "u4"}
-_CELL, _STRUCT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 4, 5, 15  # classes of matrix
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15  # classes of matrix
 _LOGICAL, _COMPLEX = 0x200, 0x800
 _MOST_SPARSE_CELLS = 10**8
 """Masks are often sparse, and are made dense. A larger matrix is a graph, and no image."""
@@ -28,16 +30,33 @@ Element = tuple[int, memoryview]
 """A type code, and the bytes that it describes."""
 
 
-def arrays_5(path: Path, order: str) -> Iterator[tuple[str, np.ndarray]]:
-    """Each array of real numbers or text, under its name. `order` is the byte order, < or >."""
+class _Matrix(NamedTuple):
+    kind: int
+    flags: int
+    shape: tuple[int, ...]
+    name: str
+    parts: list[Element]
+
+
+def read_5(path: Path, order: str) -> tuple[dict[str, np.ndarray], dict[str, DataSet]]:
+    """The arrays of real numbers or text, and PLS_Toolbox's objects. `order` is < or >."""
+    arrays: dict[str, np.ndarray] = {}
+    objects = {}
     with path.open("rb") as file:
         variables = list(_variables(path, file, order))
         check_unpacked(path, sum(unpacked for *_, unpacked in variables))
         for start, size, is_packed, unpacked in variables:
             file.seek(start)
             stored = file.read(size)
-            body = _inflated(stored, unpacked) if is_packed else memoryview(stored)
-            yield from _arrays(body, order, None)
+            matrix = _matrix(
+                _inflated(stored, unpacked) if is_packed else memoryview(stored), order
+            )
+            if matrix is None or not matrix.name:
+                continue
+            if matrix.kind == _OBJECT and (dataset := _dataset(matrix, order)):
+                objects[matrix.name] = dataset
+            arrays.update(_arrays(matrix, order, matrix.name))
+    return arrays, objects
 
 
 def _variables(path: Path, file: BinaryIO, order: str) -> Iterator[tuple[int, int, bool, int]]:
@@ -78,47 +97,83 @@ def _numbers(element: Element, order: str) -> np.ndarray:
     return np.frombuffer(element[1], order + _DTYPES[element[0]])
 
 
-def _arrays(body: memoryview, order: str, name: str | None) -> Iterator[tuple[str, np.ndarray]]:
-    """A matrix's arrays. Its elements are its flags, its shape, its name, and then its values."""
+def _matrix(body: memoryview, order: str) -> _Matrix | None:
+    """Its elements are its flags, its shape, its name, and then its values. None if it is empty."""
     if not body:
+        return None
+    first, *elements = _elements(body, order)
+    flags = int(_numbers(first, order)[0])
+    if flags & 0xFF > _LAST_NUMERIC or flags & _COMPLEX:  # handles and the like are no spectra
+        return None
+    shape = tuple(_numbers(elements[0], order).tolist())
+    name = bytes(elements[1][1]).decode("utf-8", errors="replace")
+    return _Matrix(flags & 0xFF, flags, shape, name, elements[2:]) if math.prod(shape) else None
+
+
+def _arrays(matrix: _Matrix | None, order: str, name: str) -> Iterator[tuple[str, np.ndarray]]:
+    """A matrix's array, or those of a structure's fields. A cell array counts if it is of texts."""
+    if matrix is None:
         return
-    flags, *elements = _elements(body, order)
-    word = int(_numbers(flags, order)[0])
-    kind = word & 0xFF
-    if kind > _LAST_NUMERIC or word & _COMPLEX:  # objects and complex numbers are no spectra
-        return
-    shape, parts = tuple(_numbers(elements[0], order).tolist()), elements[2:]
-    name = name or bytes(elements[1][1]).decode("utf-8", errors="replace")
-    if not name or math.prod(shape) == 0:
-        return
+    if matrix.kind == _STRUCT and math.prod(matrix.shape) == 1:
+        for title, field in _fields(matrix.parts, order):
+            yield from _arrays(field, order, f"{name}.{title}")
+    elif matrix.kind == _CELL:
+        cells = [_array(_matrix(cell, order), order) for _, cell in matrix.parts]
+        texts = [np.array([""]) if cell is None else cell for cell in cells]
+        if all(text.dtype.kind == "U" and text.size == 1 for text in texts):
+            values = np.array([text.item() for text in texts], object)
+            yield name, values.reshape(matrix.shape, order="F")
+    elif (array := _array(matrix, order)) is not None:
+        yield name, array
+
+
+def _array(matrix: _Matrix | None, order: str) -> np.ndarray | None:
+    """Numbers or text. None for anything else."""
+    if matrix is None:
+        return None
+    kind, flags, shape, _, parts = matrix
     if kind > _SPARSE:
-        yield name, _numbers(parts[0], order).reshape(shape, order="F")
-    elif kind == _SPARSE and math.prod(shape) <= _MOST_SPARSE_CELLS:
-        values = None if word & _LOGICAL else _numbers(parts[2], order)
-        yield name, _dense(shape, _numbers(parts[0], order), _numbers(parts[1], order), values)
-    elif kind == _CHAR:
-        yield name, _lines(parts[0], shape, order)
-    elif kind == _STRUCT and math.prod(shape) == 1:
-        yield from _fields(parts, order, name)
-    elif kind == _CELL:
-        yield from _cells(parts, shape, order, name)
+        return _numbers(parts[0], order).reshape(shape, order="F")
+    if kind == _SPARSE and math.prod(shape) <= _MOST_SPARSE_CELLS:
+        values = None if flags & _LOGICAL else _numbers(parts[2], order)
+        return _dense(shape, _numbers(parts[0], order), _numbers(parts[1], order), values)
+    return _lines(parts[0], shape, order) if kind == _CHAR else None
 
 
-def _fields(parts: list[Element], order: str, name: str) -> Iterator[tuple[str, np.ndarray]]:
+def _fields(parts: list[Element], order: str) -> Iterator[tuple[str, _Matrix | None]]:
     """A structure has the length of a field's name, all those names, and then each field."""
     length, titles = int(_numbers(parts[0], order)[0]), bytes(parts[1][1])
     for k, (_, field) in enumerate(parts[2:]):
         title = titles[k * length : (k + 1) * length].partition(b"\0")[0].decode("latin-1")
-        yield from _arrays(field, order, f"{name}.{title}")
+        yield title, _matrix(field, order)
 
 
-def _cells(
-    parts: list[Element], shape: tuple[int, ...], order: str, name: str
-) -> Iterator[tuple[str, np.ndarray]]:
-    """A cell array counts if each cell is one text."""
-    cells = [dict(_arrays(cell, order, name)).get(name, np.array([""])) for _, cell in parts]
-    if all(cell.dtype.kind == "U" and cell.size == 1 for cell in cells):
-        yield name, np.array([cell.item() for cell in cells], object).reshape(shape, order="F")
+def _dataset(matrix: _Matrix, order: str) -> DataSet | None:
+    """An object is a structure after the name of its class."""
+    if bytes(matrix.parts[0][1]) != b"dataset":
+        return None
+    fields = dict(_fields(matrix.parts[1:], order))
+    data = _array(fields.get("data"), order)
+    if data is None or data.dtype.kind not in "iuf":
+        return None
+    cells = {}
+    for title, field in fields.items():
+        if field is None or field.kind != _CELL or len(field.shape) > 3:
+            continue
+        for k, (_, cell) in enumerate(field.parts):
+            row, column, depth = map(int, np.unravel_index(k, (*field.shape, 1)[:3], order="F"))
+            if (values := _cell_values(_matrix(cell, order), order)) is not None:
+                cells[title, row, column, depth] = values
+    return DataSet(data, cells)
+
+
+def _cell_values(cell: _Matrix | None, order: str) -> np.ndarray | None:
+    """A cell's array. If it is a table of single numbers and texts, those as text."""
+    if cell is None or cell.kind != _CELL:
+        return _array(cell, order)
+    inner = (_array(_matrix(each, order), order) for _, each in cell.parts)
+    texts = ["" if values is None else as_text(values.ravel()[:1])[0] for values in inner]
+    return np.array(texts, object).reshape(cell.shape, order="F")
 
 
 def _dense(
