@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 
 if TYPE_CHECKING:
     from rasterio.transform import GCPTransformer, RPCTransformer

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ppx.data.geolocation import ControlPoints
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.errors import PpxError
 from ppx.gdal import WGS84, gdal, georeference_of, projection, rpcs_from
 from ppx.notes import note

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ppx.data.geolocation import Geolocation
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.errors import PpxError
 from ppx.gdal import is_geographic, projected, projection_name
 from ppx.reading.base.contents import Contents

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.errors import PpxError
 from ppx.gdal import gdal, placement
 from ppx.notes import note

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.gdal import WGS84, projection
 from ppx.notes import note
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in

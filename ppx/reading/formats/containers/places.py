@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppx.data.geolocation import Lookup, Swath
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.errors import PpxError
 from ppx.gdal import WGS84, projection
 from ppx.reading.formats.containers.container import Container

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.gdal import projection
 from ppx.reading.base.contents import Contents
 from ppx.reading.formats.containers.container import Container, container
