@@ -267,7 +267,12 @@ class Dataset:
         return exclude_setting(dict.fromkeys([*self.origin.excluded, *self.sample_ids(rows)]))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row a sample: its columns, then bands headed like `552 nm`. `ppx.read` reads it."""
+        """A row a sample: its columns, then bands headed like `552 nm`. `ppx.read` reads it.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         from ppx.data.frame import frame_of
 
         return frame_of(self.X, self.axis, self.samples, self.scene_shape)

@@ -14,7 +14,9 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 _MOST_HELD_BYTES = 2**25
+"""A task holds a dozen such arrays, which together should stay under half a gigabyte."""
 _STRIP_VALUES = 2**19
+"""4 MB as float64, so that the temporaries of an expression stay small."""
 
 
 def on_disk(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:

@@ -7,6 +7,11 @@ from ppx.errors import PpxError
 
 _SIGMA_PER_FWHM = 1 / 2.3548
 _SAME_NM = 1e-3
+"""Headers give wavelengths to about this precision, and float32 holds no more at 2,500 nm."""
+_CLEARLY_WIDER = 1.5
+"""A band this many source steps wide is averaged. One of about a step would only be blurred."""
+_WIDEST_BRIDGED = 4
+"""A few dropped bands are interpolated over. A gap of more usual steps is an absorption band."""
 
 
 def resampling_matrix(
@@ -35,7 +40,7 @@ def resampling_matrix(
         )
     matrix = _interpolation(source, target)
     widths = _spacing_at(target, target) if fwhm is None else np.broadcast_to(fwhm, target.shape)
-    wide = shared & (widths > 1.5 * _spacing_at(source, target))
+    wide = shared & (widths > _CLEARLY_WIDER * _spacing_at(source, target))
     distance = (source - target[wide, None]) / (widths[wide, None] * _SIGMA_PER_FWHM)
     weights = np.exp(-0.5 * distance**2) * (np.abs(distance) < 4)
     matrix[wide] = weights / weights.sum(axis=1, keepdims=True)
@@ -50,7 +55,7 @@ def shared_bands(source_nm: ArrayLike, target_nm: ArrayLike) -> np.ndarray:
     spacing = _spacing_at(source, target)
     is_near = np.minimum(abs(target - below), abs(target - above)) <= spacing / 2 + _SAME_NM
     is_inside = (after > 0) & (after < len(source))
-    return is_near | (is_inside & (above - below <= 4 * spacing))
+    return is_near | (is_inside & (above - below <= _WIDEST_BRIDGED * spacing))
 
 
 def same_wavelengths(first: ArrayLike, second: ArrayLike) -> bool:

@@ -46,7 +46,21 @@ _ABSENT = np.r_[103:108, 149:163, 219]  # water absorption; counted from 0 among
 
 @register("dataset", cite="Baumgardner, Biehl and Landgrebe (2015)")
 def indian_pines(*, classes: Sequence[str | int] | None = None) -> Dataset:
-    """AVIRIS farmland in Indiana: 145 x 145 pixels, 200 bands, 16 classes."""
+    """AVIRIS farmland in Indiana: 145 x 145 pixels, 200 bands, 16 classes.
+
+    Parameters
+    ----------
+    classes : list of str or int, optional
+        The classes to keep, by name or by number.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Baumgardner, Biehl and Landgrebe (2015), doi:10.4231/R7RX991C.
+    """
     folder = _tensorly_data()
     centres = np.concatenate([np.linspace(*spectrometer) for spectrometer in _SPECTROMETERS])
     scene = Dataset.from_array(
@@ -62,7 +76,21 @@ def indian_pines(*, classes: Sequence[str | int] | None = None) -> Dataset:
 
 @register("dataset", cite="Baumgardner, Biehl and Landgrebe (2015)")
 def corn_soybean(*, classes: Sequence[str | int] | None = None) -> Dataset:
-    """The 2,400 no-till corn and soybean pixels of Indian Pines; 100 a class for training."""
+    """The 2,400 no-till corn and soybean pixels of Indian Pines; 100 a class for training.
+
+    Parameters
+    ----------
+    classes : list of str or int, optional
+        The classes to keep, by name or by number.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Baumgardner, Biehl and Landgrebe (2015), doi:10.4231/R7RX991C.
+    """
     pair = indian_pines(classes=["Corn-notill", "Soybean-notill"])
     return pair.changed(name="corn_soybean", default_train=100).with_classes(classes)
 

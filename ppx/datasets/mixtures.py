@@ -19,6 +19,7 @@ TARGETS = {20: 0.20, 40: 0.15, 60: 0.10, 80: 0.05}
 """The pixels of a line that hold the target, with its abundance."""
 
 _GRID = np.r_[400:1350:10, 1460:1800:10, 1960:2501:10].astype(float)
+"""Bands 10 nm apart, as AVIRIS has them, without those that water vapour absorbs."""
 _DEFAULT_MATERIALS = ("Woods", "Corn-notill", "Soybean-notill")
 _FULL_SCALE = {"fractions": 1.0, "percent": 100.0, "counts": 10_000.0}
 
@@ -35,9 +36,28 @@ def mixtures(
 ) -> Dataset:
     """100 noisy mixtures of two backgrounds; pixels 20, 40, 60, 80 hold 20, 15, 10, 5% of a target.
 
-    `target` and `background` name spectra of the library file `signatures`, or else classes of
-    Indian Pines. The noise is white, with a deviation of `0.5 / snr` in reflectance. `repeats`
-    gives that many lines, for rates.
+    Parameters
+    ----------
+    snr : float, default=25
+        The signal-to-noise ratio at a reflectance of 0.5. The noise is white.
+    target : str, optional
+        The name of the target among the `signatures`, or among the classes of Indian Pines.
+    background : list of str, optional
+        The names of the background materials, likewise.
+    signatures : str, optional
+        A library of spectra, in place of the class means of Indian Pines.
+    repeats : int, default=1
+        The number of lines of 100 pixels. Many give rates of detection.
+    random_state : int, default=0
+        The seed of the simulation.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Harsanyi and Chang (1994).
     """
     if not snr > 0 or repeats < 1:
         raise PpxError("dataset.snr must be above 0, and dataset.repeats 1 or more.")

@@ -15,8 +15,27 @@ def outliers(
 ) -> Dataset:
     """Simulated Gaussian samples of 10 features, a few of them moved far out in two weak ones.
 
-    The features' standard deviations are 1, 1/2, 1/4 and so on. `n_outliers` samples move by
-    `shift` deviations in the third and the fourth. Then all are rotated at random.
+    The features' standard deviations are 1, 1/2, 1/4 and so on. All samples are rotated at random
+    in the end.
+
+    Parameters
+    ----------
+    n_samples : int, default=1000
+        The number of samples, outliers included.
+    n_outliers : int, default=10
+        How many of them are moved.
+    shift : float, default=10
+        How far, in standard deviations of the third and the fourth feature.
+    random_state : int, default=0
+        The seed of the simulation.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Ifarraguerri and Chang (2000).
     """
     if not 0 < n_outliers < n_samples:
         raise PpxError(f"dataset.n_outliers must be from 1 to {n_samples - 1}, not {n_outliers}.")

@@ -15,6 +15,7 @@ PANELS = (((0, 0), 1.0), ((0, 1), 1.0), ((1, 0), 1.0), ((2, 0), 0.41))
 """Each pixel of a material's row: its panel and its place in it, and the share that it fills."""
 
 _LEAST_SIDE = 12
+"""A smaller scene has no row of background between the rows of panels."""
 _FEATURE_WIDTH = 1 / 40
 """The deviation of the Gaussian that smooths a material's departure, as a share of the bands."""
 
@@ -25,9 +26,25 @@ def panels(
 ) -> Dataset:
     """Five materials in a real 64 x 64 scene, each as a 2-pixel, a 1-pixel and a 41% panel.
 
-    Each material departs from the scene's mean spectrum by a smooth random curve, whose root mean
-    square is the share `contrast`. The scene is the middle of Indian Pines, or of the file
-    `background`. Unmixing looks for 10 endmembers, so in 9 components, unless told otherwise.
+    Each material departs from the scene's mean spectrum by a smooth random curve. Unmixing looks
+    for 10 endmembers, so in 9 components, unless told otherwise.
+
+    Parameters
+    ----------
+    contrast : float, default=0.1
+        The root mean square of a material's departure, as a share of the mean spectrum.
+    background : str, optional
+        A scene whose middle is used, in place of that of Indian Pines.
+    random_state : int, default=0
+        The seed of the simulation.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Baumgardner, Biehl and Landgrebe (2015), doi:10.4231/R7RX991C.
     """
     if not 0 <= contrast <= 1:
         raise PpxError(f"dataset.contrast is a share from 0 to 1, such as 0.1; not {contrast}.")

@@ -17,8 +17,23 @@ _FEATURES = np.array([[480, 40], [670, 35], [720, 20], [900, 200], [1650, 150], 
 def seasons(*, drift: float = 0.03, classes: Sequence[str | int] | None = None) -> Dataset:
     """The pixels of `corn_soybean` as a table over four months, with a simulated seasonal drift.
 
-    Each month, each crop's spectrum takes a random step of its own, of about the share `drift`,
-    at the wavelengths of pigments, the red edge, leaf structure and water.
+    Each month, each crop's spectrum takes a random step of its own, at the wavelengths of pigments,
+    the red edge, leaf structure and water.
+
+    Parameters
+    ----------
+    drift : float, default=0.03
+        The usual size of a month's step, as a share of the spectrum.
+    classes : list of str or int, optional
+        The classes to keep, by name or by number.
+
+    Returns
+    -------
+    Dataset
+
+    References
+    ----------
+    Baumgardner, Biehl and Landgrebe (2015), doi:10.4231/R7RX991C.
     """
     pixels, rng = corn_soybean(), np.random.default_rng(0)
     month = rng.permutation(pixels.n_samples) % len(MONTHS)

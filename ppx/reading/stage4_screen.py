@@ -18,9 +18,15 @@ from ppx.threads import in_threads
 from ppx.wording import band_ranges, counted, listed
 
 MOST_FILLED = 0.1
-"""The share of a table's spectrum that may be interpolated."""
+"""The share of a table's spectrum that may be interpolated: a noisy end, or the water bands."""
 FEWEST_FOR_CONSTANT = 5
 """Fewer samples than this can agree in a band by chance."""
+_GAPPY_SHARES = (0.5, 0.1, 0.01)
+"""A band is dropped if this share of the samples lack it. The later shares apply only while most
+samples would otherwise be lost, as when a detector's edge fails along one side of a scene."""
+_FILL_DISTANCE = 4
+"""Scaled fill is at least this many times as far out as any measurement. Cloud is not."""
+_SATURATED = (65535, 32767)
 
 BandChoice = Callable[[np.ndarray | None, np.ndarray], np.ndarray | None]
 """From a scene's wavelengths and a mask of its good bands, a mask of those to read, or None."""
@@ -197,7 +203,8 @@ def _without_scaled_fill(contents: Contents, survey: Survey) -> tuple[Contents, 
     good = ~is_fill if contents.good_samples is None else ~is_fill & contents.good_samples
     masked = replace(contents, good_samples=good)
     again = _survey(masked, survey.bands)
-    is_far = again.low > extreme / 4 if is_low else again.high < extreme / 4
+    bound = extreme / _FILL_DISTANCE
+    is_far = again.low > bound if is_low else again.high < bound
     if np.mean((is_far & (again.high > 0))[varies]) < 0.9:
         return contents, survey
     note(
@@ -212,7 +219,7 @@ def _is_like_high_fill(spectrum: np.ndarray) -> bool:
     """Whether it lies around 65535 or 32767, times a power of ten. Only then is a pass spent."""
     if spectrum.min() <= 0 or spectrum.max() > 1.5 * spectrum.min():
         return False
-    decades = np.log10(np.median(spectrum) / np.array([65535, 32767]))
+    decades = np.log10(np.median(spectrum) / np.array(_SATURATED))
     return bool(np.abs(decades - decades.round()).min() < 0.03)
 
 
@@ -238,9 +245,9 @@ def _without_missing_bands(contents: Contents, survey: Survey, name: str) -> Sur
         raise PpxError(f"{name} has no measurement: every value is empty, NaN or fill.")
     if not survey.present.all():
         contents, survey = _with_usual_fill(contents, _survey(contents, before[survey.present]))
-    for share in (0.5, 0.1, 0.01):
+    for share in _GAPPY_SHARES:
         n_kept = np.count_nonzero(survey.gaps <= _most_gaps(contents, len(survey.bands)))
-        if share < 0.5 and n_kept >= (contents.n_samples - survey.n_empty) / 2:
+        if share < _GAPPY_SHARES[0] and n_kept >= (contents.n_samples - survey.n_empty) / 2:
             break
         gappy = survey.lacking > share
         if gappy.any() and gappy.mean() <= 0.5:

@@ -18,6 +18,7 @@ from ppx.wording import counted, listed
 _VALUES = 2**22
 """Larger data are judged by an even sample of about this size."""
 _FEWEST_BANDS = 6
+"""In fewer bands, a spectrum may pass for a count or an axis by chance."""
 _ALIKE = np.log10(1.3)
 """Neighbouring bands within this ratio are taken to agree."""
 

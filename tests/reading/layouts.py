@@ -53,21 +53,7 @@ def write_table(folder, seed):
     axis_title = rng.choice(AXIS_TITLES).replace("nm", "um" if heading == "um" else "nm")
     records = [[names[k], kinds[k], *X[k].tolist()] for k in range(len(X))]
     if layout in ("rows", "columns"):
-        if has("summaries"):
-            figures = X.mean(axis=0).round(4), X.std(axis=0, ddof=1).round(4)
-            extra = [
-                [w, "", *f.tolist()] for w, f in zip(rng.choice(SUMMARIES), figures, strict=True)
-            ]
-            records = extra + records if has("summaries first") else records + extra
-        if has("band numbers"):
-            records.insert(0, ["", "", *range(1, len(nm) + 1)])
-        rows = [["Sample" if layout == "rows" else axis_title, "species", *bands], *records]
-        if layout == "columns":
-            rows = turned(rows)
-            if has("units"):
-                rows.insert(2, ["", *["%R"] * len(records)])
-        elif has("trait"):
-            rows = [[*row, round(rng.uniform(1, 4), 2) if k else "N"] for k, row in enumerate(rows)]
+        rows = wide_rows(layout, axis_title, bands, records, X, has, rng)
     elif layout == "long":
         titles = ["Sample", "species", rng.choice(["name", "variable", axis_title]), "value"]
         cells = [[*row[:2], b, v] for row in records for b, v in zip(bands, row[2:], strict=True)]
@@ -86,6 +72,29 @@ def write_table(folder, seed):
         legend = [[f"Column {k + 1}: {t}"] for k, t in enumerate(["Wavelength", *names])]
         legend[1:] = [[f"{line[0]}~~{k}"] for k, line in enumerate(legend[1:])]
         rows, kinds = [["ENVI ASCII Plot File"], *legend, *turned([numbers, *X.tolist()])], None
+    path = saved(folder, rows, layout, has, rng)
+    suffix = path.suffix[1:]
+    return Written(path, nm, X, names, kinds, [layout, suffix, heading, axis_title, *habits])
+
+
+def wide_rows(layout, axis_title, bands, records, X, has, rng):
+    if has("summaries"):
+        figures = X.mean(axis=0).round(4), X.std(axis=0, ddof=1).round(4)
+        extra = [[w, "", *f.tolist()] for w, f in zip(rng.choice(SUMMARIES), figures, strict=True)]
+        records = extra + records if has("summaries first") else records + extra
+    if has("band numbers"):
+        records.insert(0, ["", "", *range(1, len(bands) + 1)])
+    rows = [["Sample" if layout == "rows" else axis_title, "species", *bands], *records]
+    if layout == "columns":
+        rows = turned(rows)
+        if has("units"):
+            rows.insert(2, ["", *["%R"] * len(records)])
+    elif has("trait"):
+        rows = [[*row, round(rng.uniform(1, 4), 2) if k else "N"] for k, row in enumerate(rows)]
+    return rows
+
+
+def saved(folder, rows, layout, has, rng):
     if has("title"):
         rows = [["Leaves, summer 2022"], [], *rows]
     if has("blank row"):
@@ -104,7 +113,7 @@ def write_table(folder, seed):
             "w", encoding=rng.choice(["utf-8", "utf-8-sig", "utf-16"]), newline=""
         ) as file:
             csv.writer(file, delimiter=rng.choice(",;\t")).writerows(row + ending for row in rows)
-    return Written(path, nm, X, names, kinds, [layout, suffix, heading, axis_title, *habits])
+    return path
 
 
 def turned(rows):

@@ -9,6 +9,14 @@ from ppx.reading.base.non_spectral_rows import counters
 from ppx.wording import listed
 
 _MOST_FRACTION, _MOST_PERCENT = 1.5, 150
+"""Glint, and a dirty white panel, carry reflectance past 100%."""
+_ABOUT_100 = (40, 250)
+"""Percent over fractions, for materials of one kind whose brightness differs by up to 2.5."""
+_LEAP_TO_PERCENT, _LEAP_OF_FILES, _LEAP_OF_SPECTRA = 3.0, 7.0, 30.0
+"""The least leap in brightness that counts. Across 1.5, a small one is suspect already. Otherwise
+the typical spectra of two files differ less than tenfold, and single ones as soil and snow do."""
+_SAME_SHAPE = 0.95
+"""The cosine between leaves of two species is above it, and between leaf and soil below."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,22 +57,20 @@ def scale_split(spectra: np.ndarray, are_single: bool) -> Split | None:
     low, high = np.median(ordered[:cut]), np.median(ordered[cut:])
     may_be_percent = ordered[cut - 1] <= _MOST_FRACTION < ordered[cut] and high <= _MOST_PERCENT
     if may_be_percent and high > 20 * low:
-        least = 3.0
+        least = _LEAP_TO_PERCENT
     elif ordered[-1] <= _MOST_FRACTION and are_single:  # water beside snow
         least = np.inf
     else:
-        least = 30.0 if are_single else 7.0
+        least = _LEAP_OF_SPECTRA if are_single else _LEAP_OF_FILES
     if leaps.max() < least:
         return None
     is_bright = levels >= ordered[cut]
     is_dim = ~is_bright & (levels > 0)
-    lead = (
-        is_bright.sum() - is_dim.sum() + (0.5 if is_bright[0] else -0.5)
-    )  # the first breaks a tie
+    are_most_bright = (is_bright.sum(), is_bright[0]) > (is_dim.sum(), False)  # or the first
     dim, bright = (np.median(spectra[side], axis=0) for side in (is_dim, is_bright))
     cosine = dim @ bright / (np.linalg.norm(dim) * np.linalg.norm(bright) or 1)
     is_flat = min(dim.std() / low, bright.std() / high) < 0.1  # a black panel beside a white one
-    is_alike = cosine > 0.95 and not is_flat and not counters(spectra).any()
-    is_sure = may_be_percent and 40 < high / low < 250 and is_alike
-    is_odd, factor = (is_dim, 100.0) if lead > 0 else (is_bright, 0.01)
+    is_alike = cosine > _SAME_SHAPE and not is_flat and not counters(spectra).any()
+    is_sure = may_be_percent and _ABOUT_100[0] < high / low < _ABOUT_100[1] and is_alike
+    is_odd, factor = (is_dim, 100.0) if are_most_bright else (is_bright, 0.01)
     return Split(is_odd, levels, factor if is_sure else None)

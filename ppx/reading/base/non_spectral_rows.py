@@ -15,7 +15,9 @@ SUMMARY_WORDS = (
 )
 _QUANTILES = (0, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 1)
 _COMPARED_BANDS = 40
+"""No spectrum agrees with a statistic in so many bands by chance."""
 _MOST_SUMMARIES = 8
+"""As many rows as pandas' `describe` gives."""
 
 
 def is_bare_summary(cell: str) -> bool:

@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CHUNK = 32
+"""Cells that are converted at once. One cell of text sends only its own run the slow way."""
 
 Decimal = Literal["point", "comma"]
 
@@ -85,7 +86,7 @@ def evident_notation(cells: Iterable[str]) -> Notation | None:
         mark = "," if cell.rfind(",") > cell.rfind(".") else "."
         if cell.count(mark) == 1 and not _EITHER.fullmatch(cell) and is_number(cell):
             sure[mark] += 1
-    if sure[","] > sure["."] / 20:
+    if sure[","] > sure["."] / 20:  # more than a few slips of the hand
         return Notation("" if sure["."] else ".")
     return Notation(",") if sure["."] else None
 

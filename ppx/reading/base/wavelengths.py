@@ -28,6 +28,7 @@ _WAVELENGTH_WORDS = re.compile(
 )
 _NM_PER = {"nm": 1.0, "um": 1e3, "mm": 1e6, "angstrom": 0.1}
 _LARGEST_UM = 100
+"""No optical instrument measures beyond 100 um or below 100 nm, so size tells the two apart."""
 
 
 def unit_in(text: str) -> str | None:

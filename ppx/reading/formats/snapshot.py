@@ -39,7 +39,20 @@ def read_snapshot(
     band_columns: str | None = None,
     band_axis: int | None = None,
 ) -> Contents:
-    """A DataFrame, an array or a Dataset as `ppx.run` kept it, with its layout settled."""
+    """A DataFrame, an array or a Dataset as `ppx.run` kept it, with its layout settled.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    spectra_in, header, band_columns, band_axis : optional
+        Applied before the snapshot was made. They are taken so that the job's config can repeat
+        them.
+
+    Returns
+    -------
+    Contents
+    """
     with as_damage(path, "a snapshot"), path.open("rb") as file:
         file.readline()
         known = {key: _revived(value) for key, value in json.loads(file.readline()).items()}

@@ -25,6 +25,28 @@ def table(
     encoding: str | None = None,
     wavelength_unit: str | None = None,
 ) -> Contents:
-    """Delimited text, with a spectrum a row or a column."""
+    """Delimited text, with a spectrum a row or a column.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    spectra_in : {"rows", "columns"}, optional
+        Where the spectra lie, if the table leaves it open.
+    header : bool, optional
+        Whether a first row of bare numbers heads the bands.
+    band_columns : str, optional
+        FIRST:LAST, the bands' columns by title or by number from 1.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, which says what 1,234 means.
+    encoding : str, optional
+        The code page of text with no byte-order mark, such as cp1251.
+    wavelength_unit : {"nm", "um", "cm-1", "index"}, optional
+        The unit of the axis, in place of what the table states.
+
+    Returns
+    -------
+    Contents
+    """
     grid = delimited_grid(path, encoding, decimal)
     return table_contents(grid, spectra_in, header, band_columns, wavelength_unit)

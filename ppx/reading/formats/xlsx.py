@@ -34,12 +34,11 @@ def _sheets(path: Path, encoding: str | None, decimal: str | None) -> dict[str, 
     is_book = head in (_OLD_BOOK, b"PK\x03\x04") or re.match(rb"\x09[\0\2\4\x08][\4-\x10]\0", head)
     if path.suffix.lower() == ".xls" and not is_book:
         return {"": delimited_grid(path, encoding, decimal)}  # instruments give text this suffix
+    sheets_of = _old_sheets if is_book and head[:2] != b"PK" else _new_sheets
     grids = {}
     with as_damage(path, "an Excel workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions
-        for title, rows, merges in (_old_sheets if is_book and head[:2] != b"PK" else _new_sheets)(
-            path
-        ):
+        for title, rows, merges in sheets_of(path):
             if any(str(cell).strip() for row in rows for cell in row):
                 grids[title] = Grid.of_values(path, _spread(rows, merges), decimal)
     if not grids:
@@ -62,9 +61,38 @@ def xlsx(
     decimal: Decimal | None = None,
     encoding: str | None = None,
     wavelength_unit: str | None = None,
-    scale: Any = None,
+    scale: object = None,
 ) -> Contents:
-    """An Excel workbook (.xlsx, .xls): its sheets of spectra, joined, or `book.xlsx:sheet`."""
+    """An Excel workbook (.xlsx, .xls): its sheets of spectra, joined, or `book.xlsx:sheet`.
+
+    A formula gives the value that was saved with it, and a merged cell its value in all that it
+    covers.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    part : str, optional
+        The one sheet to read.
+    spectra_in : {"rows", "columns"}, optional
+        Where the spectra lie, if the table leaves it open.
+    header : bool, optional
+        Whether a first row of bare numbers heads the bands.
+    band_columns : str, optional
+        FIRST:LAST, the bands' columns by title or by number from 1.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, which says what 1,234 means.
+    encoding : str, optional
+        The code page of text with no byte-order mark, such as cp1251.
+    wavelength_unit : {"nm", "um", "cm-1", "index"}, optional
+        The unit of the axis, in place of what the table states.
+    scale : float, optional
+        If it is given, sheets on different scales are joined as they are.
+
+    Returns
+    -------
+    Contents
+    """
     grids = _sheets(path, encoding, decimal)
     if part is not None and part not in grids:
         raise PpxError(f"{path.name} has no sheet '{part}'. {suggest(part, grids)}")
