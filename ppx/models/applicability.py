@@ -53,11 +53,7 @@ class ApplicabilityDomain:
         held = np.vstack(
             [cls._trimmed_subspace(X[kept]).statistics(X[rows]) for kept, rows in folds]
         )
-        # Few samples, or groups, do not show how far the tail reaches.
-        count = len(X) if groups is None else len(np.unique(groups))
-        levels = [0.9, 1 - 2 * FLAGGED, 1 - FLAGGED]
-        usual, least, most = np.quantile(held, levels, axis=0, method="higher")
-        limits = np.clip(GROSS * usual, least, most) * (1 + 10 / count)
+        limits = _limits(held, len(X) if groups is None else len(np.unique(groups)))
         return replace(
             cls._trimmed_subspace(X), limits=np.maximum(limits, _rounding_level(X)), darkest=darkest
         )
@@ -78,6 +74,17 @@ class ApplicabilityDomain:
         scatters, axes = spanned_axes(standard)
         count = int(np.clip(len(X) // 5, 1, MOST_AXES))
         return cls(mean, deviation, axes[:count], scatters[:count] / len(standard), np.ones(2))
+
+    def moved(self, shift: np.ndarray, held_out: np.ndarray) -> "ApplicabilityDomain":
+        """For a domain whose samples are larger by `shift`.
+
+        `held_out` are samples from there, less a shift that they had no part in. The limits rise
+        as far as those need.
+        """
+        limits = np.maximum(self.limits, _limits(self.statistics(held_out), len(held_out)))
+        own = _darkest(held_out + shift)
+        darkest = min(own, self.darkest) if own and self.darkest else None
+        return replace(self, mean=self.mean + shift, limits=limits, darkest=darkest)
 
     def statistics(self, X: np.ndarray) -> np.ndarray:
         """Samples x (T squared, Q)."""
@@ -111,7 +118,11 @@ class ApplicabilityDomain:
         return 2 - X.mean(axis=1) / self.darkest if self.darkest else np.zeros(len(X))
 
 
-Familiar = ApplicabilityDomain
+def _limits(held_out: np.ndarray, n_independent: int) -> np.ndarray:
+    """From samples x statistics. Few samples do not show how far the tail goes, so get a margin."""
+    levels = [0.9, 1 - 2 * FLAGGED, 1 - FLAGGED]
+    usual, least, most = np.quantile(held_out, levels, axis=0, method="higher")
+    return np.clip(GROSS * usual, least, most) * (1 + 10 / n_independent)
 
 
 def _darkest(X: np.ndarray) -> float | None:
