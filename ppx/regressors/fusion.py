@@ -14,6 +14,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import measured_set, new_samples
 from ppx.progress import track
 from ppx.registry import register
+from ppx.regressors.base.consensus import Consensus
 from ppx.regressors.base.members import Fit, few_filters, kernel_ridge, linear_ridge
 from ppx.regressors.base.views import VIEWS
 from ppx.stats.classes import ClassStats
@@ -59,6 +60,9 @@ class Fusion(RegressorMixin, BaseEstimator):
         Whether each view also gets a ridge with an RBF kernel, which follows a curved relation.
     filters : bool, default True
         Whether least squares on ten chosen filters joins the members.
+    robust : bool, default True
+        Whether to lean on the members that stay together where they disagree far more than they
+        did in training, as they do on another instrument. False gives the weighted mean alone.
 
     Attributes
     ----------
@@ -74,6 +78,8 @@ class Fusion(RegressorMixin, BaseEstimator):
         The training samples that the kernels are taken with.
     duals_, reaches_ : ndarray
         For each view, the kernel member's weights on the landmarks, and its bandwidth.
+    consensus_ : Consensus or None
+        With `robust`, the members' votes and the limit of their usual disagreement.
 
     References
     ----------
@@ -82,10 +88,15 @@ class Fusion(RegressorMixin, BaseEstimator):
 
     takes_dataset: ClassVar[bool] = True
 
-    def __init__(self, n_groups: int = 3, kernel: bool = True, filters: bool = True) -> None:
+    consensus_: Consensus | None = None  # as in a model of ppx 0.2
+
+    def __init__(
+        self, n_groups: int = 3, kernel: bool = True, filters: bool = True, robust: bool = True
+    ) -> None:
         self.n_groups = n_groups
         self.kernel = kernel
         self.filters = filters
+        self.robust = robust
 
     def fit(self, X: Dataset | ArrayLike, y: ArrayLike | None = None) -> Self:
         require_count("n_groups", self.n_groups)
@@ -108,23 +119,37 @@ class Fusion(RegressorMixin, BaseEstimator):
         self.shares_ = stacked_shares(residuals / unit, SHARE_PENALTY)
         self.members_ = [member.name for member in members]
         self._keep(members)
+        self.consensus_ = self._keep_voters(members, residuals) if self.robust else None
         return self
 
     def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         spectra = new_samples(self, X)
-        predicted = np.full(len(spectra), self.intercept_)
+        curved = np.flatnonzero(self.reaches_).tolist()
+        landmarks = {view: self._viewed(view, self.landmarks_) for view in curved}
+        parts = [self._predicted(spectra[part], landmarks) for part in _parts(len(spectra))]
+        return np.concatenate(parts)
+
+    def _predicted(self, spectra: np.ndarray, landmarks: dict[int, np.ndarray]) -> np.ndarray:
+        """`landmarks` has them under each view whose kernel has a share."""
+        stacked, linear, kernels = np.full(len(spectra), self.intercept_), [], []
         for view, weights in enumerate(self.weights_):
-            bandwidth = self.reaches_[view]
-            landmarks = self._viewed(view, self.landmarks_) if bandwidth else self.landmarks_
-            for part in _parts(len(spectra)) if bandwidth or weights.any() else ():
-                seen = self._viewed(view, spectra[part])
-                predicted[part] += seen @ weights
-                if bandwidth:
-                    squares = _squared_distances(
-                        seen @ landmarks.T, _squared_lengths(seen), _squared_lengths(landmarks)
-                    )
-                    predicted[part] += np.exp(-squares / bandwidth) @ self.duals_[view]
-        return predicted
+            if self.consensus_ is None and view not in landmarks and not weights.any():
+                continue
+            seen = self._viewed(view, spectra)
+            stacked += seen @ weights
+            if self.consensus_ is not None:
+                is_own = self.voter_views_[: len(self.voter_weights_)] == view
+                linear.append(self.voter_weights_[is_own] @ seen.T)
+            if view in landmarks:
+                lengths = _squared_lengths(seen), _squared_lengths(landmarks[view])
+                squares = _squared_distances(seen @ landmarks[view].T, *lengths)
+                kernels.append(np.exp(-squares / self.reaches_[view]) @ self.duals_[view])
+                stacked += kernels[-1]
+        if self.consensus_ is None:
+            return stacked
+        whole = [part / share for part, share in zip(kernels, self.kernel_shares_, strict=True)]
+        voters = np.vstack([*linear, *whole]) + self.voter_offsets_[:, None]
+        return self.consensus_.steadied(stacked, voters)
 
     def _viewed(self, view: int, X: np.ndarray) -> np.ndarray:
         return (VIEWS[view].of(X, self.edges_) - self.means_[view]) / self.scales_[view]
@@ -140,21 +165,15 @@ class Fusion(RegressorMixin, BaseEstimator):
     def _members(
         self, view: int, data: Dataset, rows: np.ndarray, is_curve: bool
     ) -> Iterator[Member]:
-        landmarks, name, trait = (
-            self._fit_view(view, data),
-            VIEWS[view].name,
-            np.asarray(data.trait),
-        )
+        landmarks = self._fit_view(view, data)
+        name, trait = VIEWS[view].name, np.asarray(data.trait)
         bins, count = _bins(data.n_bands), len(trait)
         products, binned = np.empty((count, len(rows))), np.empty((count, bins.shape[1]))
         lengths = np.empty(count)
         for part in _parts(count):
             seen = landmarks[part] if count == len(rows) else self._viewed(view, data.X[part])
-            products[part], binned[part], lengths[part] = (
-                seen @ landmarks.T,
-                seen @ bins,
-                _squared_lengths(seen),
-            )
+            products[part], binned[part] = seen @ landmarks.T, seen @ bins
+            lengths[part] = _squared_lengths(seen)
 
         as_one_class = np.zeros(count, int)
         folds = grouped_folds(as_one_class, 5, data.groups)
@@ -184,6 +203,17 @@ class Fusion(RegressorMixin, BaseEstimator):
                 self.weights_[view] += share * fit.weights
             elif share > 0:
                 self.reaches_[view], self.duals_[view] = bandwidth, share * fit.weights
+
+    def _keep_voters(self, members: list[Member], residuals: np.ndarray) -> Consensus:
+        """Every linear member votes, and every kernel that is taken for its share anyway."""
+        is_kernel = np.array([member.bandwidth > 0 for member in members])
+        linear, kernels = np.flatnonzero(~is_kernel), np.flatnonzero(is_kernel & (self.shares_ > 0))
+        voters = np.r_[linear, kernels]
+        self.voter_views_ = np.array([members[each].view for each in voters])
+        self.voter_offsets_ = np.array([members[each].fit.offset for each in voters])
+        self.voter_weights_ = np.array([members[each].fit.weights for each in linear])
+        self.kernel_shares_ = self.shares_[kernels]
+        return Consensus.of(residuals[voters], self.shares_ @ residuals)
 
 
 def _bins(n_bands: int) -> csr_array:

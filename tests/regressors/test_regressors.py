@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
+from scipy.stats import trim_mean
 from sklearn.cross_decomposition import PLSRegression
 from sklearn.linear_model import LinearRegression, Ridge
+from sklearn.pipeline import make_pipeline
 
 import ppx
 from ppx.regressors import fusion
+from ppx.regressors.base.consensus import Consensus
 from ppx.regressors.base.members import few_filters, kernel_ridge, linear_ridge
+from ppx.roles.capabilities import is_affine
 from ppx.stats.folds import grouped_folds, inner_folds
 from ppx.stats.ridge import RidgePath
 from tests.labelled_data import leaves
@@ -57,7 +61,7 @@ def test_a_trait_is_predicted_at_any_scale(name):
 def test_fusion_predicts_the_weighted_mean_of_its_members(monkeypatch):
     members, keep = [], fusion.Fusion._keep
     monkeypatch.setattr(fusion.Fusion, "_keep", lambda s, m: (members.extend(m), keep(s, m)))
-    model, total = ppx.make("regressor", "fusion").fit(TRAIN), 0
+    model, total = ppx.make("regressor", "fusion", robust=False).fit(TRAIN), 0
     for share, member in zip(model.shares_, members, strict=True):
         new, known = (model._viewed(member.view, x) for x in (NEW.X, model.landmarks_))
         squares = ((new[:, None] - known) ** 2).sum(axis=2)
@@ -90,3 +94,38 @@ def test_a_linear_kernel_gives_the_linear_ridge():
 def test_the_filters_misses_are_of_samples_that_did_not_choose_them():
     noise = np.random.default_rng(0).normal(size=60)
     assert few_filters(TRAIN.X, noise, inner_folds(np.zeros(60, int))).residuals.std() > noise.std()
+
+
+def test_fusion_leans_on_the_members_that_a_quirk_of_the_instrument_leaves_alone():
+    plain, robust = (ppx.make("regressor", "fusion", robust=r).fit(TRAIN) for r in (False, True))
+    assert np.mean(plain.predict(NEW.X) == robust.predict(NEW.X)) > 0.8
+    ratios = []
+    for band in range(2, 80, 6):
+        flawed = NEW.X + 0.1 * (np.arange(80) == band)
+        errors = [np.abs(each.predict(flawed) - NEW.y).mean() for each in (robust, plain)]
+        ratios.append(errors[0] / errors[1])
+    assert np.exp(np.mean(np.log(ratios))) < 0.9
+
+
+def test_the_consensus_is_the_weighted_interquartile_mean():
+    counts, members = np.array([1, 5, 2, 4]), np.random.default_rng(0).normal(size=(4, 9))
+    slow = trim_mean(np.repeat(members, counts, axis=0), 0.25)
+    np.testing.assert_allclose(Consensus(counts / 12, 0.0).steadied(np.zeros(9), members), slow)
+
+
+@pytest.mark.parametrize("treatment", ["snv", "derivative2", "snv_derivative1"])
+def test_a_treatment_within_pls_is_that_of_the_steps_before_it(treatment):
+    train, new = TRAIN, NEW
+    steps = [ppx.make("preprocess", "snv")] * ("snv" in treatment)
+    if "derivative" in treatment:
+        steps.append(ppx.make("preprocess", "savgol", window=15, derivative=int(treatment[-1])))
+    slow = make_pipeline(*steps, ppx.make("regressor", "pls", n_components=3)).fit(train.X, train.y)
+    own = ppx.make("regressor", "pls", n_components=3, treatment=treatment).fit(train)
+    np.testing.assert_allclose(own.predict(new.X), slow.predict(new.X), atol=1e-8)
+    assert is_affine(own) == ("snv" not in treatment)
+
+
+def test_pls_chooses_snv_where_scatter_hides_the_trait():
+    gains = np.random.default_rng(0).lognormal(0, 0.5, (60, 1))
+    chosen = ppx.make("regressor", "pls", treatment="auto").fit(TRAIN.X * gains, TRAIN.y)
+    assert chosen.treatment_.startswith("snv")
