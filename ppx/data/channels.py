@@ -1,6 +1,6 @@
 """Channels: what a sensor with a few filters measures of a spectrum."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -21,7 +21,8 @@ class Channels:
 
     `centres` and `widths` (full, at half height) are in nm. A single band has the width 0.
     `is_flat` says that each is a flat window of just that centre and width. With `in_absorbance`
-    a channel averages the light `10^-A`, and gives the absorbance of that.
+    a channel averages the light `10^-A`, and gives the absorbance of that. Parts from a
+    catalogue have `names`.
     """
 
     responses: csr_array
@@ -29,6 +30,7 @@ class Channels:
     widths: np.ndarray
     is_flat: bool = False
     in_absorbance: bool = False
+    names: tuple[str, ...] = ()
 
     @classmethod
     def of_bands(cls, wavelengths: np.ndarray, chosen: np.ndarray) -> "Channels":
@@ -53,12 +55,9 @@ class Channels:
 
     def select(self, chosen: np.ndarray) -> "Channels":
         rows = np.arange(len(self))[chosen]
-        return replace(
-            self,
-            responses=self.responses[rows],
-            centres=self.centres[rows],
-            widths=self.widths[rows],
-        )
+        names = tuple(self.names[row] for row in rows) if self.names else ()
+        kept = self.responses[rows], self.centres[rows], self.widths[rows]
+        return Channels(*kept, self.is_flat, self.in_absorbance, names)
 
     def of(self, spectra: np.ndarray) -> np.ndarray:
         """Samples x bands to samples x channels."""
@@ -68,18 +67,21 @@ class Channels:
 
     def lifted(self, readings: np.ndarray) -> np.ndarray:
         """From samples x channels to spectra, of which the channels would measure just that."""
-        if not self.in_absorbance:
-            return readings @ self._inverse.T
-        # Light must stay above 0, so each band starts from the mean of the channels that cover it.
-        light, covers = as_light(readings), self.responses.toarray()
-        covers[:, ~self.bands] = 1
-        spectra = light @ (covers / covers.sum(axis=0))
-        spectra += (light - spectra @ self.responses.T) @ self._inverse.T
-        return as_absorbance(spectra)
+        if self.in_absorbance:
+            return as_absorbance(as_light(readings) @ self._lifting)
+        return readings @ self._lifting
 
     @cached_property
-    def _inverse(self) -> np.ndarray:
-        return np.linalg.pinv(self.responses.toarray())
+    def _lifting(self) -> np.ndarray | csr_array:
+        """Channels x bands. A band takes the mean of the channels that cover it, and then the least
+        change that makes them all come out right. So light stays above 0, and has a logarithm.
+        """
+        if self.responses.nnz == len(self) == self.bands.sum():
+            return self.responses
+        responses = self.responses.toarray()
+        covers = np.where(self.bands, responses, 1.0)
+        means = covers / covers.sum(axis=0)
+        return means + (np.eye(len(self)) - means @ responses.T) @ np.linalg.pinv(responses).T
 
 
 def as_light(absorbance: np.ndarray) -> np.ndarray:

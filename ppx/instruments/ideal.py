@@ -5,7 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from ppx.instruments.base.protocol import Calibration
+from ppx.data.parts import Axis
+from ppx.instruments.base.protocol import Calibration, Instrument
+from ppx.instruments.base.units import check_instrument
 from ppx.registry import register
 
 
@@ -24,3 +26,11 @@ class Ideal:
 
     def signal_to_noise(self, centres: np.ndarray, widths: np.ndarray) -> np.ndarray:
         return np.full(len(centres), np.inf)
+
+
+def built_instrument(instrument: object, axis: Axis) -> Instrument | None:
+    """The instrument, once checked; None if it is ideal, or if `axis` has no nm to be off by."""
+    if instrument is None or isinstance(instrument, Ideal):
+        return None
+    checked = check_instrument(instrument)
+    return checked if axis.has_wavelengths else None

@@ -44,7 +44,7 @@ def equation(model: Model) -> str | None:
         f" {'-' if weight < 0 else '+'} {abs(weight):.{_DIGITS}g} * {name}"
         for weight, name in zip(model.head.coef_, names, strict=True)
     )
-    return f"{model.output_names[0]} = {model.head.intercept_:.{_DIGITS}g}{terms}"
+    return f"{model.target.name} = {model.head.intercept_:.{_DIGITS}g}{terms}"
 
 
 def _terms(model: Model) -> list[str] | None:

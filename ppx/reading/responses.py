@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ppx.errors import PpxError
-from ppx.instruments.base.parts import Parts, built_in
+from ppx.instruments.base.parts import DETECTORS, Parts, built_in
 from ppx.reading.base.non_spectral_rows import is_bare_summary
 from ppx.reading.base.wavelengths import in_nanometres, unit_in
 from ppx.reading.reading import read
@@ -26,6 +26,10 @@ def read_responses(path: str) -> Parts:
     """
     if not Path(path).exists() and (parts := built_in(path)) is not None:
         return parts
+    if not Path(path).exists() and path.lower() in DETECTORS:
+        raise PpxError(
+            f"'{path}' is a detector. To keep to it, use reducer.detector={path.lower()}."
+        )
     location = locate(path)
     if sheets := format_of(location.path).traits.get("sheets"):
         grid, _ = sheet_and_column(location, sheets(location.path, None, None))

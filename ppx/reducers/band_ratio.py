@@ -1,6 +1,5 @@
 """The best normalised differences of two bands."""
 
-from collections.abc import Sequence
 from typing import ClassVar, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from ppx.checks import require_count
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import new_samples
+from ppx.data.units import Limits
 from ppx.errors import IncompatibleError
 from ppx.indices.base.binding import separation_index
 from ppx.reducers.base.channels import input_names, note_band_numbers, screened
@@ -40,8 +40,8 @@ class BandRatio(TransformerMixin, BaseEstimator):
     ----------
     n_ratios : int, default=3
         How many normalised differences to give.
-    exclude : sequence of float, default=()
-        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    exclude : sequence, default=()
+        Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
         Whether to let in the ranges that hold little but noise, as water vapour leaves them
         outdoors.
@@ -75,7 +75,7 @@ class BandRatio(TransformerMixin, BaseEstimator):
     def __init__(
         self,
         n_ratios: int = 3,
-        exclude: Sequence[float] = (),
+        exclude: Limits = (),
         keep_noisy: bool = False,
         index: str | Bound = "auto",
         random_state: int | None = 0,

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ppx.data.channels import Channels
+from ppx.data.units import Limits
 from ppx.reducers.base.budget import BudgetReducer
 from ppx.registry import Bound, register
+from ppx.roles.context import FitContext
 from ppx.search.budget import N_STARTS
 from ppx.search.training import Training
 
@@ -24,8 +26,8 @@ class BestBands(BudgetReducer):
         How many channels to choose. None gives five, or as many as the data can bear.
     include : sequence of float, default=()
         Wavelengths, in nm, that must be among the chosen.
-    exclude : sequence of float, default=()
-        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    exclude : sequence, default=()
+        Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
         Whether to let in the ranges that hold little but noise, as water vapour leaves them
         outdoors.
@@ -67,7 +69,7 @@ class BestBands(BudgetReducer):
         self,
         n_bands: int | None = None,
         include: Sequence[float] = (),
-        exclude: Sequence[float] = (),
+        exclude: Limits = (),
         keep_noisy: bool = False,
         n_starts: int = N_STARTS,
         index: str | Bound = "auto",
@@ -81,6 +83,8 @@ class BestBands(BudgetReducer):
         self.index = index
         self.random_state = random_state
 
-    def _candidates(self, training: Training, included: np.ndarray) -> Channels:
+    def _candidates(
+        self, training: Training, included: np.ndarray, context: FitContext
+    ) -> Channels:
         others = np.setdiff1d(training.usable, included)
         return Channels.of_bands(training.axis.wavelengths, np.r_[included, others])

@@ -1,11 +1,10 @@
 """Competitive adaptive reweighted sampling (Li, Liang, Xu and Cao 2009)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ppx.checks import require_count
 from ppx.data.channels import Channels
+from ppx.data.units import Limits
 from ppx.progress import track
 from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
@@ -35,8 +34,8 @@ class CARS(ChannelReducer):
         The number of stages.
     n_components : int, default=10
         The most latent variables of each PLS fit.
-    exclude : sequence of float, default=()
-        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    exclude : sequence, default=()
+        Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
         Whether to let in the ranges that hold little but noise, as water vapour leaves them
         outdoors.
@@ -64,7 +63,7 @@ class CARS(ChannelReducer):
         n_bands: int | None = None,
         n_runs: int = 50,
         n_components: int = 10,
-        exclude: Sequence[float] = (),
+        exclude: Limits = (),
         keep_noisy: bool = False,
         random_state: int | None = 0,
     ) -> None:

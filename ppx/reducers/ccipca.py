@@ -4,15 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Self
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from numpy.typing import ArrayLike
 
 from ppx.checks import require_count
 from ppx.data.dataset import BLOCK_VALUES, Dataset
 from ppx.data.fit_inputs import training_set
+from ppx.deferred_jax import Array, jax, jit, jnp
 from ppx.errors import PpxError
 from ppx.progress import track
 from ppx.reducers.base.counts import DEFAULT_COMPONENTS, within_rank
@@ -111,7 +109,7 @@ def _shuffled(data: Dataset, n_passes: int) -> Iterator[np.ndarray]:
         yield from (samples[start : start + _CHUNK] for start in range(0, len(samples), _CHUNK))
 
 
-@jax.jit
+@jit()
 def _update(
     vectors: Array, samples: Array, n_samples: int, count: int, seen: int, amnesia: float
 ) -> Array:

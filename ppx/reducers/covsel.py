@@ -1,10 +1,9 @@
 """Covariance selection (Roger, Palagos, Bertrand and Fernandez-Ahumada 2011)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ppx.data.channels import Channels
+from ppx.data.units import Limits
 from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
 from ppx.roles.context import FitContext
@@ -22,8 +21,8 @@ class CovSel(ChannelReducer):
     ----------
     n_bands : int or None, default=None
         How many channels to choose. None gives five, or as many as the data can bear.
-    exclude : sequence of float, default=()
-        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    exclude : sequence, default=()
+        Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
         Whether to let in the ranges that hold little but noise, as water vapour leaves them
         outdoors.
@@ -47,7 +46,7 @@ class CovSel(ChannelReducer):
     """
 
     def __init__(
-        self, n_bands: int | None = None, exclude: Sequence[float] = (), keep_noisy: bool = False
+        self, n_bands: int | None = None, exclude: Limits = (), keep_noisy: bool = False
     ) -> None:
         self.n_bands = n_bands
         self.exclude = exclude

@@ -1,10 +1,9 @@
 """The successive projections algorithm (Araujo and others 2001)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ppx.data.channels import Channels
+from ppx.data.units import Limits
 from ppx.progress import track
 from ppx.reducers.base.channels import ChannelReducer
 from ppx.registry import register
@@ -27,8 +26,8 @@ class SPA(ChannelReducer):
     ----------
     n_bands : int or None, default=None
         How many channels to choose. None gives five, or as many as the data can bear.
-    exclude : sequence of float, default=()
-        Pairs of limits, in nm, of ranges that may not be used, as in `[1340, 1460]`.
+    exclude : sequence, default=()
+        Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
         Whether to let in the ranges that hold little but noise, as water vapour leaves them
         outdoors.
@@ -50,7 +49,7 @@ class SPA(ChannelReducer):
     """
 
     def __init__(
-        self, n_bands: int | None = None, exclude: Sequence[float] = (), keep_noisy: bool = False
+        self, n_bands: int | None = None, exclude: Limits = (), keep_noisy: bool = False
     ) -> None:
         self.n_bands = n_bands
         self.exclude = exclude

@@ -4,9 +4,10 @@ from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
-from ppx.errors import PpxError
+from ppx.errors import IncompatibleError, PpxError
 from ppx.progress import track
 from ppx.search.subsets import Criterion
+from ppx.search.windows import is_nested
 
 ROUNDING = 1e-5
 """Of a value, which may have been scored in float32. A smaller rise is none."""
@@ -21,7 +22,8 @@ Climb = Generator[list[int], tuple[int, float], tuple[list[int], float]]
 class BudgetSearch:
     """Every set holds the `required` candidates. `seeds` are small sets worth starting from.
 
-    No two candidates of a set may have the same one of `centres`.
+    No two candidates of a set may have the same one of `centres`. Given their `widths`, none may
+    lie inside another either.
     """
 
     def __init__(
@@ -30,25 +32,36 @@ class BudgetSearch:
         required: Sequence[int] = (),
         seeds: Sequence[Sequence[int]] = (),
         centres: np.ndarray | None = None,
+        widths: np.ndarray | None = None,
     ) -> None:
         self.criterion, self.required, self.seeds = criterion, list(required), seeds
-        self.centres = centres
+        self.centres, self.widths = centres, widths
         self._partners: dict[tuple[int, ...], tuple[int, float]] = {}
 
     def best(self, count: int, n_starts: int, random_state: int | None) -> list[int]:
         """The best set of `count` that any start leads to; the first among equals."""
+        return self.leading(count, n_starts, random_state)[0]
+
+    def leading(self, count: int, n_starts: int, random_state: int | None) -> list[list[int]]:
+        """The different sets of `count` that the starts lead to, the best first."""
         free = count - len(self.required)
         if free == 0:
-            return self.required
-        starts = self._starts(free, n_starts, np.random.default_rng(random_state))
+            return [self.required]
+        starts = map(
+            self._compatible, self._starts(free, n_starts, np.random.default_rng(random_state))
+        )
+        ends = self._side_by_side([_climb(start, free) for start in starts])
         best: list[int] = []
         most = -np.inf
-        for chosen, value in self._side_by_side([_climb(start, free) for start in starts]):
+        for chosen, value in ends:
             if not best or _rises(value, most):
                 best, most = chosen, value
         if most == -np.inf:
-            raise PpxError(f"The index gave no finite value for any set of {count} bands.")
-        return [*self.required, *best]
+            raise self._why_no_set(count)
+        others = {frozenset(chosen): value for chosen, value in ends if value > -np.inf}
+        del others[frozenset(best)]
+        ranked = [best, *map(sorted, sorted(others, key=others.__getitem__, reverse=True))]
+        return [[*self.required, *chosen] for chosen in ranked]
 
     def stand_ins(self, chosen: Sequence[int]) -> np.ndarray:
         """Chosen x candidates: how much each candidate gives of what each chosen one adds."""
@@ -65,6 +78,32 @@ class BudgetSearch:
         yield from (list(seed) for seed in self.seeds if np.isin(seed, others).all())
         for _ in range(n_starts):
             yield rng.choice(others, free - 1, replace=False).tolist()
+
+    def _compatible(self, start: list[int]) -> list[int]:
+        """`start` without the windows that lie inside, or around, an earlier one."""
+        if self.widths is None:
+            return start
+        kept = list(self.required)
+        for each in start:
+            if not self._clashes(np.array(kept, int), each).any():
+                kept.append(each)
+        return kept[len(self.required) :]
+
+    def _clashes(self, members: np.ndarray, others: int | slice = slice(None)) -> np.ndarray:
+        """Members x `others`: whether the two cannot be in one set."""
+        assert self.centres is not None
+        apart = np.abs(self.centres[members][..., None] - self.centres[others])
+        if self.widths is None:
+            return apart == 0
+        return is_nested(apart, self.widths[members][..., None], self.widths[others])
+
+    def _why_no_set(self, count: int) -> PpxError:
+        if self.widths is None:
+            return PpxError(f"The index gave no finite value for any set of {count} bands.")
+        return IncompatibleError(
+            f"The search found no {count} filters of which none lies inside another. Lower "
+            "reducer.n_bands, or allow that with reducer.nested=true."
+        )
 
     def _side_by_side(self, climbs: list[Climb]) -> list[tuple[list[int], float]]:
         """Where each ends. They take their steps together, so that these are scored together."""
@@ -88,7 +127,7 @@ class BudgetSearch:
             sets = np.array([[*self.required, *others] for others in keys], dtype=int)
             values = self.criterion.with_each(sets)
             if self.centres is not None:
-                values[(self.centres == self.centres[sets][..., None]).any(axis=1)] = -np.inf
+                values[self._clashes(sets).any(axis=1)] = -np.inf
             found = zip(values.argmax(axis=1).tolist(), values.max(axis=1).tolist(), strict=True)
             self._partners.update(zip(keys, found, strict=True))
 

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 
+from ppx.deferred_jax import Array, jax, jit, jnp
 from ppx.indices.base.shape import ShapeIndex, padded
 from ppx.threads import in_threads
 
@@ -85,7 +83,7 @@ def _compiled(index: ShapeIndex, view: _View, chunk: np.ndarray) -> np.ndarray:
     return np.asarray(values).ravel()[: len(chunk)]
 
 
-@partial(jax.jit, static_argnums=0)
+@jit(static_argnums=0)
 def _score_blocks(index: ShapeIndex, view: _View, blocks: Array, n_blocks: int) -> Array:
     def score(number: Array, values: Array) -> Array:
         directions, floor = _directions(index.standardises, view, blocks[number])
@@ -105,7 +103,7 @@ def _one_by_one(index: ShapeIndex, view: _View, chunk: np.ndarray) -> np.ndarray
         return np.asarray(_with_floor(scored, floor))[: len(chunk)]
 
 
-@partial(jax.jit, static_argnums=0)
+@jit(static_argnums=0)
 def _directions(standardise: bool, view: _View, candidates: Array) -> tuple[Array, Array]:
     """Each candidate as a column that gives standardised scores, and any score it gets instead.
 
@@ -122,6 +120,6 @@ def _directions(standardise: bool, view: _View, candidates: Array) -> tuple[Arra
     return parts * scale[None], floor
 
 
-@jax.jit
+@jit()
 def _with_floor(scored: Array, floor: Array) -> Array:
     return jnp.where(floor < 0, floor, jnp.where(jnp.isnan(scored), -jnp.inf, scored))

@@ -1,11 +1,8 @@
 """The derivative of an index of shape by each raw score, or by each moment."""
 
-from functools import partial
-
-import jax
 import numpy as np
-from jax import Array
 
+from ppx.deferred_jax import Array, jax, jit
 from ppx.indices.base.shape import ShapeIndex
 
 _KNOTS = 17  # each costs two calls of the index; a derivative by the score bends only a few times
@@ -47,14 +44,20 @@ def _by_nudging(index: ShapeIndex, scores: np.ndarray) -> tuple[float, np.ndarra
     return index(scores), heights @ hats
 
 
-@partial(jax.jit, static_argnums=0)
-@partial(jax.value_and_grad, argnums=1)
-def _by_autodiff(index: ShapeIndex, scores: Array) -> Array:
-    return index.smooth((scores - scores.mean()) / scores.std() if index.standardises else scores)
+@jit(static_argnums=0)
+def _by_autodiff(index: ShapeIndex, scores: Array) -> tuple[Array, Array]:
+    def value(z: Array) -> Array:
+        return index.smooth((z - z.mean()) / z.std() if index.standardises else z)
+
+    return jax.value_and_grad(value)(scores)
 
 
-@partial(jax.jit, static_argnums=(0, 1))
-@partial(jax.value_and_grad, argnums=2)
-def _formula_slope(index: ShapeIndex, orders: tuple[int, ...], moments: Array) -> Array:
-    variance = moments[orders.index(2)] if index.standardises else 1.0
-    return index.of_moments(lambda order: moments[orders.index(order)] / variance ** (order / 2))
+@jit(static_argnums=(0, 1))
+def _formula_slope(
+    index: ShapeIndex, orders: tuple[int, ...], moments: Array
+) -> tuple[Array, Array]:
+    def value(raw: Array) -> Array:
+        variance = raw[orders.index(2)] if index.standardises else 1.0
+        return index.of_moments(lambda order: raw[orders.index(order)] / variance ** (order / 2))
+
+    return jax.value_and_grad(value)(moments)

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from ppx.indices.base.separation import BLOCK, SeparationIndex
 from ppx.search.exchange import POOLING, mixing
 from ppx.search.pairwise import kernel_rows
+from ppx.search.readings import Readings
 from ppx.stats.classes import ClassStats
 from ppx.stats.distances import PairTerms
 
@@ -36,9 +37,13 @@ def criterion_for(
     trait: np.ndarray | None = None,
 ) -> Criterion:
     """`candidates` are rows of weights on the features, and `ridge` is added to their variances."""
+    return criterion_of(Readings.of(stats, candidates, ridge), index, trait)
+
+
+def criterion_of(readings: Readings, index: SeparationIndex, trait: np.ndarray | None) -> Criterion:
     if trait is not None or index.trait("of_terms"):
-        return MomentCriterion(stats, candidates, ridge, index, trait)
-    return SampleCriterion(stats, candidates, index)
+        return MomentCriterion(readings, index, trait)
+    return SampleCriterion(readings, index)
 
 
 class MomentCriterion:
@@ -52,22 +57,16 @@ class MomentCriterion:
     is_quick = True
 
     def __init__(
-        self,
-        stats: ClassStats,
-        candidates: csr_array,
-        ridge: np.ndarray,
-        index: SeparationIndex,
-        trait: np.ndarray | None,
+        self, readings: Readings, index: SeparationIndex, trait: np.ndarray | None
     ) -> None:
+        stats, self.readings = readings.stats, readings
         self.index, self.pairs = None if trait is not None else index, stats.pairs
-        self.n_candidates, self.candidates, self.ridge = candidates.shape[0], candidates, ridge
-        self.residuals = candidates @ stats.residuals.T
+        self.n_candidates, self.residuals = stats.n_features, stats.residuals.T
         if trait is not None:
             standard = (trait - trait.mean()) / (trait.std(ddof=1) or 1.0)
             self.apart = (self.residuals @ standard / stats.freedom)[None]
         else:
-            means = (candidates @ stats.means.T).T
-            self.apart = means[self.pairs[1]] - means[self.pairs[0]]
+            self.apart = stats.means[self.pairs[1]] - stats.means[self.pairs[0]]
         # The errors between two classes grow as the geometric mean of their sizes.
         sizes = np.sqrt(stats.counts[self.pairs[0]] * stats.counts[self.pairs[1]], dtype=np.float32)
         is_weighed = trait is None and index.trait("by_priors")
@@ -76,7 +75,7 @@ class MomentCriterion:
         self.weights = np.full((1, len(stats.labels)), 1 / stats.freedom)
         if trait is None and index.trait("share"):
             self.weights = mixing(index, stats, POOLING) @ stats.unbiased
-        self.variances = self.weights @ self.residuals.T**2 + candidates**2 @ ridge
+        self.variances = self.weights @ self.residuals.T**2 + readings.added_variances
         self.floor = LEAST_NEW * self.variances + 1e-14 * (self.apart**2).max(axis=0) + 1e-200
         self._batch = int(np.clip(_BATCH_VALUES // self.apart.size, 1, _MOST_SETS))
         self._row = lru_cache(max(_CACHED_VALUES // self.variances.size, 64))(self._covariances)
@@ -126,11 +125,9 @@ class MomentCriterion:
         return self.index.scored(terms, self.offsets)[:count]
 
     def _covariances(self, place: int) -> np.ndarray:
-        """Of one candidate with all: matrices x candidates. Windows that overlap share noise."""
-        entries = slice(*self.candidates.indptr[place : place + 2])
-        noise, bands = np.zeros(len(self.ridge)), self.candidates.indices[entries]
-        noise[bands] = self.ridge[bands] * self.candidates.data[entries]
-        row = (self.weights * self.residuals[place]) @ self.residuals.T + self.candidates @ noise
+        """Of one candidate with all: matrices x candidates."""
+        row = (self.weights * self.residuals[place]) @ self.residuals.T
+        row += self.readings.added_covariances(place)
         row[:, place] += self.floor[:, place]
         return row
 
@@ -140,10 +137,10 @@ class SampleCriterion:
 
     is_quick = False
 
-    def __init__(self, stats: ClassStats, candidates: csr_array, index: SeparationIndex) -> None:
-        self.index, self.n_candidates = index, candidates.shape[0]
-        samples = stats.seen_as(*((candidates @ x.T).T for x in (stats.means, stats.residuals)))
-        standard = samples.standardised().samples
+    def __init__(self, readings: Readings, index: SeparationIndex) -> None:
+        stats = readings.with_errors()
+        self.index, self.n_candidates = index, stats.n_features
+        standard = stats.standardised().samples
         self.classes = [standard[rows].T for rows in kernel_rows(index, stats)]
         self.pairs = list(zip(*stats.pairs, strict=True))
 

@@ -8,6 +8,8 @@ import numpy as np
 from ppx.data.band_runs import band_runs, worded_ranges
 from ppx.data.dataset import Dataset
 from ppx.data.parts import Axis
+from ppx.instruments.base.passbands import BandLine
+from ppx.instruments.base.protocol import Instrument
 from ppx.notes import note
 from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Discriminant
@@ -21,6 +23,8 @@ class Training:
     """Spectra `X`, their statistics, and the `runs` of bands between gaps.
 
     With a `trait` the samples are one class. An `avoided` band counts as infinitely noisy.
+    `instrument` is the sensor that channels are sought for, unless that is ideal. Its filters
+    average the light where the spectra are `in_absorbance`.
     """
 
     X: np.ndarray
@@ -29,6 +33,8 @@ class Training:
     axis: Axis
     avoided: np.ndarray
     trait: np.ndarray | None = None
+    instrument: Instrument | None = None
+    in_absorbance: bool = False
 
     @classmethod
     def of(cls, data: Dataset) -> "Training":
@@ -37,12 +43,17 @@ class Training:
         runs = band_runs(data.bands, data.wavelengths)
         return cls(data.X, stats, runs, data.axis, np.zeros(data.n_bands, bool), data.trait)
 
+    def for_instrument(self, instrument: Instrument | None, quantity: str | None) -> "Training":
+        if instrument is None:
+            return self
+        return replace(self, instrument=instrument, in_absorbance=quantity == "absorbance")
+
     def without_noise(self) -> "Training":
         """With the ranges that hold little but noise avoided, and a note that names them."""
         noisy = noisy_bands(self.stats, self.runs, self.noise)
         if not noisy.any():
             return self
-        where = worded_ranges(self.axis.wavelengths, noisy, self.axis.has_wavelengths)
+        where = worded_ranges(self.axis.wavelengths, noisy, self.axis.unit)
         note(
             f"The selection keeps out of the noise at {where}. reducer.keep_noisy=true lets it in."
         )
@@ -86,6 +97,15 @@ class Training:
             return (self.trait - self.trait.mean())[:, None]
         indicators = np.eye(len(self.stats.means))[self.stats.labels]
         return indicators - indicators.mean(axis=0)
+
+    @cached_property
+    def line(self) -> BandLine:
+        return BandLine.of(self.axis)
+
+    @cached_property
+    def level(self) -> float:
+        """The mean absolute value, which an instrument's noise is a share of."""
+        return float(np.abs(self.X).mean())
 
     def use_of(self, components: np.ndarray) -> np.ndarray:
         """The length of each band's weights, in units of its noise."""

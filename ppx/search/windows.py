@@ -22,6 +22,11 @@ def candidate_windows(
     return Channels.joined(found) if found else None
 
 
+def is_nested(apart: np.ndarray, widths: np.ndarray, other_widths: np.ndarray) -> np.ndarray:
+    """Whether one of two windows, whose centres are so far `apart`, lies inside the other."""
+    return apart <= np.abs(widths - other_widths) / 2 + 1e-9
+
+
 def _in_run(
     wavelengths: np.ndarray, run: slice, widths: np.ndarray, most: float, shape: Shape
 ) -> Channels:

@@ -6,16 +6,17 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from ppx.checks import require_count
-from ppx.data.band_runs import in_ranges
 from ppx.data.channels import Channels
 from ppx.data.resampling import shared_bands
+from ppx.data.units import limits_in_nm
 from ppx.errors import IncompatibleError, PpxError
 from ppx.indices.base.binding import separation_index
 from ppx.reducers.base.channels import ChannelReducer, nearest_bands
 from ppx.registry import Bound
 from ppx.roles.context import FitContext
 from ppx.search.budget import BudgetSearch
-from ppx.search.subsets import criterion_for
+from ppx.search.readings import Readings
+from ppx.search.subsets import Criterion, criterion_of
 from ppx.search.training import Training
 from ppx.stats.roughness import RESOLUTION, fine_detail, is_spectrum
 
@@ -25,6 +26,8 @@ THOROUGH_UP_TO = 5
 """Channels. With more, most starts end about as well as the best, and each costs more."""
 N_SEEDS = 4
 """Starts from pairs of bands that cancel each other: a tenth of the random ones."""
+N_FINALISTS = 3
+"""The search's best sets, from which filters may climb on."""
 
 
 class BudgetReducer(ChannelReducer):
@@ -38,14 +41,24 @@ class BudgetReducer(ChannelReducer):
     index: str | Bound
     random_state: int | None
 
-    def _candidates(self, training: Training, included: np.ndarray) -> Channels:
+    def _candidates(
+        self, training: Training, included: np.ndarray, context: FitContext
+    ) -> Channels:
         """The channels to choose from, with one on each of the bands `included` first."""
         raise NotImplementedError
+
+    def _may_nest(self, training: Training) -> bool:
+        """Whether one channel may lie inside another."""
+        return True
+
+    def _best_of(self, sets: list[Channels], training: Training) -> tuple[int, Channels]:
+        """Which of the search's best `sets` leads to the channels to keep, and those channels."""
+        return 0, sets[0]
 
     def _choose(self, training: Training, context: FitContext) -> Channels:
         require_count("n_starts", self.n_starts, least=0)
         if "search" not in context.cache:
-            context.cache["search"] = self._search(training)
+            context.cache["search"] = self._search(training, context)
         candidates, search = context.cache["search"]
         count = self._budget(training, len(np.unique(candidates.centres)), self.noun)
         if count < len(search.required):
@@ -53,27 +66,34 @@ class BudgetReducer(ChannelReducer):
                 f"reducer.include names {len(search.required)} bands, and n_bands is only {count}."
             )
         n_starts = round(self.n_starts * min(THOROUGH_UP_TO / count, 1) ** 4)
-        chosen = sorted(
-            search.best(count, n_starts, self.random_state), key=candidates.centres.item
-        )
+        sets = np.array(search.leading(count, n_starts, self.random_state)[:N_FINALISTS])
+        start, channels = self._best_of([candidates.select(each) for each in sets], training)
+        chosen = sets[start, np.argsort(channels.centres, kind="stable")].tolist()
         self.stand_ins_ = _by_band(search.stand_ins(chosen), candidates, training)
-        return candidates.select(np.array(chosen))
+        return channels
 
-    def _search(self, training: Training) -> tuple[Channels, BudgetSearch]:
+    def _search(self, training: Training, context: FitContext) -> tuple[Channels, BudgetSearch]:
         if training.trait is not None and self.index != "auto":
             raise IncompatibleError("An index of separation needs classes. Leave index=auto.")
-        index = separation_index("normal_error" if self.index == "auto" else self.index)
         included = self._included(training)
-        candidates = self._candidates(training, included)
-        criterion = criterion_for(
-            training.stats, candidates.responses, search_ridge(training), index, training.trait
-        )
-
+        candidates = self._candidates(training, included, context)
         pairs = training.axis.wavelengths[_cancelling_pairs(training)]
         seeds = [nearest_bands(candidates.centres, pair).tolist() for pair in pairs]
         seeds = [pair for pair in seeds if pair[0] != pair[1]]
         # A file of channels names each by its centre, so no two may share one.
-        return candidates, BudgetSearch(criterion, range(len(included)), seeds, candidates.centres)
+        search = BudgetSearch(
+            self._criterion(training, candidates),
+            range(len(included)),
+            seeds,
+            candidates.centres,
+            None if self._may_nest(training) else candidates.widths,
+        )
+        return candidates, search
+
+    def _criterion(self, training: Training, candidates: Channels) -> Criterion:
+        index = separation_index("normal_error" if self.index == "auto" else self.index)
+        readings = Readings.by_instrument(training, candidates, search_ridge(training))
+        return criterion_of(readings, index, training.trait)
 
     def _included(self, training: Training) -> np.ndarray:
         wavelengths, wanted = training.axis.wavelengths, np.array(self.include, dtype=float)
@@ -82,7 +102,11 @@ class BudgetReducer(ChannelReducer):
                 f"reducer.include names {beyond[0]:g}, where the data has no band. It runs from "
                 f"{wavelengths.min():g} to {wavelengths.max():g}."
             )
-        if len(barred := wanted[in_ranges(wanted, self.exclude, "reducer.exclude")]):
+        lower, upper = limits_in_nm(
+            self.exclude, "reducer.exclude", wavelengths, training.axis.unit
+        ).T
+        is_barred = ((lower <= wanted[:, None]) & (wanted[:, None] <= upper)).any(axis=1)
+        if len(barred := wanted[is_barred]):
             raise PpxError(f"reducer.include names {barred[0]:g}, which reducer.exclude rules out.")
         return np.unique(nearest_bands(wavelengths, wanted))
 

@@ -14,7 +14,10 @@ from ppx.data.band_runs import in_ranges
 from ppx.data.carried_axis import axis_of
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
+from ppx.data.fit_inputs import new_samples
+from ppx.data.units import Limits
 from ppx.errors import IncompatibleError, PpxError
+from ppx.instruments.ideal import built_instrument
 from ppx.notes import note
 from ppx.reducers.base.supervised import SupervisedReducer, supervised_set
 from ppx.roles.capabilities import ChangesWavelengths
@@ -42,8 +45,12 @@ class ChannelReducer(SupervisedReducer):
 
     takes_trait: ClassVar[bool] = True
     n_bands: int | None
-    exclude: Sequence[float]
+    exclude: Limits
     keep_noisy: bool
+    # What a model of ppx 0.2, which stored none of these, answers by.
+    is_flat_: bool = False
+    in_absorbance_: bool = False
+    names_: tuple[str, ...] = ()
 
     def fit(
         self,
@@ -75,18 +82,44 @@ class ChannelReducer(SupervisedReducer):
         if not data.has_wavelengths:
             note_band_numbers(self._settings_in_nm())
         if "training" not in context.cache:
-            context.cache["training"] = screened(Training.of(data), self.exclude, self.keep_noisy)
+            instrument = built_instrument(context.instrument, data.axis)
+            training = Training.of(data).for_instrument(instrument, data.origin.quantity)
+            context.cache["training"] = self._screened(training)
         chosen = self._choose(context.cache["training"], context)
-        order = np.argsort(chosen.centres, kind="stable")
-        self.centres_, self.widths_ = chosen.centres[order], chosen.widths[order]
-        self.components_ = chosen.responses[order].toarray()
+        chosen = chosen.select(np.argsort(chosen.centres, kind="stable"))
+        self.centres_, self.widths_, self.names_ = chosen.centres, chosen.widths, chosen.names
+        self.components_ = chosen.responses.toarray()
         self.selected_ = nearest_bands(data.wavelengths, self.centres_)
+        self.is_flat_, self.in_absorbance_ = chosen.is_flat, chosen.in_absorbance
         self.mean_, self.has_wavelengths_ = np.zeros(data.n_bands), data.has_wavelengths
         self.band_use_ = (self.components_ / self.components_.max(axis=1, keepdims=True)).max(0)
         return self
 
+    @property
+    def is_affine(self) -> bool:  # type: ignore[override]
+        return not self.in_absorbance_
+
+    def transform(self, X: Dataset | ArrayLike) -> np.ndarray:
+        """Measure spectra.
+
+        Parameters
+        ----------
+        X : Dataset, DataFrame or array of shape (n_samples, n_bands)
+
+        Returns
+        -------
+        ndarray of shape (n_samples, n_channels)
+        """
+        if isinstance(X, Dataset):
+            return X.apply(self.transform)
+        spectra = new_samples(self, X)
+        if self.in_absorbance_:
+            return self.measured_channels().of(spectra)
+        return spectra @ self.components_.T
+
     def measured_channels(self) -> Channels:
-        return Channels(csr_array(self.components_), self.centres_, self.widths_)
+        places = csr_array(self.components_), self.centres_, self.widths_
+        return Channels(*places, self.is_flat_, self.in_absorbance_, self.names_)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         """Such as `552 nm` or `band 12`; a frame's own heading where it gave single bands."""
@@ -98,6 +131,9 @@ class ChannelReducer(SupervisedReducer):
 
     def _choose(self, training: Training, context: FitContext) -> Channels:
         raise NotImplementedError
+
+    def _screened(self, training: Training) -> Training:
+        return screened(training, self.exclude, self.keep_noisy)
 
     def _settings_in_nm(self) -> list[str]:
         """Those that the user has set."""
@@ -128,10 +164,10 @@ class ChannelReducer(SupervisedReducer):
         return self.n_bands
 
 
-def screened(training: Training, exclude: Sequence[float], keep_noisy: bool) -> Training:
+def screened(training: Training, exclude: Limits, keep_noisy: bool) -> Training:
     """With the user's ranges avoided, and the noisy ones unless they are to be kept."""
     training = training if keep_noisy else training.without_noise()
-    excluded = in_ranges(training.axis.wavelengths, exclude, "reducer.exclude")
+    excluded = in_ranges(training.axis.wavelengths, exclude, "reducer.exclude", training.axis.unit)
     training = training.avoiding(excluded)
     if training.avoided.all():
         raise PpxError("reducer.exclude leaves no band to choose from. Narrow its ranges.")
@@ -185,7 +221,7 @@ def channel_names(centres: np.ndarray, widths: np.ndarray, has_wavelengths: bool
     """Such as `552 nm`. Two filters on one centre are told apart by their widths."""
     names = [f"{c:.6g} nm" if has_wavelengths else f"band {c:.6g}" for c in centres]
     distinct = (
-        f"{name} +- {width / 2:.3g}" if names.count(name) > 1 else name
+        f"{name}, {width:.3g} wide" if names.count(name) > 1 else name
         for name, width in zip(names, widths, strict=True)
     )
     return np.array(list(distinct), dtype=object)

@@ -1,0 +1,118 @@
+"""Units of a sensor, simulated: each with its own centres and gains, and noise in every reading."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ppx.data.channels import Channels
+from ppx.errors import PpxError
+from ppx.instruments.base.passbands import BandLine, Passbands
+from ppx.instruments.base.protocol import Instrument
+
+ABSORBANCE_PER_SHARE = 1 / np.log(10)
+"""0.434: light that is off by a small share is off by this times that share in absorbance."""
+MOST_GAIN_SD = 0.2
+"""Beyond it a simulated gain could be negative. A larger value is surely meant in percent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """The units of one design. `noise` is each channel's standard deviation in one reading."""
+
+    passbands: Passbands
+    noise: np.ndarray
+    centre_sd: float
+    gain_sd: float
+
+    @classmethod
+    def of(
+        cls, instrument: Instrument, channels: Channels, line: BandLine, level: float
+    ) -> "Units":
+        """`level` is the training data's mean absolute value."""
+        signal = ABSORBANCE_PER_SHARE if channels.in_absorbance else level
+        noise = signal / signal_to_noise(instrument, channels)
+        return cls(Passbands.of(channels, line), noise, instrument.centre_sd, instrument.gain_sd)
+
+    def all_alike(self) -> "Units":
+        """With the centres and gains that were ordered, and only the noise."""
+        return replace(self, centre_sd=0.0, gain_sd=0.0)
+
+    def drawn(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The shifts and the gains of an even `count` of units, each as units x channels."""
+        shifts, gains = np.hsplit(_balanced(count // 2, 2 * len(self.noise), rng), 2)
+        return self.centre_sd * shifts, 1 + self.gain_sd * gains
+
+    def noisy(self, readings: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return readings + self.noise * rng.standard_normal(readings.shape)
+
+    def error_variances(self, read: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Each channel's mean squared error over units, and over the samples that `read` reads.
+
+        To first order it is `noise^2 + centre_sd^2 mean(slope^2) + gain_sd^2 mean(value^2)`. The
+        centre's term is taken by three-point Gauss-Hermite quadrature, so that a filter on a
+        peak, where the slope is 0, still pays for the peak's curvature.
+        """
+        if self.centre_sd == 0 and self.gain_sd == 0:
+            return self.noise**2
+        nodes = np.sqrt(3) * self.centre_sd * np.array([-1, 0, 1])
+        below, nominal, above = read(np.outer(nodes, np.ones(len(self.noise))))
+        of_centre = np.mean((below - nominal) ** 2 + (above - nominal) ** 2, axis=0) / 6
+        gained = ABSORBANCE_PER_SHARE if self.passbands.in_absorbance else nominal
+        of_gain = self.gain_sd**2 * np.mean(np.broadcast_to(gained, nominal.shape) ** 2, axis=0)
+        return self.noise**2 + of_centre + of_gain
+
+
+def signal_to_noise(instrument: Instrument, channels: Channels) -> np.ndarray:
+    """Each channel's ratio, which is refused unless it is above 0."""
+    ratios = np.asarray(instrument.signal_to_noise(channels.centres, channels.widths), dtype=float)
+    if ratios.shape not in ((), (len(channels),)):
+        raise PpxError("An instrument's signal_to_noise must give one number for each channel.")
+    if not np.all(ratios > 0):
+        raise PpxError(
+            f"instrument.snr must be above 0, not {ratios.min():g}. For no errors at all, use "
+            "instrument=ideal."
+        )
+    return np.broadcast_to(ratios, len(channels))
+
+
+def check_instrument(instrument: object) -> Instrument:
+    """Refuse what is no instrument, and errors that no sensor can have."""
+    if not isinstance(instrument, Instrument):
+        raise PpxError(
+            "An instrument must be a class with centre_sd, gain_sd, calibration and the method "
+            "signal_to_noise. Derive it from ppx.instruments.Typical."
+        )
+    if not 0 <= instrument.centre_sd < np.inf:
+        raise PpxError(f"instrument.centre_sd must be 0 nm or more, not {instrument.centre_sd:g}.")
+    if not 0 <= instrument.gain_sd <= MOST_GAIN_SD:
+        raise PpxError(
+            f"instrument.gain_sd must lie between 0 and {MOST_GAIN_SD}, not "
+            f"{instrument.gain_sd:g}. It is a share: 0.002 is 0.2%."
+        )
+    if instrument.calibration not in ("each", "shared"):
+        raise PpxError(
+            f"instrument.calibration must be 'each' or 'shared', not {instrument.calibration!r}."
+        )
+    return instrument
+
+
+def with_errors(
+    nominal: np.ndarray, variances: np.ndarray, n_pairs: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Copies x samples x channels: `nominal` with errors of these `variances`, for a rule to learn.
+
+    The errors come in opposite pairs and are made exactly uncorrelated. Least squares on the
+    copies is then least squares with `variances` added to the diagonal of the covariance.
+    """
+    errors = _balanced(n_pairs * len(nominal), len(variances), rng) * np.sqrt(variances)
+    return nominal + errors.reshape(2 * n_pairs, *nominal.shape)
+
+
+def _balanced(n_pairs: int, n_columns: int, rng: np.random.Generator) -> np.ndarray:
+    """Rows of normal draws and then their opposites, with the columns made as near to uncorrelated
+    and of variance 1 as so many rows allow. A few units then err as much as many do on average.
+    """
+    left, _, right = np.linalg.svd(rng.standard_normal((n_pairs, n_columns)), full_matrices=False)
+    draws = np.sqrt(max(n_pairs, n_columns)) * left @ right
+    return np.vstack([draws, -draws])

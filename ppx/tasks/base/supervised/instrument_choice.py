@@ -1,0 +1,36 @@
+"""Which instrument a job is scored on."""
+
+from typing import TYPE_CHECKING
+
+from ppx.instruments.base.protocol import Instrument
+from ppx.instruments.base.units import check_instrument
+from ppx.instruments.ideal import Ideal
+from ppx.notes import Caveat, note
+
+if TYPE_CHECKING:
+    from ppx.tasks.base.job import Job
+
+
+def instrument_of(job: "Job") -> Instrument | None:
+    """The chosen one. None if it is ideal, or cannot be simulated here, which is then said."""
+    if "instrument" not in job.options or isinstance(chosen := job.make("instrument"), Ideal):
+        return None
+    instrument = check_instrument(chosen)
+    if (obstacle := _obstacle(job)) is None:
+        return instrument
+    reason, remedy = obstacle
+    problem = f"This ran as instrument=ideal, as {reason}. A real sensor may do much worse."
+    note(Caveat(problem, remedy, kind="ran_as_ideal"))
+    return None
+
+
+def _obstacle(job: "Job") -> tuple[str, str] | None:
+    """Why no units can be simulated, and what to do about it."""
+    chosen = {group: option.name for group, option in job.options.items()}
+    if not job.data.has_wavelengths:
+        return "the data has no wavelengths", "Give them with dataset.wavelengths."
+    if chosen.get("spatial", "none") != "none":
+        return "it uses spatial features", "To design a sensor, use spatial=none."
+    if chosen.get("protocol") == "jackknife":
+        return "the jackknife fits on test samples", "To design a sensor, use another protocol."
+    return None

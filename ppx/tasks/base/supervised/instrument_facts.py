@@ -1,0 +1,58 @@
+"""What a job states about the sensor that it was scored on."""
+
+from dataclasses import dataclass
+from typing import Literal, TypedDict
+
+from ppx.tasks.base.facts import Facts
+
+NEAR_POINTS, NEAR_RMSE = 0.02, 0.05
+"""A sensor bears an error that costs at most 2 points of accuracy, or 5% more RMSE."""
+
+
+class Camera(TypedDict):
+    """A sensor off the shelf, scored on the job's splits with the job's instrument."""
+
+    name: str
+    title: str
+    n_channels: int
+    score: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstrumentFacts(Facts):
+    """The instrument's errors. Only a job that was scored on simulated units has them."""
+
+    name = "instrument"
+
+    instrument: str
+    snr: float
+    """The median over the channels."""
+    centre_sd: float
+    gain_sd: float
+    calibration: Literal["each", "shared"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BearingFacts(Facts):
+    """What the same channels give under other errors, in the measure that judges the job."""
+
+    name = "bearing"
+
+    snr_levels: list[float]
+    by_snr: list[float]
+    snr_needed: float
+    """The least of `snr_levels` down to which the score stays near the job's own."""
+    centre_levels: list[float]
+    by_centre_each: list[float]
+    by_centre_shared: list[float]
+    """With the one rule that is fitted for the job's own `centre_sd`."""
+    straight_score: float | None = None
+    """That of least squares, where the job chose the curved rule in its place."""
+    cameras: list[Camera] | None = None
+
+
+def is_borne(score: float, reference: float, is_trait: bool) -> bool:
+    """Whether `score`, an RMSE or an accuracy, is near the `reference` or better."""
+    if is_trait:
+        return score <= reference * (1 + NEAR_RMSE) + 1e-12
+    return score >= reference - NEAR_POINTS - 1e-12
