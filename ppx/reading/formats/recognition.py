@@ -1,46 +1,49 @@
 """Tell a file's format."""
 
+from itertools import chain
 from pathlib import Path
 
 from ppx.errors import PpxError
 from ppx.reading.base.text import head_of
 from ppx.reading.formats.esri import is_esri_header
-from ppx.reading.formats.raw_files import header_beside
+from ppx.reading.formats.raw_files import has_raw_namesake, header_beside, may_be_raw
+from ppx.reading.formats.unread import unread_by_content, unread_by_suffix
 from ppx.registry import Entry, entries, lookup
-
-_NOT_READ = {
-    **dict.fromkeys((".ods", ".xlsb"), "Save it as .xlsx or CSV."),
-    ".zip": "Unpack it, and name the folder.",
-    ".pkl": "ppx never loads a pickle: save the array as .npy.",
-    ".pickle": "ppx never loads a pickle: save the array as .npy.",
-    ".ppx": "It is a saved model: use it with ppx apply.",
-    **dict.fromkeys(
-        (".shp", ".gpkg", ".geojson"), "It marks places: give it to --labels or --mask."
-    ),
-    **dict.fromkeys((".kml", ".kmz", ".gml", ".fgb"), "Save it as a GeoPackage."),
-    **dict.fromkeys((".roi", ".evf"), "Export it from ENVI as XML or as a Shapefile."),
-    **dict.fromkeys((".rds", ".rdata", ".spc", ".parquet"), "Export it as CSV."),
-}
 
 
 def format_of(path: Path) -> Entry:
-    """By the first bytes where they tell, else by the suffix, else a table."""
+    """By the first bytes where they tell, else by the suffix, else a table.
+
+    A plugin has the last word on its suffixes. A format that ppx only knows is refused by name.
+    """
     if path.is_dir():
         return lookup("format", "folder")
-    if not path.is_file() or path.stat().st_size == 0:
+    if not path.is_file() or not (head := head_of(path)):
         raise PpxError(f"{path.name} is empty, or is not an ordinary file.")
-    formats, suffix = entries("format").values(), path.suffix.lower()
+    formats, suffix = list(entries("format").values()), path.suffix.lower()
     by_suffix = [entry for entry in formats if suffix in entry.traits.get("suffixes", ())]
-    by_suffix.sort(key=lambda entry: entry.built_in)
-    if by_suffix and not by_suffix[0].built_in:
-        return by_suffix[0]
-    if not by_suffix and (header := header_beside(path)):  # raw values may begin with any bytes
-        return lookup("format", "esri" if is_esri_header(head_of(header)) else "envi")
-    if suffix in _NOT_READ and not by_suffix:
-        raise PpxError(f"ppx does not read {suffix} files such as {path.name}. {_NOT_READ[suffix]}")
-    head = head_of(path)
-    for entry in (*by_suffix, *formats):
-        recognises = entry.traits.get("recognises")
-        if head.startswith(entry.traits.get("magic", ())) or (recognises and recognises(head)):
+    for entry in sorted(by_suffix, key=lambda entry: entry.built_in):
+        if not entry.built_in or _is_of(entry, head):
             return entry
-    return by_suffix[0] if by_suffix else lookup("format", "table")
+    if unread := unread_by_content(path, head):
+        raise unread.refusal(path)
+    unread, raw = unread_by_suffix(path), _raw_format(path, by_suffix)
+    if raw and not (unread and has_raw_namesake(path)):
+        return raw
+    if unread:
+        raise unread.refusal(path)
+    by_content = (entry for entry in formats if _is_of(entry, head))
+    return next(chain(by_content, by_suffix), None) or lookup("format", "table")
+
+
+def _is_of(entry: Entry, head: bytes) -> bool:
+    recognises = entry.traits.get("recognises")
+    return head.startswith(entry.traits.get("magic", ())) or bool(recognises and recognises(head))
+
+
+def _raw_format(path: Path, by_suffix: list[Entry]) -> Entry | None:
+    """Raw values may begin with any bytes, and may have a lab format's suffix, as in `core.nir`."""
+    is_unclaimed = all(entry.traits.get("scan") for entry in by_suffix)
+    if is_unclaimed and may_be_raw(path) and (header := header_beside(path)):
+        return lookup("format", "esri" if is_esri_header(head_of(header)) else "envi")
+    return None

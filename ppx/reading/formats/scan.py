@@ -64,17 +64,29 @@ def as_fraction(
     if len(factors):
         is_percent = bool(np.median(factors) > _PERCENT_FACTOR)
     elif is_percent is None:
-        is_percent = bool(np.mean(stated > _BEYOND_A_FRACTION) > _SHARE_BEYOND)
+        is_percent = looks_like_percent(stated)
     if is_percent:
         note("Reflectance in percent was divided by 100.")
     return stated / 100 if is_percent else stated
 
 
-def value_lines(path: Path, lines: list[str], first: int) -> np.ndarray:
+def looks_like_percent(values: np.ndarray) -> bool:
+    return bool(np.mean(values > _BEYOND_A_FRACTION) > _SHARE_BEYOND)
+
+
+def cells_of(line: str, separator: str | None) -> list[str]:
+    """Without the quotes and the empty cells at the end that a spreadsheet adds."""
+    bare = line.replace('"', "").rstrip(f" \t{separator or ''}")
+    return [cell.strip() for cell in bare.split(separator)] if bare else []
+
+
+def value_lines(
+    path: Path, lines: list[str], first: int, separator: str | None = None
+) -> np.ndarray:
     """The lines from `first` on as bands x columns, with either decimal mark."""
     rows: list[list[float | None]] = []
     for number, line in enumerate(lines[first:], start=first + 1):
-        if cells := line.split():
+        if cells := cells_of(line, separator):
             rows.append(Notation().numbers(cells))
             if None in rows[-1] or len(cells) != len(rows[0]):
                 raise PpxError(

@@ -1,0 +1,1 @@
+"""What the lab formats share: their record, their bytes, and their rows of text."""
