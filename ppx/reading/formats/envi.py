@@ -14,6 +14,7 @@ from ppx.reading.base.contents import Contents
 from ppx.reading.base.limits import UNPACKED_ON_DISK, check_shape, check_unpacked, room_for
 from ppx.reading.base.sources import ORDERS, Cube, RawCube
 from ppx.reading.base.text import head_of, opening_words
+from ppx.reading.formats.aviris_classic import with_classic_facts
 from ppx.reading.formats.envi_header import Header
 from ppx.reading.formats.gdal_images import described_tiff
 from ppx.reading.formats.raw_files import data_file, header_beside, is_tiff
@@ -63,13 +64,14 @@ def envi(path: Path, *, encoding: str | None = None) -> Contents:
     cube = _cube(header, data, shape, dtype, size)
     if kind == _LIBRARY or (data.suffix.lower() == ".sli" and shape[2] == 1):
         return replace(_library(header, cube), files=(header.path, data))
-    return Contents.of_cube(
+    contents = Contents.of_cube(
         cube,
         **header.place(),
         legend=dict(enumerate(header.names("class names"))),
         files=(header.path, data),
         **header.band_facts(shape[2]),
     )
+    return with_classic_facts(contents, cube, data)
 
 
 def _check_raw(header: Header, kind: str, size_agrees: bool) -> None:

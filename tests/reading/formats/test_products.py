@@ -11,6 +11,7 @@ import pytest
 import rasterio
 from rasterio.warp import transform
 
+import ppx
 from ppx.data.layer import Layer
 from ppx.errors import PpxError
 from ppx.reading.base.unzipping import remove_unzipped
@@ -247,6 +248,44 @@ def test_prisma_masks_invalid_and_saturated_values_and_keeps_dark_ones(tmp_path)
     assert data.image(data.X)[9, 1, 5] == 0
 
 
+def test_prisma_level_1_masks_saturated_pixels_however_many(tmp_path):
+    path = products.prisma(tmp_path, "L1")
+    flags = np.zeros((ROWS, 7, COLUMNS), "u1")
+    flags[:5, 2], flags[5:8, 2] = 2, 3  # saturated, and less accurate
+    with h5py.File(path, "r+") as file:
+        fields = file["HDFEOS/SWATHS/PRS_L1_HCO/Data Fields"]
+        fields["VNIR_PIXEL_SAT_ERR_MATRIX"], fields["SWIR_PIXEL_SAT_ERR_MATRIX"] = flags, 0 * flags
+    is_kept = ~EMPTY & (np.arange(ROWS) >= 5)[:, None]
+    assert np.array_equal(read(path).positions, np.flatnonzero(is_kept))
+
+
+def test_enmaps_detectors_do_not_alternate(tmp_path):
+    path = products.enmap(tmp_path)
+    as_stored, vnir = read(path), "<expectedChannelsList>1,2,4,6</expectedChannelsList>"
+    listing = f"<specific><vnirProductQuality>{vnir}</vnirProductQuality>"
+    path.write_text(path.read_text().replace("<specific>", listing))
+    data, order = read(path), [0, 1, 3, 5, 2, 4, *range(6, as_stored.n_bands)]
+    assert np.array_equal(data.wavelengths, as_stored.wavelengths[order])
+    assert np.array_equal(data.axis.fwhm, as_stored.axis.fwhm[order])
+    assert np.array_equal(data.X, as_stored.X[:, order])
+    assert np.array_equal(read(path, band_order="file").X, as_stored.X)
+
+
+def test_emit_finds_a_mask_of_a_later_version(tmp_path):
+    path = products.emit(tmp_path)
+    next(tmp_path.glob("*MASK*")).rename(tmp_path / "EMIT_L2A_MASK_003_20240601T101500.nc")
+    assert "by the cloud mask of EMIT_L2A_MASK_003" in said(read(path))
+
+
+def test_the_angles_of_aviris_lead_to_its_radiance(tmp_path):
+    path = products.aviris(tmp_path, "radiance")
+    path = path.rename(tmp_path / "AV320240601t101500_001_L1B_RDN_3f4aef90_RDN.nc")
+    shutil.copy(path, tmp_path / "AV320240601t101500_000_L1B_RDN_3f4aef90_RDN.nc")
+    angles = tmp_path / "AV320240601t101500_001_L1B_ORT_8827a51f_OBS.nc"
+    h5py.File(angles, "w").close()
+    assert str(path) in read(angles).origin.files
+
+
 def test_a_real_neon_cut(public_data):
     path = public_data / "products/neon_h5/ex.h5"
     data = read(path)
@@ -290,5 +329,9 @@ def test_enmaps_real_metadata_around_a_made_cube(public_data, tmp_path):
     counts = np.random.default_rng(0).integers(0, 5000, (4, 5, 218), dtype="i2")
     geotiff(next(tmp_path.glob("*/*IMAGE.TIF")), counts).close()
     data = read(tmp_path)
-    np.testing.assert_allclose(data.X, counts.reshape(20, 218) / 1e4)
+    by_wavelength = data.X[:, np.argsort(data.wavelengths)]
+    np.testing.assert_allclose(by_wavelength, counts.reshape(20, 218) / 1e4)
+    assert np.flatnonzero(np.diff(data.wavelengths) < 0).tolist() == [87]
+    joined = ppx.make("preprocess", "splice").fit(data)
+    assert joined.positions_.tolist() == [944.17]
     assert (data.wavelengths[0], data.axis.fwhm[0]) == (423.03, 6.93)

@@ -1,5 +1,6 @@
 """AVIRIS-3, -5 and -NG as NetCDF: reflectance on a grid, radiance as a swath."""
 
+import glob
 import re
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ppx.reading.formats.products.base.claims import first_named, holding
 from ppx.registry import register
 
 _TABLE = "geolocation_lookup_table"
+_MAIN_OF = {"_UNC_ORT.nc": "_RFL_ORT.nc", "_OBS.nc": "_RDN.nc"}
 _HAS_GROUP = holding(r"(reflectance|radiance)/(\1|wavelength|fwhm)")
 _IS_PLACED = holding(f"transverse_mercator|projection|{_TABLE}")
 
@@ -24,12 +26,13 @@ def _claims(path: Path) -> bool:
 
 
 def _main_file(path: Path) -> Path | None:
-    for own, main in (("_UNC_ORT.nc", "_RFL_ORT.nc"), ("_OBS.nc", "_RDN.nc")):
-        if (
-            path.name.endswith(own)
-            and (found := path.with_name(path.name.replace(own, main))).exists()
-        ):
-            return found
+    """From the uncertainty or the angles. Their level and their hash may differ from the cube's."""
+    for own, main in _MAIN_OF.items():
+        if path.name.endswith(own):
+            namesake = path.with_name(path.name.removesuffix(own) + main)
+            scene = re.split(r"_L\d[A-Z]_", path.name)[0]
+            others = sorted(path.parent.glob(f"{glob.escape(scene)}_L[0-9][A-Z]_*{main}"))
+            return next((file for file in (namesake, *others) if file.exists()), None)
     return None
 
 

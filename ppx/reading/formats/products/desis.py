@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
-from ppx.reading.formats.products.base.dlr import Mission, quality, whole
+from ppx.reading.formats.products.base.dlr import Mission, metadata, quality, whole
 from ppx.reading.formats.products.base.quality import without_clouds, without_flagged
 from ppx.registry import register
 
@@ -30,7 +30,7 @@ def desis(path: Path, *, keep_clouds: bool = False) -> Contents:
     -------
     Contents
     """
-    contents = _DESIS.contents(path)
+    contents = _DESIS.contents(path, metadata(path))
     if not keep_clouds and contents.quantity == "reflectance":
         contents = _cleared(contents, path)
     contents, flags = quality(contents, path, "QL_QUALITY", contents.n_bands)

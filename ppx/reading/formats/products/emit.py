@@ -110,6 +110,12 @@ def _beside(path: Path, kind: str) -> Path | None:
     if own := _NAME.fullmatch(path.name):
         for other in sorted(path.parent.iterdir(), reverse=True):
             named = _NAME.fullmatch(other.name)
-            if named and (named[2].upper(), named[4]) == (kind, own[4]):
+            if named and named[2].upper() == kind and _is_same_granule(named[4], own[4]):
                 return other
     return None
+
+
+def _is_same_granule(first: str, second: str) -> bool:
+    """By what follows the version in their names. Later ones leave out the orbit and the scene."""
+    shorter, longer = sorted((first, second), key=len)
+    return shorter in (longer, re.sub(r"_\d{7}_\d{3}", "", longer))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppx.data.georeference import Georeference
 from ppx.reading.base.contents import Contents
-from ppx.reading.formats.containers.container import Container, container
+from ppx.reading.formats.containers.container import Array, Container, container
 from ppx.reading.formats.containers.cubes import StoredCube
 from ppx.reading.formats.containers.places import stated_projection, swath
 from ppx.reading.formats.products.base.claims import first_named, holding
@@ -16,8 +16,10 @@ from ppx.registry import register
 
 _GROUP = r"HDFEOS/SWATHS/PRS_(L1|L2B|L2C|L2D)_HCO"
 _DETECTORS = ("Vnir", "Swir")
-_NEGATIVE = 2
-"""Level 2's flag for a value that was below 0: dark, not defective."""
+_L2_FAULTS = (1, 3, 4)
+"""Invalid or saturated. The flag 2 is for a value that was below 0: dark, not defective."""
+_L1_DEFECTS, _L1_SATURATED = (1, 4), (2,)
+"""Defective or not a number, and saturated. The flag 3 only says less accurate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +46,14 @@ class _Joined:
         return np.where(planes.any(axis=0), planes, np.float32(np.nan))
 
 
+@dataclass(frozen=True, eq=False)
 class _Errors(_Joined):
+    """True where the flag is one of `codes`."""
+
+    codes: tuple[int, ...]
+
     def _meant(self, planes: np.ndarray) -> np.ndarray:
-        return (planes != 0) & (planes != _NEGATIVE)
+        return np.isin(planes, self.codes)
 
 
 @register("format", claims=holding(_GROUP))
@@ -88,11 +95,22 @@ def prisma(path: Path, *, keep_clouds: bool = False) -> Contents:
         and (cloud := file.optional(f"{fields}/Cloud_Mask", (rows, columns))) is not None
     ):
         contents = without_clouds(contents, {"cloud": cloud == 1}, path.name)
-    errors = {a.name.replace("Cube", "PIXEL_L2_ERR_MATRIX"): a.shape for a in arrays}
-    if not errors.keys() <= file.arrays.keys():
+    return _without_errors(contents, file, arrays, slots, level)
+
+
+def _without_errors(
+    contents: Contents, file: Container, arrays: list[Array], slots: list[np.ndarray], level: str
+) -> Contents:
+    matrix = "PIXEL_SAT_ERR_MATRIX" if level == "L1" else "PIXEL_L2_ERR_MATRIX"
+    shapes = {array.name.replace("Cube", matrix): array.shape for array in arrays}
+    if not shapes.keys() <= file.arrays.keys():
         return contents
-    flags = _Errors([StoredCube(file.array(*each), "rbc") for each in errors.items()], slots)
-    return without_flagged(contents, flags, "the error matrix")
+    cubes = [StoredCube(file.array(name, shape), "rbc") for name, shape in shapes.items()]
+    if level != "L1":
+        return without_flagged(contents, _Errors(cubes, slots, _L2_FAULTS), "the error matrix")
+    contents = without_flagged(contents, _Errors(cubes, slots, _L1_DEFECTS), "the error matrix")
+    saturated = _Errors(cubes, slots, _L1_SATURATED)
+    return without_flagged(contents, saturated, "the saturation matrix", are_filled_in=False)
 
 
 def _bands(file: Container, detector: str, n_slots: int, level: str) -> dict[str, np.ndarray]:

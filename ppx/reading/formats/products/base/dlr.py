@@ -54,11 +54,8 @@ class Mission:
     def _is_own(self, path: Path) -> bool:
         return self.prefix in path.name.upper()
 
-    def contents(self, path: Path) -> Contents:
-        """The cube, with what the XML file at `path` says of its bands."""
-        check_limit(path, path.stat().st_size, _XML_BYTES, "bytes")
-        with as_damage(path, "an XML file"):
-            root = ElementTree.parse(path).getroot()
+    def contents(self, path: Path, root: ElementTree.Element) -> Contents:
+        """The cube, with what the `root` of the XML file at `path` says of its bands."""
         bands = root.findall(".//{*}bandCharacterisation/*")
         centres, widths, gain, offset = (_numbers(path, bands, tag) for tag in self.tags)
         image = _spectral_image(path)
@@ -82,6 +79,12 @@ class Mission:
             fill=tuple(dict.fromkeys([*fill, *cube.fill])),
             quantity="radiance" if re.search("L1[BC]", level) else "reflectance",
         )
+
+
+def metadata(path: Path) -> ElementTree.Element:
+    check_limit(path, path.stat().st_size, _XML_BYTES, "bytes")
+    with as_damage(path, "an XML file"):
+        return ElementTree.parse(path).getroot()
 
 
 def part(path: Path, name: str, suffixes: tuple[str, ...] = tuple(_READERS)) -> Path | None:

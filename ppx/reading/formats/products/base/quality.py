@@ -54,12 +54,15 @@ def without_pixels(contents: Contents, is_bad: np.ndarray) -> Contents:
     )
 
 
-def without_flagged(contents: Contents, flags: Cube, source: str) -> Contents:
+def without_flagged(
+    contents: Contents, flags: Cube, source: str, are_filled_in: bool = True
+) -> Contents:
     """Apply a cube of `flags` that is nonzero where a value is defective.
 
     A band that is flagged in most pixels is bad. A pixel that is flagged in any other is masked,
     unless over a tenth of the scene would go: a pushbroom's dead elements, which makers fill in,
-    touch most columns. Then only the pixels flagged in over a tenth of their bands are.
+    touch most columns. Then only the pixels flagged in over a tenth of their bands are. Flagged
+    values that no maker fills in, such as saturated ones, always cost their pixel.
     """
     bits, shares = _packed(flags)
     good = (shares <= 0.5) & (True if contents.good_bands is None else contents.good_bands)
@@ -68,7 +71,7 @@ def without_flagged(contents: Contents, flags: Cube, source: str) -> Contents:
         n_flagged[~contents.good_samples] = 0
     is_much = n_flagged > _MOST_BANDS_FLAGGED * good.sum()
     is_little = (n_flagged > 0) & ~is_much
-    spares_little = is_little.mean() > _MOST_PIXELS_LOST
+    spares_little = are_filled_in and is_little.mean() > _MOST_PIXELS_LOST
     is_bad = is_much if spares_little else is_much | is_little
     if is_bad.any():
         note(f"Masked {counted(int(is_bad.sum()), 'pixel')} with values that {source} flags.")
