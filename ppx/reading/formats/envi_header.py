@@ -83,7 +83,8 @@ class Header:
             wavelengths, unit = stated_wavelengths(self.names("band names"), n_bands)
         elif unit is None and unit_in(self.fields.get("z plot titles", "")) == "cm-1":
             unit = "cm-1"
-        flags, fill = self.per_band("bbl", n_bands), self.number("data ignore value")
+        flags = self.per_band("bbl" if "bbl" in self.fields else "good wavelengths", n_bands)
+        fill = self.number("data ignore value")
         facts = {
             "wavelengths": wavelengths,
             "fwhm": self.per_band("fwhm", n_bands),

@@ -33,7 +33,7 @@ from ppx.reading.formats.raw_files import TIFF, data_file, header_beside
 from ppx.reading.formats.tiff_tiles import TileCube
 from ppx.reading.tables.axis import stated_wavelengths
 from ppx.registry import register
-from ppx.wording import as_damage, counted, dimensions, folded
+from ppx.wording import as_damage, counted, dimensions, folded, listed
 
 if TYPE_CHECKING:
     from rasterio.io import DatasetReader
@@ -44,6 +44,9 @@ _KINDS = {
     "LAN": "an ERDAS LAN file",
     "PNG": "a PNG image",
 }
+_BAND_NAME = re.compile(r"(\w+_)?(b|band)[ _]?\d+[a-z]?\b.*|\D*[\d.]+ ?nm\W*", re.IGNORECASE)
+_FEWEST_NAMED = 5
+"""So many names like `B001` or `450 nm` are a spectrum, and the other names are not."""
 _STRIP_BYTES = 2**25
 """Read at once, so that opening the image again for each strip costs little."""
 _LARGEST_STRIP_BYTES = 2**28
@@ -51,13 +54,15 @@ _LARGEST_STRIP_BYTES = 2**28
 
 
 @register("format", suffixes=(".tif", ".tiff"), magic=TIFF)
-def geotiff(path: Path) -> Contents:
+def geotiff(path: Path, *, keep_layers: bool = False) -> Contents:
     """A GeoTIFF, with wavelengths from its metadata, its band names or an ENVI header beside it.
 
     Parameters
     ----------
     path : Path
         The file.
+    keep_layers : bool, default False
+        Take layers such as `Elevation` as bands too, where the others are named like `B001`.
 
     Returns
     -------
@@ -71,7 +76,7 @@ def geotiff(path: Path) -> Contents:
                 return described_tiff(path, header)
         except PpxError as error:
             note(f"{beside.name} is not used: {error}")
-    return _contents(path, "GTiff")
+    return _contents(path, "GTiff", keep_layers)
 
 
 def described_tiff(path: Path, header: Header) -> Contents:
@@ -215,8 +220,10 @@ class _Band:
     offset: float
 
 
-def _contents(path: Path, driver: str) -> Contents:
+def _contents(path: Path, driver: str, keep_layers: bool = True) -> Contents:
     bands = _bands(path, driver)
+    if not keep_layers:
+        bands = _without_layers(path, bands)
     with _opened(path, driver, bands[0].page) as image:
         check_shape(path, image.height * image.width, len(bands))
         if "complex" in image.dtypes[0]:
@@ -271,6 +278,20 @@ def _bands(path: Path, driver: str) -> list[_Band]:
     return bands
 
 
+def _without_layers(path: Path, bands: list[_Band]) -> list[_Band]:
+    """Earth Engine exports a product's angles, terrain and flags after its bands."""
+    spectral = [band for band in bands if _BAND_NAME.fullmatch(band.name)]
+    layers = [band for band in bands if not _BAND_NAME.fullmatch(band.name)]
+    are_named = all(band.name and "wavelength" not in band.tags for band in layers)
+    if not layers or not are_named or len(spectral) < _FEWEST_NAMED or bands[0].page is not None:
+        return bands
+    note(
+        f"Left out {counted(len(layers), 'layer')} of {path.name}, as no part of the spectrum: "
+        f"{listed(band.name for band in layers)}. dataset.keep_layers=true takes them as bands."
+    )
+    return spectral
+
+
 def _bands_of(image: "DatasetReader", page: int | None) -> list[_Band]:
     title = "" if page is None else image.tags().get("TIFFTAG_IMAGEDESCRIPTION", "")
     facts = zip(image.indexes, image.descriptions, image.scales, image.offsets, strict=True)
@@ -313,6 +334,8 @@ def _band_facts(whole: Header, bands: list[_Band]) -> dict[str, Any]:
     if wavelengths is None:
         wavelengths, unit = stated_wavelengths([band.name for band in bands], len(bands))
     flags = per_band("bbl")
+    if flags is None:
+        flags = per_band("good wavelengths")
     gain, offset = np.array([(band.scale, band.offset) for band in bands]).T
     stated = {} if np.any(gain != 1) else whole.scaling(len(bands))
     return {

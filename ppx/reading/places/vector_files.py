@@ -46,7 +46,7 @@ def read_vector(location: Location, encoding: str | None) -> Shapes:
         described, numbers, drawn, fields = raw.read(
             source,
             layer=layer,
-            encoding=encoding if is_shapefile else None,
+            encoding=encoding if is_shapefile and layer is None else None,
             force_2d=True,
             return_fids=True,
             datetime_as_string=True,
@@ -69,8 +69,6 @@ Layers = dict[str, tuple[str | bytes, str | None]]
 
 
 def _layers(path: Path, encoding: str | None) -> tuple[tuple[Path, ...], Layers]:
-    import pyogrio
-
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
         return (path,), {path.stem: (_features(path, encoding), None)}
@@ -79,8 +77,7 @@ def _layers(path: Path, encoding: str | None) -> tuple[tuple[Path, ...], Layers]
     if suffix == ".gpkg":
         _check_magic(head_of(path), suffix)
         source = path.read_bytes() if _LIKE_AN_ADDRESS.search(str(path)) else str(path)
-        found = pyogrio.list_layers(source)
-        return (path,), {name: (source, name) for name, kind in found if kind}
+        return (path,), _package_layers(source)
     parts = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem}
     if missing := [path.stem + end for end in _SHAPEFILE[:2] if end not in parts]:
         raise PpxError(f"A Shapefile is several files, and {listed(missing)} is not beside it.")
@@ -94,15 +91,32 @@ def _check_magic(head: bytes, suffix: str) -> None:
         raise ValueError("it does not begin as one")
 
 
+def _package_layers(source: str | bytes) -> Layers:
+    import pyogrio
+
+    return {name: (source, name) for name, kind in pyogrio.list_layers(source) if kind}
+
+
 def _zipped(path: Path) -> Layers:
+    """Its Shapefiles and GeoPackages. Layers that share a name are told apart by their paths."""
     found: dict[PurePosixPath, dict[str, bytes]] = defaultdict(dict)
     with zipfile.ZipFile(path) as archive:
         check_unpacked(path, sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             member = PurePosixPath(name)
-            if member.suffix.lower() in _SHAPEFILE and not member.name.startswith("._"):
+            if member.suffix.lower() in (*_SHAPEFILE, ".gpkg") and not member.name.startswith("._"):
                 found[member.with_suffix("")][member.suffix.lower()] = archive.read(name)
-    return {stem.name: (_packed(parts), None) for stem, parts in found.items() if ".shp" in parts}
+    layers: Layers = {}
+    for stem, parts in found.items():
+        if package := parts.pop(".gpkg", None):
+            _check_magic(package, ".gpkg")
+            layers |= {f"{stem}/{name}": each for name, each in _package_layers(package).items()}
+        if ".shp" in parts:
+            layers[str(stem)] = _packed(parts), None
+    names = [each[1] or key.rpartition("/")[2] for key, each in layers.items()]
+    if len(set(names)) < len(names):
+        return layers
+    return dict(zip(names, layers.values(), strict=True))
 
 
 def _packed(parts: dict[str, bytes]) -> bytes:
@@ -137,7 +151,9 @@ def _chosen(
 
     name, part = location.path.name, location.part
     if not layers:
-        raise PpxError(f"{name} holds no polygons or points.")
+        raise PpxError(
+            f"{name} holds no polygons or points. Give a GeoPackage, a Shapefile or GeoJSON."
+        )
     first, _, rest = (part or "").partition(":")
     if first in layers and rest:
         return layers[first], rest

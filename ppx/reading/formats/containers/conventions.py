@@ -10,7 +10,7 @@ from ppx.gdal import WGS84, projection
 from ppx.notes import note
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.formats.containers.container import Array, Container
-from ppx.reading.formats.containers.places import degrees, located, stated_grid, stated_projection
+from ppx.reading.formats.containers.places import stated_grid, stated_projection, swath
 from ppx.reading.formats.variables import chosen_band_axis
 from ppx.wording import has_word
 
@@ -19,6 +19,8 @@ _AXES = {
     "r": r"y|lat(itude)?|northing|(n_?|number_of_)?(rows?|lines?)|(down|along)_?track",
     "c": r"x|lon(gitude)?|easting|(n_?|number_of_)?(col(umn)?s?|samples?)|a?cross_?track",
 }
+_COUNTERS = r"(down|along|a?cross)_?track|rows?|lines?|col(umn)?s?|samples?"
+_DEGREES = ("lat(itude)?", "lon(gitude)?")
 _FILLS = ("_FillValue", "missing_value", "Data_Ignore_Value", "data_ignore_value", "nodata")
 SHORTEST_NM = 180
 """Air absorbs below this, so numbers with no unit that begin lower count the bands."""
@@ -119,13 +121,15 @@ def place_of(file: Container, cube: Array, order: str) -> dict[str, Any]:
     )
     crs = stated_projection(file, mapping) or (projection(WGS84) if is_degrees else None)
     grid = x and y and Georeference(crs, (x[1], 0.0, x[0], 0.0, y[1], y[0]))
+    latitude, longitude = (_image_name(file, words, size) for words in _DEGREES)
+    if x and y and _count_pixels(names, x, y, has_degrees=bool(latitude and longitude)):
+        grid = None
     if grid and crs:  # before a GeoTransform, which a cut in xarray leaves as it was
         return {"georeference": grid}
     if crs and file.has(mapping, "GeoTransform"):
         return {"georeference": stated_grid(file, mapping, "GeoTransform")}
-    latitude, longitude = (_image(file, words, size) for words in ("lat(itude)?", "lon(gitude)?"))
-    if latitude is not None and longitude is not None:
-        return {"geolocation": located(file, longitude, latitude)}
+    if latitude and longitude:
+        return {"geolocation": swath(file, latitude, longitude, size)}
     if grid and (mapping or file.word(names[0], "units") in ("m", "metre", "meter")):
         note(f"{file.path.name} names no projection as WKT, so maps will have a position alone.")
         return {"georeference": grid}
@@ -153,8 +157,17 @@ def _even(file: Container, name: str, count: int) -> tuple[float, float] | None:
     return (float(centres[0]) - step / 2, step) if is_even else None
 
 
-def _image(file: Container, words: str, size: tuple[int, ...]) -> np.ndarray | None:
+def _count_pixels(
+    names: list[str], x: tuple[float, float], y: tuple[float, float], has_degrees: bool
+) -> bool:
+    """Whether even coordinates only number the rows and columns, as xarray saves a swath."""
+    if all(re.fullmatch(_COUNTERS, leaf(name).lower()) for name in names):
+        return True
+    return has_degrees and all(axis in ((-0.5, 1), (0.5, 1)) for axis in (x, y))
+
+
+def _image_name(file: Container, words: str, size: tuple[int, ...]) -> str | None:
     for name, array in file.arrays.items():
         if re.fullmatch(words, leaf(name).lower()) and array.shape == size:
-            return degrees(file, name, size)
+            return name
     return None
