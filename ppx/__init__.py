@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from ppx.tasks.base.job import Job
     from ppx.tasks.base.result import Result
     from ppx.tasks.base.verdict import Table, Verdict
+    from ppx.transfer.base.method import TransferMethod
+    from ppx.transfer.base.samples import NewSamples
 
 __all__ = [
     "Caveat",
@@ -37,10 +39,12 @@ __all__ = [
     "FitContext",
     "Job",
     "Model",
+    "NewSamples",
     "Panel",
     "PpxError",
     "Result",
     "Table",
+    "TransferMethod",
     "Verdict",
     "__version__",
     "atgp",
@@ -63,6 +67,8 @@ _HOMES = {
     "Caveat": "ppx.notes",
     "Contents": "ppx.reading.base.contents",
     "Facts": "ppx.tasks.base.facts",
+    "NewSamples": "ppx.transfer.base.samples",
+    "TransferMethod": "ppx.transfer.base.method",
     "Table": "ppx.tasks.base.verdict",
     "Verdict": "ppx.tasks.base.verdict",
     "Dataset": "ppx.data.dataset",

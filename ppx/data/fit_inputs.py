@@ -24,6 +24,7 @@ def training_set(estimator: BaseEstimator, X: Any, min_samples: int = 2) -> Data
     if X.n_samples < min_samples:
         raise PpxError(f"{X.name} has {X.n_samples} valid samples; {min_samples} are needed.")
     estimator.n_features_in_ = X.n_bands
+    vars(estimator).pop("feature_names_in_", None)  # of an earlier fit on a DataFrame
     return X
 
 

@@ -1,7 +1,7 @@
 """Bring new data onto the bands that a model was fitted on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
 from ppx.data.resampling import resampling_matrix, shared_bands, span
+from ppx.data.units import AxisUnit
 from ppx.errors import PpxError
 from ppx.models.frames import frame_dataset
 from ppx.notes import note
@@ -22,8 +23,15 @@ NewSpectra: TypeAlias = "Dataset | pd.DataFrame | ArrayLike"
 
 SAME_NM = 0.011
 """Two centres this close are one band: files round wavelengths to two decimals."""
-ROUNDED_NM, SAME_SHARE = 0.51, 0.1
-"""A file of channels may round their centres to whole nm, or miss them by this share of a width."""
+ROUNDED_NM = 0.51
+"""A file of channels may round their centres to whole nm."""
+SAME_SHARE, NOTED_SHARE = 0.25, 0.1
+"""Of its width, by which a channel may lie off its centre, and from which that is said.
+
+Units of one sensor differ: B5 of Sentinel-2C lies a fifth of its width from that of 2A.
+"""
+_FEWEST_IN_A_SPECTRUM = 21
+"""No multispectral camera has so many bands."""
 
 Convert = Callable[[np.ndarray], np.ndarray]
 
@@ -38,6 +46,12 @@ class Match:
     data: Dataset
     lacking: np.ndarray
     degraded: Convert | None = None
+    grid: np.ndarray | None = None
+    """The data's own wavelengths, if it was resampled from them."""
+
+    def is_from(self, grid: np.ndarray | None) -> bool:
+        """Whether the data was resampled from just these wavelengths."""
+        return self.grid is not None and grid is not None and _are_same(self.grid, grid)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +63,20 @@ class BandAxis:
     has_wavelengths: bool
     n_file_bands: int
     level: float
+    came_in_wavenumbers: bool = False
 
     @classmethod
     def of(cls, data: Dataset) -> "BandAxis":
         axis = data.bands, data.wavelengths, data.has_wavelengths
-        return cls(*axis, data.axis.n_in_file, float(np.median(np.abs(some_samples(data, 16)))))
+        level = float(np.median(np.abs(some_samples(data, 16))))
+        return cls(*axis, data.axis.n_in_file, level, data.axis.came_in_wavenumbers)
+
+    @property
+    def unit(self) -> AxisUnit:
+        """In which its user knows the bands."""
+        if not self.has_wavelengths:
+            return "index"
+        return "cm-1" if self.came_in_wavenumbers else "nm"
 
     def match(self, X: Any, channels: Channels) -> Match:
         """An array, a frame or a `Dataset` on these bands, still read in blocks.
@@ -122,13 +145,14 @@ class BandAxis:
 
     def _by_wavelength(self, data: Dataset, channels: Channels) -> Match:
         ours, theirs, needed = self.wavelengths, data.wavelengths, channels.bands
-        if ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=SAME_NM):
+        if _are_same(ours, theirs):
             return self._converted(data, _unchanged)
         nearest = np.abs(ours[:, None] - theirs).argmin(axis=1)
         is_held = np.abs(ours - theirs[nearest]) <= SAME_NM
         if is_held[needed].all():
             return self._converted(data, lambda block: block[:, nearest])
         if (columns := _channel_columns(theirs, channels)) is not None:
+            _note_offsets(data, channels, columns)
             return self._lifted(data, channels, columns)
         # A few scattered bands say nothing of what lies between them.
         is_shared = shared_bands(theirs, ours) if _is_spectrum(theirs) else is_held
@@ -148,7 +172,8 @@ class BandAxis:
         def degraded(spectra: np.ndarray) -> np.ndarray:
             return spectra @ resampling_matrix(ours, theirs, least_share=0).T @ matrix.T
 
-        return self._converted(data, lambda block: block @ matrix.T, lacking, degraded)
+        match = self._converted(data, lambda block: block @ matrix.T, lacking, degraded)
+        return replace(match, grid=theirs)
 
     def _by_number(self, data: Dataset, channels: Channels) -> Match:
         """Files with as many bands match by band number; else the good bands match in order."""
@@ -178,6 +203,10 @@ def some_samples(data: Dataset, most: int) -> np.ndarray:
     return data.take(np.linspace(0, data.n_samples - 1, min(data.n_samples, most)).astype(int))
 
 
+def _are_same(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    return ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=0, atol=SAME_NM)
+
+
 def _unchanged(block: np.ndarray) -> np.ndarray:
     return block
 
@@ -191,7 +220,17 @@ def _channel_columns(wavelengths: np.ndarray, channels: Channels) -> np.ndarray 
     return columns if is_named and is_few else None
 
 
+def _note_offsets(data: Dataset, channels: Channels, columns: np.ndarray) -> None:
+    offsets = np.abs(data.wavelengths[columns] - channels.centres)
+    if np.any(offsets > np.maximum(NOTED_SHARE * channels.widths, ROUNDED_NM)):
+        note(
+            f"The channels of {data.name} lie up to {offsets.max():.1f} nm from the model's, and "
+            "are taken as the same."
+        )
+
+
 def _is_spectrum(wavelengths: np.ndarray) -> bool:
     """Whether bands are many, or evenly spaced, and so sample a curve."""
     steps = np.diff(np.sort(wavelengths))
-    return len(wavelengths) > 20 or (len(steps) > 4 and np.ptp(steps) <= 0.5 * np.median(steps))
+    is_even = len(steps) > 4 and np.ptp(steps) <= 0.5 * np.median(steps)
+    return len(wavelengths) >= _FEWEST_IN_A_SPECTRUM or bool(is_even)

@@ -87,5 +87,5 @@ def _affine_parts(model: Pipeline) -> dict[str, Function]:
     if (domain := model.domain) is not None:
         parts["domain"] = lambda X: domain.projections(model.in_channels(X))
     if (novelty := model.novelty_model) is not None:
-        parts["novelty"] = lambda X: model.in_channels(X) @ novelty.projection.T + novelty.offset
+        parts["novelty"] = lambda X: novelty.scores(model.in_channels(X))
     return parts

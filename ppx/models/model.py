@@ -17,6 +17,8 @@ from ppx.models.input_stage import InputStage
 from ppx.models.pipeline import Pipeline
 from ppx.models.refusals import refuse_lost_bands, refuse_other_units
 from ppx.models.saving import save_model
+from ppx.models.training_samples import are_among
+from ppx.notes import collect_notes
 from ppx.roles.estimators import Head, SceneHead, SpatialFeatures
 from ppx.targets import Classes, Target, Trait
 
@@ -190,6 +192,16 @@ class Model(Pipeline):
     def layers(self, X: NewSpectra, force: bool = False) -> dict[str, Layer]:
         """Every output by name, the main one first, computed in blocks."""
         return engine.layers(self, self.matched(X, force))
+
+    def trained_on(self, X: NewSpectra) -> np.ndarray | None:
+        """Whether each sample is a training sample. None if the model, an older one, cannot tell.
+
+        `X` must hold all of the model's bands.
+        """
+        if self.training_hashes is None:
+            return None
+        with collect_notes():  # they would repeat those of predicting
+            return are_among(self.training_hashes, self.matched(X, force=True))
 
     def matched(self, X: NewSpectra, force: bool = False) -> Dataset:
         """`X` on the model's bands, still read in blocks."""

@@ -15,6 +15,8 @@ _SPREAD_OUT = ("class_names", "calibration", "reach", "familiar")
 def upgraded(old: dict[str, Any]) -> dict[str, Any]:
     parts = {key: part for key, part in old.items() if key not in _SPREAD_OUT}
     parts |= {"transfers": (), "target": _target(old)}
+    if parts["target"] is not None:
+        parts["output_names"] = ()
     if old.get("familiar"):
         parts["domain"] = ApplicabilityDomain(**old["familiar"])
     return parts
@@ -29,4 +31,4 @@ def _target(old: dict[str, Any]) -> Target | None:
             old["class_names"], known and Calibration(known["temperature"], known["doubt"])
         )
     (name,), half_width = old["output_names"], old.get("reach")
-    return Trait(name, None if half_width is None else Intervals(half_width))
+    return Trait(name, None if half_width is None else Intervals.of_one_width(half_width))

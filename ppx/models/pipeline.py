@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.bands import BandAxis
 from ppx.models.features import Features
 from ppx.models.input_stage import InputStage
+from ppx.models.novelty import ClassNovelty
 from ppx.roles.estimators import Head, Predictor, SceneHead, SpatialFeatures
 from ppx.targets import Target
-
-if TYPE_CHECKING:
-    NoveltyModel = Reference = Any
+from ppx.transfer.base.reference import Reference
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,14 +40,16 @@ class Pipeline:
     probes: np.ndarray | None = None
     """A few training spectra, on which to try what new data lacks."""
     domain: ApplicabilityDomain | None = None
-    novelty_model: "NoveltyModel | None" = None
+    novelty_model: ClassNovelty | None = None
     """Notices a new class, which may well lie inside the `domain`."""
-    reference: "Reference | None" = None
+    reference: Reference | None = None
     """The summary of the training data that adapting needs."""
     training_hashes: np.ndarray | None = None
     """By which the training samples are known again."""
     origin: tuple[Mapping[str, Any], ...] = ()
     """For each adaptation, what it came from."""
+    adapted_grid: np.ndarray | None = None
+    """Other wavelengths on which it was adapted. What resampling them loses is allowed for."""
 
     @property
     def axis(self) -> BandAxis:

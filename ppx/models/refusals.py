@@ -38,7 +38,9 @@ def _features(model: Pipeline, spectra: np.ndarray) -> np.ndarray:
 
 
 def refuse_lost_bands(model: Pipeline, match: Match) -> None:
-    if match.degraded is None or not (harm := _harm(model, match)):
+    if match.degraded is None or match.is_from(model.adapted_grid):
+        return
+    if not (harm := _harm(model, match)):
         return
     name, axis = match.data.name, model.axis
     if not match.lacking.any():
@@ -46,7 +48,7 @@ def refuse_lost_bands(model: Pipeline, match: Match) -> None:
             f"{name} does not resolve the detail that the model leans on: {harm}. Fit it at this "
             f"resolution, with preprocess=resample. {_FORCE}"
         )
-    where = worded_ranges(axis.wavelengths, match.lacking, axis.has_wavelengths)
+    where = worded_ranges(axis.wavelengths, match.lacking, axis.unit)
     raise PpxError(
         f"The wavelengths do not overlap enough: {name} lacks {where}, and {harm}. Fit the model "
         f"without them, with preprocess=band_range or water_bands. {_FORCE}"

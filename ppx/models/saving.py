@@ -1,5 +1,6 @@
 """Write `model.ppx`: a zip archive of `model.json` and `arrays/N.npy`, with no pickle."""
 
+import hashlib
 import io
 import json
 import zipfile
@@ -33,6 +34,14 @@ def save_model(model: Pipeline, path: str | Path) -> None:
     with whole_file(file) as unfinished, zipfile.ZipFile(unfinished, "w") as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def fingerprint(model: Pipeline) -> str:
+    """A SHA-256 of all that its file would hold."""
+    digest = hashlib.sha256()
+    for content in _members(model).values():
+        digest.update(content)
+    return digest.hexdigest()
 
 
 def check_sizes(sizes: dict[str, int], path: str | Path) -> None:

@@ -1,6 +1,5 @@
 """Keep a range of bands, and drop ranges within it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,8 @@ import numpy as np
 from ppx.data.band_runs import in_ranges
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
+from ppx.data.parts import Axis
+from ppx.data.units import Limits, worded_range
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.preprocess.base.step import Step
@@ -21,11 +22,10 @@ class BandCut(Step):
     keeps_quantity = True
 
     def _keep(self, data: Dataset, wanted: np.ndarray, step: str) -> None:
-        unit = " nm" if data.has_wavelengths else " (band numbers: it has no wavelengths)"
         if not wanted.any():
+            whole = worded_range(data.wavelengths.min(), data.wavelengths.max(), data.axis.unit)
             raise PpxError(
-                f"The step '{step}' leaves no band of {data.name}, which runs from "
-                f"{data.wavelengths.min():g} to {data.wavelengths.max():g}{unit}. "
+                f"The step '{step}' leaves no band of {data.name}, which has {whole}. "
                 "Change its limits."
             )
         self.kept_ = np.flatnonzero(wanted)
@@ -46,10 +46,11 @@ class BandRange(BandCut):
     """Keep the bands from `low` to `high`, but for the ranges in `drop`.
 
     Limits are in nm, or band numbers where the data has no wavelengths, and include their ends.
+    Wavenumbers carry their unit, as in `low=900cm-1` or `drop=[2300,2400,cm-1]`.
 
     Parameters
     ----------
-    low, high : float, optional
+    low, high : float or str, optional
         The ends of the range to keep. By default they are those of the data.
     drop : list of float
         Pairs of limits: `[680,700,1340,1460]` drops two ranges.
@@ -65,15 +66,20 @@ class BandRange(BandCut):
     """
 
     def __init__(
-        self, low: float | None = None, high: float | None = None, drop: Sequence[float] = ()
+        self, low: float | str | None = None, high: float | str | None = None, drop: Limits = ()
     ) -> None:
         self.low = low
         self.high = high
         self.drop = drop
 
     def _learn(self, data: Dataset) -> None:
-        low = -np.inf if self.low is None else self.low
-        high = np.inf if self.high is None else self.high
-        inside = (low <= data.wavelengths) & (data.wavelengths <= high)
-        dropped = in_ranges(data.wavelengths, self.drop, "preprocess.band_range.drop")
-        self._keep(data, inside & ~dropped, "band_range")
+        axis, setting = data.axis, "preprocess.band_range"
+        dropped = in_ranges(axis.wavelengths, self.drop, f"{setting}.drop", axis.unit)
+        self._keep(data, self._inside(axis) & ~dropped, "band_range")
+
+    def _inside(self, axis: Axis) -> np.ndarray:
+        """An end that is not given is open, in whichever unit the other is."""
+        if self.low is None and self.high is None:
+            return np.ones(len(axis.bands), bool)
+        limits = [0.0 if self.low is None else self.low, np.inf if self.high is None else self.high]
+        return in_ranges(axis.wavelengths, limits, "preprocess.band_range.low and high", axis.unit)

@@ -1,9 +1,8 @@
 """Drop the bands in which water vapour leaves little signal."""
 
-from collections.abc import Sequence
-
 from ppx.data.band_runs import in_ranges
 from ppx.data.dataset import Dataset
+from ppx.data.units import Limits
 from ppx.preprocess.band_range import BandCut
 from ppx.preprocess.base.step import require_wavelengths
 from ppx.registry import register
@@ -28,9 +27,7 @@ class WaterBands(BandCut):
         Their wavelengths.
     """
 
-    def __init__(
-        self, ranges: Sequence[float] = (1340.0, 1460.0, 1790.0, 1960.0, 2400.0, 2900.0)
-    ) -> None:
+    def __init__(self, ranges: Limits = (1340.0, 1460.0, 1790.0, 1960.0, 2400.0, 2900.0)) -> None:
         self.ranges = ranges
 
     def _learn(self, data: Dataset) -> None:

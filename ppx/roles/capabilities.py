@@ -130,6 +130,7 @@ class HasCoefficients(Protocol):
 class HasLatentVariables(Protocol):
     """A fitted PLS model, with its held-out error by their number and each band's importance."""
 
+    n_components_: int
     held_out_errors_: np.ndarray
     vip_: np.ndarray
 

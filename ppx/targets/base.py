@@ -1,6 +1,7 @@
 """The contract of a target."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -26,6 +27,16 @@ class Target(ABC):
     score_name: ClassVar[str]
     loss_name: ClassVar[str]
     """What the table of scores by group is named after."""
+
+    # Before the fit
+
+    @abstractmethod
+    def fitted_to(self, train: Dataset, settings: Mapping[str, Any]) -> Self:
+        """With what the task's `settings` ask for, and what they leave to the training samples."""
+
+    def as_fitted(self, data: Dataset) -> Dataset:
+        """`data` with its truth in the form that the reducer and the head learn."""
+        return data
 
     # From a head to a decision
 

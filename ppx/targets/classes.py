@@ -1,5 +1,6 @@
 """Classes as what is predicted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -36,6 +37,9 @@ class Classes(Target):
     calibration: Calibration | None = None
     rejects_unfamiliar: bool = False
     """Whether an unfamiliar sample is called unknown, whatever the head says."""
+
+    def fitted_to(self, train: Dataset, settings: Mapping[str, Any]) -> Self:
+        return replace(self, rejects_unfamiliar=settings.get("unknown", False))
 
     def outputs(self, head: Predictor, features: np.ndarray) -> np.ndarray:
         return class_scores(head, features, self.names)

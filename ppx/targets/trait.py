@@ -1,7 +1,8 @@
 """A measured number as what is predicted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 
@@ -14,6 +15,16 @@ from ppx.roles.estimators import Predictor
 from ppx.roles.storage import stored
 from ppx.targets.base import Target
 from ppx.targets.intervals import Intervals
+from ppx.targets.scales import (
+    Bounds,
+    Scale,
+    best_scale,
+    check_scale,
+    evident_bounds,
+    given_bounds,
+    scaled,
+    unscaled,
+)
 
 MOST_MOVED = 0.25
 """Standard deviations by which a model's numbers may move when its spectra lose detail."""
@@ -22,7 +33,10 @@ MOST_MOVED = 0.25
 @stored("trait")
 @dataclass(frozen=True)
 class Trait(Target):
-    """The number `name` for each sample. The outputs are one column of it."""
+    """The number `name` for each sample. The outputs are one column of it, in its own unit.
+
+    The head is fitted on the `scale`. Predictions and intervals stay within the `bounds`.
+    """
 
     task = "regress"
     head_kind = "regressor"
@@ -32,15 +46,37 @@ class Trait(Target):
 
     name: str
     intervals: Intervals | None = None
+    scale: Scale = "linear"
+    bounds: Bounds = (None, None)
+    has_one_width: bool = False
+    """Whether all intervals are to be equally wide."""
+
+    def fitted_to(self, train: Dataset, settings: Mapping[str, Any]) -> Self:
+        values, scale, bounds = self.truth(train), settings.get("scale"), settings.get("bounds")
+        scale = best_scale(train) if scale == "auto" else scale or "linear"
+        check_scale(values, scale, self.name)
+        if bounds == "auto":
+            bounds = evident_bounds(values)
+        else:
+            bounds = given_bounds(bounds or (), values, self.name)
+        if scale != "linear" and bounds[0] is None:
+            bounds = 0.0, bounds[1]
+        has_one_width = settings.get("intervals") == "constant"
+        return replace(self, scale=scale, bounds=bounds, has_one_width=has_one_width)
+
+    def as_fitted(self, data: Dataset) -> Dataset:
+        if self.scale == "linear":
+            return data
+        return data.changed(trait=scaled(self.truth(data), self.scale))
 
     def outputs(self, head: Predictor, features: np.ndarray) -> np.ndarray:
-        return np.asarray(head.predict(features), dtype=float).reshape(-1, 1)
+        return unscaled(np.asarray(head.predict(features), dtype=float).reshape(-1, 1), self.scale)
 
     def is_affine(self, head: Predictor) -> bool:
-        return is_affine(head)
+        return is_affine(head) and self.scale == "linear"
 
     def decision(self, outputs: np.ndarray) -> np.ndarray:
-        return outputs[:, 0]
+        return self._bounded(outputs[:, 0])
 
     def truth(self, data: Dataset) -> np.ndarray:
         return require_trait(data)
@@ -61,7 +97,10 @@ class Trait(Target):
         return residuals.metrics()
 
     def calibrated(self, outputs: np.ndarray, truth: np.ndarray, n_independent: int) -> Self:
-        return replace(self, intervals=Intervals.of(self.decision(outputs), truth, n_independent))
+        intervals = Intervals.of(
+            self.decision(outputs), truth, n_independent, not self.has_one_width
+        )
+        return replace(self, intervals=intervals)
 
     def bare(self) -> Self:
         return replace(self, intervals=None)
@@ -71,7 +110,13 @@ class Trait(Target):
         predicted = self.decision(outputs)
         if self.intervals is None:
             return [predicted]
-        return [predicted, *self.intervals.around(predicted)]
+        return [predicted, *self.interval(predicted)]
+
+    def interval(self, predicted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and the upper limits. It needs the intervals."""
+        assert self.intervals is not None
+        low, high = self.intervals.around(predicted)
+        return self._bounded(low), self._bounded(high)
 
     def layers(self, data: Dataset, outcomes: np.ndarray) -> dict[str, Layer]:
         layers = {"trait": Layer(data, outcomes[:, :1], (self.name,))}
@@ -86,8 +131,13 @@ class Trait(Target):
     def check(self, head: Predictor) -> None:
         if not isinstance(self.name, str):
             raise ValueError("its names are not text")
-        if self.intervals is not None and not self.intervals.half_width >= 0:
+        if self.intervals is not None and not np.all(self.intervals.half_widths >= 0):
             raise ValueError("its interval is negative")
+        if self.scale not in get_args(Scale):
+            raise ValueError("its scale is unknown")
+
+    def _bounded(self, values: np.ndarray) -> np.ndarray:
+        return values if self.bounds == (None, None) else np.clip(values, *self.bounds)
 
 
 def harm_to_numbers(before: np.ndarray, after: np.ndarray) -> str | None:

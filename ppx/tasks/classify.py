@@ -17,8 +17,9 @@ from ppx.stats.distances import bhattacharyya_curve
 from ppx.targets import Classes
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
-from ppx.tasks.base.supervised.assessment import Assessment
+from ppx.tasks.base.supervised.assessment import Assessment, small_map
 from ppx.tasks.base.supervised.splits import Replicates
+from ppx.tasks.base.supervised.strangers import add_new_class_rate, add_strangers
 from ppx.wording import listed
 
 MOST_CURVE_FEATURES = 50
@@ -39,22 +40,48 @@ MOST_CURVE_FEATURES = 50
     rank_by="overall_accuracy",
     columns=("overall_accuracy", "average_accuracy", "kappa", "n_features", "n_bands"),
 )
-def classify(job: Job, *, refit: bool | None = None, replicates: Replicates = "auto") -> Result:
+def classify(
+    job: Job,
+    *,
+    refit: bool | None = None,
+    replicates: Replicates = "auto",
+    notice_new_classes: bool = True,
+    unknown: bool = False,
+) -> Result:
     """Reduce and classify labelled spectra, and score that on samples that were held out.
 
-    The saved model is fitted once more, on every labelled sample; with `refit` false it is the
-    first split's. `replicates` that are plain from columns, names or spectra are held out whole;
-    `split` does so for likely ones too, and `ignore` for none.
+    Parameters
+    ----------
+    job : Job
+    refit : bool, optional
+        Whether the saved model is fitted once more, on every labelled sample, or is the first
+        split's. By default it is, unless the test set was given.
+    replicates : {"auto", "split", "ignore"}, default "auto"
+        "auto" holds out whole the replicates that are plain from columns, names or spectra.
+        "split" does so for likely ones too, and "ignore" for none.
+    notice_new_classes : bool, default True
+        Whether a sample that lies between or beside the known classes is unfamiliar too. Without
+        it, only those that are unlike all the training spectra are, and a large scene is quicker.
+    unknown : bool, default False
+        Whether an unfamiliar sample is called "unknown", in the score and by the saved model.
+
+    Returns
+    -------
+    Result
+        The accuracies with their intervals, the confusion matrix, and the model.
     """
     require_labels(job.data)
     if job.data.trait is not None:
         raise PpxError("--labels and --trait ask different questions: give one of them.")
     with last_of_each_kind():
-        assessed = Assessment.of(job, replicates)
+        assessed = Assessment.of(job, replicates, refit)
         classes = Classes(job.data.class_names)
         tally = classes.predictions(**assessed.tests)
         _warn_of_untested_classes(assessed)
-        result = assessed.result(tally, classes.metrics(tally), refit is not False)
+        result = assessed.result(tally, classes.metrics(tally))
+        add_strangers(result, assessed.job, assessed.trials)
+        rows, units = assessed.fitted_rows, assessed.first.units
+        add_new_class_rate(result, assessed.job, assessed.model, rows, units)
     first = assessed.trials[0]
     result.curves = distance_curves(first.model.features, job.data.subset(first.split.train))
     _add_accuracies(result, tally)
@@ -115,7 +142,5 @@ def _add_accuracies(result: Result, tally: Tally) -> None:
 
 
 def _add_map(result: Result, data: Dataset) -> None:
-    stride = int(np.ceil(np.sqrt(data.n_samples / 60_000)))
     for key, codes in (("class_map", result.layers["classes"].values), ("label_map", data.labels)):
-        image = data.image(np.ravel(np.asarray(codes)), fill=-1)
-        result.arrays[key] = image[::stride, ::stride].astype(np.int16)
+        result.arrays[key] = small_map(data, np.ravel(np.asarray(codes)), fill=-1).astype(np.int16)

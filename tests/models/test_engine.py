@@ -71,7 +71,8 @@ def test_one_pass_gives_the_plain_answers(chain):
 
 def test_a_model_that_knows_no_confidence_and_nothing_familiar():
     model = fitted()
-    plain = assert_same(replace(model, domain=None, target=model.target.bare()), mixtures())
+    bare = replace(model, domain=None, novelty_model=None, target=model.target.bare())
+    plain = assert_same(bare, mixtures())
     assert not plain[:, 1:].any()
 
 

@@ -1,5 +1,7 @@
 """A model knows how sure it is, what is unfamiliar, and what it would get wrong."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -41,9 +43,15 @@ def test_panels_soils_and_wrong_scales_are_unfamiliar(reducer):
     model, rng = fitted(reducer=reducer), np.random.default_rng(0)
     panels = rng.uniform(0.9, 1, (50, 1)) * np.ones(80)
     soils = rng.uniform(0.5, 1.5, (50, 1)) * np.linspace(0.05, 0.4, 80)
-    assert model.unfamiliar(NEW).mean() <= 0.05
+    assert replace(model, novelty_model=None).unfamiliar(NEW).mean() <= 0.05
     for others in (panels, soils, NEW.X * 100, NEW.X / 10):
         assert model.unfamiliar(others).mean() >= 0.95
+
+
+def test_about_one_known_sample_in_twenty_is_flagged():
+    """The limits come from 120 held-out samples, so one model alone may be well off."""
+    models = [fitted(two_kinds(leaves(120, seed=seed)), reducer="none") for seed in range(2, 10)]
+    assert np.mean([model.unfamiliar(NEW).mean() for model in models]) <= 0.06
 
 
 @pytest.mark.parametrize("factor", [0.01, 10, 100, 10_000])
@@ -108,3 +116,24 @@ def test_a_few_faulty_training_scans_let_no_wrong_scale_pass():
     values = two_kinds(leaves(300)).X * np.r_[1e-3, 0.02, 0.05, 0.1, 0.1, np.ones(295)][:, None]
     model = fitted(with_values(two_kinds(leaves(300)), values), reducer="none")
     assert model.unfamiliar(NEW).mean() <= 0.05 and model.unfamiliar(NEW.X / 10).all()
+
+
+def test_confidence_falls_toward_a_boundary_where_no_sample_was_wrong():
+    train = spectra((30, 30), signal=3)
+    result = classify_job(train, reducer="none", protocol="kfold").run()
+    assert result.metrics["overall_accuracy"] == 1
+    first, second = train.X[:30].mean(axis=0), train.X[30:].mean(axis=0)
+    on_the_way = first + np.array([[0], [0.2], [0.35], [0.47]]) * (second - first)
+    confidence = result.model.predict_proba(on_the_way).max(axis=1)
+    assert confidence[0] > 0.95 and confidence[-1] < 0.7 and np.all(np.diff(confidence) < -0.01)
+
+
+def test_a_model_of_sentinel_2a_takes_the_centres_of_2c():
+    wide = np.linspace(400, 2400, 201)
+    data = spectra(n_bands=201).changed(wavelengths=wide)
+    model = fitted(data, reducer="none", preprocess=["sensor"])
+    readings, centres = model.channels.of(data.X), model.channels.centres
+    moved = centres + np.where(np.abs(centres - 704) < 2, 3.0, 0.0)
+    assert np.any(moved != centres)
+    found = model.predict(Dataset.from_array(readings, wavelengths=moved))
+    np.testing.assert_array_equal(found, model.predict(data))

@@ -49,3 +49,18 @@ def test_the_output_of_a_step_is_an_ordinary_array():
 def test_a_plain_array_has_no_wavelengths_to_give():
     with pytest.raises(ppx.PpxError, match="needs wavelengths"):
         _ = ppx.FitContext.of(DATA.X).wavelengths
+
+
+@pytest.mark.parametrize(
+    ("limits", "kept"),
+    [
+        ({"low": "900cm-1", "high": "1800cm-1"}, [1000, 1500]),
+        ({"high": "1800cm-1"}, [500, 1000, 1500]),
+        ({"drop": [900, 1800, "cm-1"]}, [500, 2000]),
+        ({"low": 6000}, [500, 1000, 1500]),
+    ],
+)
+def test_a_range_may_be_given_in_wavenumbers(limits, kept):
+    wavenumbers = np.array([500.0, 1000, 1500, 2000])
+    data = ppx.Dataset.from_array(wavenumbers[None], wavelengths=1e7 / wavenumbers)
+    assert ppx.make("preprocess", "band_range", **limits).fit_transform(data).tolist() == [kept]

@@ -192,7 +192,7 @@ def test_snv_removes_gain_and_offset():
 @pytest.mark.parametrize(
     ("name", "settings", "message"),
     [
-        ("band_range", {"low": 0.4, "high": 0.9}, "runs from 350 to 2500 nm"),
+        ("band_range", {"low": 0.4, "high": 0.9}, "has 350-2500 nm"),
         ("band_range", {"drop": [400]}, "pairs of limits"),
         ("water_bands", {"ranges": [1460, 1340]}, "the lower first"),
         ("resample", {"step": 0}, "above 0"),

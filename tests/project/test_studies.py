@@ -19,8 +19,8 @@ def shortened(study):
 def test_study(name, ppx_here, tmp_path, monkeypatch):
     monkeypatch.setattr("ppx.runner.sweep.BEST_JOBS_WITH_FIGURES", 1)
     if name != "bands":  # one fit a job is enough
-        first = "ppx.tasks.base.supervised.assessment.refitted"
-        monkeypatch.setattr(first, lambda job, trials: (trials[0].model, trials[0].split.train))
+        first = "ppx.tasks.base.supervised.assessment.rows_in_use"
+        monkeypatch.setattr(first, lambda job, trials: trials[0].split.train)
     study = load_study(name)
     ran = ppx_here("run", name, *shortened(study), "protocol.repeats=1", "figures=best", "--json")
     assert study.description

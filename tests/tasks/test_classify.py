@@ -173,3 +173,42 @@ def test_jobs_share_what_is_familiar_only_where_they_watch_the_same_values():
     few = {"reducer": ("best_bands", {"n_bands": 2})}
     np.testing.assert_array_equal(familiar(latest, **few).limits, familiar({}, **few).limits)
     assert not np.array_equal(familiar({}, **few).limits, first.limits)
+
+
+def with_a_new_class():
+    """Three classes to train on, and a test set that has a fourth."""
+    data = spectra((60,) * 4, signal=2)
+    is_test = (np.arange(240) % 3 == 0) | (data.labels == 3)
+    return data.changed(columns={"side": np.where(is_test, "test", "train")})
+
+
+def test_test_samples_of_a_new_class_are_scored_as_strangers():
+    data = with_a_new_class()
+    result = classify_job(data, reducer="none", protocol="given").run()
+    flagged = result.model.unfamiliar(data.X[data.labels == 3]).mean()
+    assert result.metrics["n_strangers"] == 60
+    assert result.metrics["strangers_flagged"] == flagged > 0.9
+    assert result.metrics["new_class_flagged"] > 0.8
+    assert [each["kind"] for each in result.details["further_verdicts"]] == [
+        "strangers",
+        "new_class_rate",
+    ]
+
+
+def test_the_setting_unknown_holds_in_the_score_and_in_the_model():
+    data, task = with_a_new_class(), ("classify", {"unknown": True})
+    result = classify_job(data, reducer="none", protocol="given", task=task).run()
+    tested = data.subset(data.columns["side"] == "test")
+    predicted = result.model.predict(tested)
+    np.testing.assert_array_equal(predicted == "unknown", result.model.unfamiliar(tested))
+    right = np.where(tested.labels == 3, "unknown", tested.y)
+    assert result.metrics["overall_accuracy"] == np.mean(predicted == right) > 0.85
+
+
+def test_a_spatial_job_gives_the_figure_of_single_pixels_on_the_same_splits():
+    data, protocol = scene(signal=0.3), ("holdout", {"repeats": 2})
+    spatial, plain = (
+        classify_job(data, spatial=name, protocol=protocol).run() for name in ("smooth", "none")
+    )
+    assert spatial.metrics["pixel_accuracy"] == pytest.approx(plain.metrics["overall_accuracy"])
+    assert "pixel_accuracy" not in plain.metrics

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from sklearn import metrics
+from sklearn.cross_decomposition import PLSRegression
 
 import ppx
 from ppx.models.archive import save_model
@@ -47,7 +48,7 @@ def test_a_wrong_reference_value_is_listed():
     trait = DATA.y.copy()
     trait[17] *= 2
     suspects = regress_job(DATA.changed(trait=trait), protocol="kfold").run().tables["suspects"]
-    assert suspects["sample"].iloc[0] == 18
+    assert suspects["sample"].iloc[0] == "18"
 
 
 @pytest.mark.parametrize("reducer", [("best_bands", {"n_bands": 3}), "band_ratio"])
@@ -69,3 +70,88 @@ def test_test_samples_change_neither_the_model_nor_its_interval(tmp_path):
         saved.append((tmp_path / "model.ppx").read_bytes())
     assert saved[0] == saved[1]
     assert result.metrics["unfamiliar"] > 0.9 and result.metrics["coverage"] < 0.5
+
+
+def test_a_given_test_set_stays_out_of_the_model_unless_asked():
+    data = DATA.changed(columns={"side": np.where(np.arange(90) < 60, "train", "test")})
+    result = regress_job(data, protocol="given").run()
+    assert result.model.trained_on(data).tolist() == [True] * 60 + [False] * 30
+    errors = result.model.predict(DATA.X[60:]) - DATA.y[60:]
+    assert result.metrics["rmse"] == pytest.approx(np.sqrt(np.mean(errors**2)))
+    asked = regress_job(data, protocol="given", task=("regress", {"refit": True})).run()
+    assert asked.model.trained_on(data).all()
+
+
+def test_the_table_of_statistics_is_that_of_the_textbook():
+    data = DATA.changed(columns={"side": np.where(np.arange(90) < 60, "train", "test")})
+    result = regress_job(data, protocol="given", regressor=("pls", {"n_components": 4})).run()
+    table = result.tables["statistics"].set_index("set")
+    assert table["samples"].to_dict() == {
+        "calibration": 60,
+        "cross-validation": 60,
+        "prediction": 30,
+    }
+    peer = PLSRegression(4, scale=False).fit(DATA.X[:60], DATA.y[:60])
+    for name, rows in (("calibration", slice(60)), ("prediction", slice(60, None))):
+        truth, predicted = DATA.y[rows], peer.predict(DATA.X[rows])
+        sep = np.std(predicted - truth, ddof=1)
+        expected = {
+            "rmse": metrics.root_mean_squared_error(truth, predicted),
+            "sep": sep,
+            "bias": np.mean(predicted - truth),
+            "slope": np.polyfit(truth, predicted, 1)[0],
+            "rpd": truth.std(ddof=1) / sep,
+            "latent_variables": 4,
+        }
+        assert table.loc[name, list(expected)].to_dict() == pytest.approx(expected, abs=1e-8)
+    assert result.metrics["rmsec"] < result.metrics["rmsecv"]
+    assert result.metrics["rmsep"] == result.metrics["rmse"]
+
+
+def skewed(count, seed):
+    """The spectra follow the logarithm of the trait, as they do for carbon in soil."""
+    data = leaves(count, seed=seed)
+    return data.changed(trait=np.exp(2.5 * data.y) / 100)
+
+
+def test_a_skewed_trait_is_fitted_on_its_logarithm_and_reported_in_its_unit(tmp_path):
+    data, new = skewed(150, 0), skewed(500, 1)
+    chosen, plain = (
+        regress_job(data, task=("regress", {"scale": scale}), protocol="kfold").run()
+        for scale in ("auto", "linear")
+    )
+    assert chosen.details["trait_scale"] == "log"
+    assert chosen.metrics["rmse"] < 0.5 * plain.metrics["rmse"]
+    chosen.model.save(tmp_path / "model.ppx")
+    model = ppx.load_model(tmp_path)
+    low, high = model.predict_interval(new).T
+    is_held = ((low <= new.y) & (new.y <= high))[np.argsort(model.predict(new))]
+    assert low.min() >= 0 and min(is_held[:100].mean(), is_held[-100:].mean()) >= 0.82
+
+
+def test_a_trait_that_is_not_skewed_keeps_its_scale_and_gets_no_bounds():
+    result = regress_job(DATA, protocol="kfold").run()
+    assert result.details["trait_scale"] == "linear"
+    assert result.details["trait_bounds"] == [None, None]
+
+
+@pytest.mark.parametrize("bounds", ["auto", [0, 1]])
+def test_cover_stays_between_none_and_all(bounds):
+    data = DATA.changed(trait=np.clip(DATA.y - 1.5, 0, 1))
+    model = regress_job(data, task=("regress", {"bounds": bounds}), protocol="kfold").run().model
+    new = leaves(200, seed=1)
+    for values in (model.predict(new), model.predict_interval(new)):
+        assert (values.min(), values.max()) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"bounds": [0, 1]}, "outside task.bounds"),
+        ({"bounds": [0]}, "a lower and an upper"),
+        ({"scale": "log"}, "needs values above 0"),
+    ],
+)
+def test_settings_that_the_trait_contradicts_are_refused(settings, said):
+    with pytest.raises(ppx.PpxError, match=said):
+        regress_job(DATA.changed(trait=DATA.y - 2), task=("regress", settings)).run()

@@ -17,6 +17,7 @@ from ppx.reading.responses import read_responses
 from ppx.registry import Bound, lookup, make
 from ppx.roles.context import FitContext, fit_on
 from ppx.roles.estimators import Transformer
+from ppx.targets import Target, target_of
 from ppx.tasks.base.result import Result
 
 if TYPE_CHECKING:
@@ -79,6 +80,13 @@ class Job:
         """The chosen instrument, where the task uses one."""
         return self.make("instrument") if "instrument" in self.options else None
 
+    @property
+    def task_settings(self) -> dict[str, Any]:
+        """With their defaults. Where no task is chosen, it is the one that suits the data."""
+        task = self.options.get("task") or Option(target_of(self.data).task)
+        defaults = {key: each.default for key, each in lookup("task", task.name).settings.items()}
+        return defaults | dict(task.settings)
+
     def make(self, kind: str, **settings: Any) -> Any:
         """Make the chosen method of a group, new and unfitted.
 
@@ -132,6 +140,13 @@ class Job:
         for text in notes:
             note(text)
         return features
+
+    def fit_target(self, train: Dataset) -> Target:
+        """What is predicted, as the task's settings and the samples of `train` have it."""
+        key = self._key(train, "target", self.options.get("task"))
+        if key not in self.fitted:
+            self.fitted[key] = target_of(train).fitted_to(train, self.task_settings)
+        return self.fitted[key]
 
     def recalled(self, work: Callable[..., T], *arrays: Any) -> T:
         """`work(*arrays)`, which must depend on nothing else. Its latest result is kept."""

@@ -9,11 +9,14 @@ from ppx.errors import IncompatibleError
 from ppx.evaluation.split import Split, strata
 from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.model import Model
+from ppx.models.novelty import ClassNovelty
+from ppx.models.training_samples import training_hashes
 from ppx.notes import collect_notes
 from ppx.progress import track
 from ppx.stats.folds import inner_folds
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.supervised.trial import Trial, run_trial
+from ppx.transfer.base.reference import Reference
 
 N_PROBES = 40
 """Enough to tell a share of a tenth of them from none, in a file that stays small."""
@@ -21,12 +24,11 @@ MOST_DESCRIBED = 2000
 """Training samples that the domain is learnt from: twenty then lie past a limit of 1%."""
 
 
-def refitted(job: Job, trials: Sequence[Trial]) -> tuple[Model, np.ndarray]:
-    """The pipeline fitted on every sample of the classes in use, and their rows."""
+def rows_in_use(job: Job, trials: Sequence[Trial]) -> np.ndarray:
+    """Every sample of the classes that the splits use, or every one that has its trait."""
     labels = strata(job.data)
     used = np.concatenate([np.r_[trial.split.train, trial.split.test] for trial in trials])
-    rows = np.flatnonzero(np.isin(labels, labels[used]))
-    return run_trial(job, Split(rows, rows[:1], trials[0].split.units)).model, rows
+    return np.flatnonzero(np.isin(labels, labels[used]))
 
 
 def inner_trials(job: Job, split: Split) -> list[Trial]:
@@ -55,13 +57,31 @@ def calibrated(model: Model, job: Job, trials: Sequence[Trial]) -> Model:
     return replace(model, target=target.calibrated(outputs, truth, len(np.unique(rows))))
 
 
-def with_domain(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | None) -> Model:
-    """With what the training `rows` look like, so that it knows what is unfamiliar."""
+def described_samples(
+    job: Job, rows: np.ndarray, units: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """An even share of the training `rows`, with their classes numbered from 0 and their groups."""
     labels = strata(job.data)
     by_class = rows[np.argsort(labels[rows], kind="stable")]
     chosen = by_class[:: -(-len(rows) // MOST_DESCRIBED)]
-    spectra, codes = job.data.take(chosen), np.unique(labels[chosen], return_inverse=True)[1]
-    groups = None if units is None else units[chosen]
-    domain = job.recalled(ApplicabilityDomain.of, model.measured(spectra), codes, groups)
-    probes = spectra[np.linspace(0, len(spectra) - 1, min(N_PROBES, len(spectra))).astype(int)]
-    return replace(model, domain=domain, probes=probes)
+    codes = np.unique(labels[chosen], return_inverse=True)[1]
+    return chosen, codes, None if units is None else units[chosen]
+
+
+def with_domain(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | None) -> Model:
+    """With what the training `rows` look like, so that it knows what is unfamiliar."""
+    chosen, codes, groups = described_samples(job, rows, units)
+    spectra, target = job.data.take(chosen), model.predictor[0]
+    measured = model.measured(spectra)
+    novelty_model = None
+    if job.task_settings.get("notice_new_classes"):
+        novelty_model = job.recalled(ClassNovelty.of, measured, codes, groups)
+    probes = np.linspace(0, len(spectra) - 1, min(N_PROBES, len(spectra))).astype(int)
+    return replace(
+        model,
+        domain=job.recalled(ApplicabilityDomain.of, measured, codes, groups),
+        novelty_model=novelty_model,
+        reference=Reference.of(measured, target.truth(job.data)[chosen], groups),
+        probes=spectra[probes],
+        training_hashes=training_hashes(job.data.subset(rows)),
+    )

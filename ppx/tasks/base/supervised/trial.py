@@ -12,7 +12,7 @@ from ppx.models.model import Model
 from ppx.models.pipeline import in_context
 from ppx.progress import track
 from ppx.roles.estimators import Predictor, SpatialFeatures
-from ppx.targets import Target, target_of
+from ppx.targets import Target
 from ppx.tasks.base.job import Job
 
 MOST_KEPT = 1000
@@ -23,7 +23,8 @@ MOST_KEPT = 1000
 class Trial:
     """The fitted `model`, and what it `predicted` for the test `rows` that it could have known.
 
-    `outputs` are the head's, for the rows `kept`.
+    `outputs` are the head's, for the rows `kept`. The other test rows are `strangers`, of classes
+    that the split does not train on, and `called_strangers` is what the head made of those.
     """
 
     split: Split
@@ -33,42 +34,60 @@ class Trial:
     predicted: np.ndarray
     kept: np.ndarray
     outputs: np.ndarray
+    strangers: np.ndarray
+    called_strangers: np.ndarray
 
 
 def run_trial(job: Job, split: Split) -> Trial:
-    data, target = job.data, target_of(job.data)
+    target = job.fit_target(job.data.subset(split.train))
+    data = target.as_fitted(job.data)
     if split.units is not None:  # so that whatever tunes itself does so as it will be tested
         data = data.changed(groups=split.units)
     spectra = data.subset(split.train)
     features = job.fit_features(spectra)
     start = time.perf_counter()
     reduced = features.reduced(data)
-    spatial = _fit_spatial(job, reduced.subset(split.train))
+    spatial = _fit_spatial(job, reduced, split)
     train, test = _both_sides(reduced, split, spatial)
     head = job.fit(target.head_kind, train)
     seconds = features.seconds + time.perf_counter() - start
-    model = Model.of(target.task, spectra, features, head, spatial, (), _names(data), target=target)
+    model = Model.of(target.task, spectra, features, head, spatial, target=target)
     if split.jackknife:
         outputs, is_known = _jackknifed(job, target, test)
     else:
         outputs, is_known = _outputs(target, head, test), np.isin(strata(test), strata(train))
-    rows, outputs = split.test[is_known], outputs[is_known]
-    some = slice(None, None, len(rows) // MOST_KEPT + 1)
-    predicted = target.decision(outputs)
-    return Trial(split, model, seconds, rows, predicted, rows[some], outputs[some].copy())
-
-
-def _names(data: Dataset) -> list[str]:
-    return [] if data.trait is None else [data.trait_name or "trait"]
+    predicted, is_stranger = target.decision(outputs), ~is_known & (not split.jackknife)
+    kept = np.flatnonzero(is_known)[:: is_known.sum() // MOST_KEPT + 1]
+    return Trial(
+        split,
+        model,
+        seconds,
+        rows=split.test[is_known],
+        predicted=predicted[is_known],
+        kept=split.test[kept],
+        outputs=outputs[kept],
+        strangers=split.test[is_stranger],
+        called_strangers=predicted[is_stranger],
+    )
 
 
 def _outputs(target: Target, head: Predictor, test: Dataset) -> np.ndarray:
     return test.apply(lambda block: target.outputs(head, block))
 
 
-def _fit_spatial(job: Job, train: Dataset) -> SpatialFeatures | None:
-    if "spatial" not in job.options or job.options["spatial"].name == "none":
+def has_spatial(job: Job) -> bool:
+    return "spatial" in job.options and job.options["spatial"].name != "none"
+
+
+def _fit_spatial(job: Job, reduced: Dataset, split: Split) -> SpatialFeatures | None:
+    """It may learn from the pixels around the training ones, but not from the test side."""
+    if not has_spatial(job):
         return None
+    train, scene = reduced.subset(split.train), reduced.whole
+    if split.sides is not None:
+        train = train.changed(
+            parent=scene.subset(split.sides[0][scene.positions]).changed(parent=None)
+        )
     return job.make("spatial").fit(train)
 
 
