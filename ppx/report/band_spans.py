@@ -58,7 +58,7 @@ def span_table(record: Record, spans: np.ndarray) -> pd.DataFrame:
     first, last = (spans - [0, 1]).T
     bands, axis = record.arrays["bands"], SpectralAxis.of(record)
     table = pd.DataFrame({"first_band": bands[first], "last_band": bands[last]})
-    if axis.unit != "band":
+    if axis.unit != "index":
         positions = axis.positions.round(1)
         table[f"from_{axis.unit}"], table[f"to_{axis.unit}"] = positions[first], positions[last]
     return table

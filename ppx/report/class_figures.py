@@ -108,7 +108,9 @@ def legend_beside(figure: Figure, series: Sequence[Artist]) -> None:
     columns = -(-len(labels) // 18)
     extra = columns * (0.6 + LETTER_WIDTH * max(map(text_width, labels)))
     figure.set_figwidth(figure.get_figwidth() + extra)
-    figure.legend(series, labels, loc="outside right upper", ncols=columns)
+    legend = figure.legend(series, labels, loc="outside right upper", ncols=columns)
+    for line in legend.get_lines():  # a crowd of spectra is drawn thin and pale
+        line.set(color=to_rgb(line.get_color()), linewidth=max(line.get_linewidth(), 1.5))
 
 
 def tested_classes(confusion: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ class SampleSpectra:
     values: np.ndarray
     rows: np.ndarray
     """Each point's place in `names` and `values`, which several series may share."""
-    mean: np.ndarray
+    median: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,8 @@ class Hints:
     step: int | None = None
     spectrum: Spectrum | None = None
     spectra: SampleSpectra | None = None
+    line_names: Sequence[str] = ()
+    """Of a collection of lines of one colour and one length: what the pointer tells of each."""
     pixels: PixelValues | None = None
     """Of an image that shows a scene."""
     grid: SceneGrid | None = None

@@ -72,11 +72,12 @@ def _tick(axis: Axis, to_map: tuple[float, float], count: int, inches: float) ->
     """Round values of `scale * pixel + offset`, within the `count` pixels."""
     scale, offset = to_map
     low, high = sorted(scale * pixel + offset for pixel in (-0.5, count - 0.5))
+    room = int(inches / _INCHES_A_TICK)
     locator = MaxNLocator(
-        max(int(inches / _INCHES_A_TICK), 1),
+        room + 1,
         steps=[1, 2, 5, 10],
         integer=to_map == (1, 0),
-        min_n_ticks=1,
+        min_n_ticks=2 if room > 2 else 1,
     )
     values = [value for value in locator.tick_values(low, high) if low <= value <= high]
     places = [(value - offset) / scale for value in values]

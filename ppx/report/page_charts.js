@@ -64,20 +64,25 @@ function showStep({ data, layout }, step) {
   }
 }
 
+function nameLines(trace) {
+  const points = (trace.x.length + 1) / trace.line_names.length; // with the gap after each line
+  trace.text = Array.from(trace.x, (_, k) => trace.line_names[Math.floor(k / points)]);
+}
+
 function spectrumOf({ spectrum, spectra }, point) {
   if (!spectra) return spectrum;
   const start = spectra.rows[point] * spectra.x.length;
   const y = spectra.values.slice(start, start + spectra.x.length);
-  return { ...spectra, name: spectra.names[point], y };
+  return { ...spectra, name: spectra.names[point], y, usual: "the median" };
 }
 
-function showSpectrum(below, { name, axis, x, y, mean }) {
+function showSpectrum(below, { name, axis, x, y, mean, usual }) {
   const line = (values, title, color) => ({
     x, y: values, mode: "lines", line: { color, width: 1.6 },
     hovertemplate: `${title} %{y:.4~r}<br>${axis} %{x:.6~r}<extra></extra>`,
   });
-  const lines = [...(mean ? [line(mean, "mean", "#b0b0b0")] : []), line(y, "value", "#0072b2")];
-  const title = { text: name + (mean ? ", over the mean (grey)" : ""), font: { size: 13 } };
+  const lines = [...(mean ? [line(mean, usual ?? "the mean", "#b0b0b0")] : []), line(y, "value", "#0072b2")];
+  const title = { text: name + (mean ? ", over " + (usual ?? "the mean") + " (grey)" : ""), font: { size: 13 } };
   const ticks = () => ({ exponentformat: "none" });
   const autorange = axis.startsWith("wavenumber") ? "reversed" : true;
   const axes = { xaxis: { ...ticks(), title: { text: axis }, autorange }, yaxis: ticks() };
@@ -114,6 +119,7 @@ class Chart {
   async draw(form) {
     const chart = this.load();
     chart.data.filter((trace) => trace.scene).forEach(fillScene);
+    chart.data.filter((trace) => trace.line_names).forEach(nameLines);
     if (this.steps) showStep(chart, this.steps.querySelector("input").valueAsNumber);
     this.plots.forEach((plot) => Plotly.purge(plot));
     this.frame.replaceChildren();

@@ -7,7 +7,9 @@ function loneAxis(axis, name) {
   const title = { text: name, font: { size: 12 }, standoff: 4 };
   const alone = { ...own, title, showticklabels: true, automargin: true };
   if (axis.to_map) return { ...alone, constrain: "domain" };
-  return axis.is_named ? alone : { ...alone, tickmode: "auto" };
+  const areFewAndWhole = axis.tickvals?.length <= 6 && axis.tickvals.every(Number.isInteger);
+  const keepsTicks = axis.is_named || areFewAndWhole || axis.type === "log";
+  return keepsTicks ? alone : { ...alone, tickmode: "auto" };
 }
 
 // A text keeps its place in its own plot, and shrinks with the plot.

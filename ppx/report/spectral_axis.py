@@ -1,18 +1,19 @@
 """The horizontal axis of a figure over the spectrum: nm, cm-1, or the bands' numbers."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ppx.data.units import AxisUnit, in_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ppx.verdicts.record import Record
 
-Unit = Literal["nm", "cm-1", "band"]
-_NAMES = {"nm": "wavelength (nm)", "cm-1": "wavenumber (cm⁻¹)", "band": "band"}
+_NAMES = {"nm": "wavelength (nm)", "cm-1": "wavenumber (cm⁻¹)", "index": "band"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +21,14 @@ class SpectralAxis:
     """ppx keeps every axis in nm. Figures show it in the unit that the user's file had."""
 
     wavelengths: np.ndarray
-    unit: Unit
+    unit: AxisUnit
 
     @classmethod
     def of(cls, record: "Record") -> "SpectralAxis":
         """That of the job's bands, after its preprocessing."""
         wavelengths = record.arrays["wavelengths"]
         if not record.details.get("has_wavelengths"):
-            return cls(wavelengths, "band")
+            return cls(wavelengths, "index")
         is_in_wavenumbers = record.content["data"].get("unit") == "cm-1"
         return cls(wavelengths, "cm-1" if is_in_wavenumbers else "nm")
 
@@ -42,8 +43,7 @@ class SpectralAxis:
 
     def shown(self, wavelengths: ArrayLike) -> np.ndarray:
         """Where `wavelengths` in nm lie on the axis."""
-        values = np.asarray(wavelengths, dtype=float)
-        return 1e7 / values if self.unit == "cm-1" else values
+        return in_unit(wavelengths, self.unit)
 
     def label(self, axes: "Axes") -> None:
         """Name the x axis. Wavenumbers fall from left to right, as spectroscopists draw them."""

@@ -110,7 +110,7 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
         assert ElementTree.parse(linked) if linked.suffix == ".svg" else len(pd.read_csv(linked))
 
     page.set_viewport_size({"width": 360, "height": 700})
-    page.wait_for_function("!document.querySelector('.whole')")
+    page.wait_for_function("() => !document.querySelector('.whole')")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.set_viewport_size({"width": 680, "height": 960})  # A4 within its margins
     page.emulate_media(media="print")

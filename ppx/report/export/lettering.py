@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgba
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.text import Annotation, Text
@@ -89,6 +90,8 @@ def sign_of(handle: Any) -> tuple[str, str]:
         return sign, css_colour(np.reshape(shades, (-1, 4))[0])
     stroke = _STROKES.get(str(handle.get_linestyle()), "")
     mark = _MARKS.get(str(handle.get_marker()), "")
+    if mark == "●" and to_rgba(handle.get_markerfacecolor())[3] == 0:
+        mark = "○"
     sign = f"╶{mark}╴" if mark and stroke else mark or stroke
     return sign, css_colour(handle.get_color())
 

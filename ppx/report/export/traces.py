@@ -67,6 +67,8 @@ def _with_hover(artist: Artist, axes: Axes, paths: list[np.ndarray]) -> list[Tra
     made = [each | {"hoverinfo": "skip"} for each in _looks(artist, paths)]
     if hints.spectrum:
         return [made[0] | _pixel_hover(hints.spectrum), *made[1:]]
+    if len(hints.line_names):
+        return [made[0] | _line_hover(hints.line_names, axes)]
     columns = columns_of(artist, axes)
     if not columns:
         return made
@@ -193,6 +195,13 @@ def _plain_hover(columns: Columns) -> Trace:
     return {"hoverinfo": "all", "hovertemplate": template}
 
 
+def _line_hover(names: Sequence[str], axes: Axes) -> Trace:
+    """The page's script repeats each name for every point of its line."""
+    across, up = inert(label_of(axes.xaxis)), inert(label_of(axes.yaxis))
+    template = f"%{{text}}<br>{up} %{{y:.4~r}}<br>{across} %{{x:.6~r}}<extra></extra>"
+    return {"hoverinfo": "all", "hovertemplate": template, "line_names": [*map(inert, names)]}
+
+
 def _hover_points(paths: list[np.ndarray], columns: Columns) -> Iterator[Trace]:
     """Unseen points that tell the rows of `columns`: on each point, or amid each box."""
     count = len(columns[0][1])
@@ -247,5 +256,5 @@ def _sample_spectra(spectra: SampleSpectra) -> dict[str, Any]:
         "axis": spectra.axis_name,
         "x": spectra.positions,
         "values": spectra.values.ravel(),
-        "mean": spectra.mean,
+        "mean": spectra.median,
     }

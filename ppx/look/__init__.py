@@ -1,0 +1,1 @@
+"""`ppx look`: what the spectra are like, before any model."""
