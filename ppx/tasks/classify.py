@@ -32,6 +32,7 @@ MOST_CURVE_FEATURES = 50
         "preprocess": "none",
         "reducer": "sppp",
         "index": "auto",
+        "instrument": "ideal",
         "spatial": "none",
         "classifier": "lda",
         "protocol": "holdout",

@@ -19,6 +19,7 @@ from ppx.roles.context import FitContext, fit_on
 from ppx.roles.estimators import Transformer
 from ppx.targets import Target, target_of
 from ppx.tasks.base.result import Result
+from ppx.tasks.base.supervised.instrument_choice import instrument_of
 
 if TYPE_CHECKING:
     from ppx.instruments.base.protocol import Instrument
@@ -77,8 +78,8 @@ class Job:
 
     @property
     def instrument(self) -> "Instrument | None":
-        """The chosen instrument, where the task uses one."""
-        return self.make("instrument") if "instrument" in self.options else None
+        """The sensor that is simulated, or None for an ideal one."""
+        return instrument_of(self)
 
     @property
     def task_settings(self) -> dict[str, Any]:

@@ -45,6 +45,7 @@ _SCALE_NAMES = {"root": "square root", "log": "logarithm"}
         "preprocess": "none",
         "reducer": "none",
         "index": "auto",
+        "instrument": "ideal",
         "spatial": "none",
         "regressor": "fusion",
         "protocol": "holdout",

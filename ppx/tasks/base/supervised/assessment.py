@@ -21,6 +21,7 @@ from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.evidence import add_evidence
 from ppx.tasks.base.supervised.facts import SinglePixelFacts
 from ppx.tasks.base.supervised.handover import calibrated, inner_trials, rows_in_use, with_domain
+from ppx.tasks.base.supervised.instrument_bearing import add_instrument
 from ppx.tasks.base.supervised.single_pixels import without_context
 from ppx.tasks.base.supervised.spectrum import add_spectrum
 from ppx.tasks.base.supervised.splits import Replicates, splits, with_replicates
@@ -118,6 +119,7 @@ class Assessment:
         all_splits, rows = [trial.split for trial in self.trials], self.fitted_rows
         add_evidence(result, job, all_splits, tests, refit=self.refit, n_fitted=len(rows))
         add_spectrum(result, data.subset(rows), model, [trial.model for trial in self.trials])
+        add_instrument(result, job, self.trials, rows)
         self._add_samples(result)
         if data.groups is not None:
             self._add_groups(result, tests)

@@ -15,6 +15,7 @@ from ppx.notes import collect_notes
 from ppx.progress import track
 from ppx.stats.folds import inner_folds
 from ppx.tasks.base.job import Job
+from ppx.tasks.base.supervised.instrument import as_read
 from ppx.tasks.base.supervised.trial import Trial, run_trial
 from ppx.transfer.base.reference import Reference
 
@@ -72,7 +73,7 @@ def with_domain(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | No
     """With what the training `rows` look like, so that it knows what is unfamiliar."""
     chosen, codes, groups = described_samples(job, rows, units)
     spectra, target = job.data.take(chosen), model.predictor[0]
-    measured = model.measured(spectra)
+    measured = model.measured(as_read(job, model, spectra))
     novelty_model = None
     if job.task_settings.get("notice_new_classes"):
         novelty_model = job.recalled(ClassNovelty.of, measured, codes, groups)

@@ -11,6 +11,7 @@ from ppx.models.novelty import detection_rate
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.handover import described_samples, with_domain
+from ppx.tasks.base.supervised.instrument import as_read
 from ppx.tasks.base.supervised.trial import Trial
 from ppx.tasks.base.verdict import Verdict
 from ppx.wording import counted
@@ -79,7 +80,8 @@ def add_new_class_rate(
     chosen, codes, groups = described_samples(job, rows, units)
     if model.novelty_model is None or codes.max() < 2:
         return
-    rate = job.recalled(detection_rate, model.measured(job.data.take(chosen)), codes, groups)
+    measured = model.measured(as_read(job, model, job.data.take(chosen)))
+    rate = job.recalled(detection_rate, measured, codes, groups)
     if np.isfinite(rate):
         result.metrics["new_class_flagged"] = rate
         result.remark(NewClassRate(rate=rate))

@@ -14,6 +14,7 @@ from ppx.progress import track
 from ppx.roles.estimators import Predictor, SpatialFeatures
 from ppx.targets import Target
 from ppx.tasks.base.job import Job
+from ppx.tasks.base.supervised.instrument import tested_on_units
 
 MOST_KEPT = 1000
 """Test samples of a trial whose outputs are kept. A calibration needs no more."""
@@ -46,22 +47,28 @@ def run_trial(job: Job, split: Split) -> Trial:
     spectra = data.subset(split.train)
     features = job.fit_features(spectra)
     start = time.perf_counter()
-    reduced = features.reduced(data)
-    spatial = _fit_spatial(job, reduced, split)
-    train, test = _both_sides(reduced, split, spatial)
-    head = job.fit(target.head_kind, train)
-    seconds = features.seconds + time.perf_counter() - start
-    model = Model.of(target.task, spectra, features, head, spatial, target=target)
-    if split.jackknife:
-        outputs, is_known = _jackknifed(job, target, test)
+    labels = strata(job.data)
+    spatial, is_known = None, np.isin(labels[split.test], labels[split.train])
+    if job.instrument is not None:
+        head, outputs = tested_on_units(job, data, split, features, target)
+        seconds = time.perf_counter() - start
     else:
-        outputs, is_known = _outputs(target, head, test), np.isin(strata(test), strata(train))
+        reduced = features.reduced(data)
+        spatial = _fit_spatial(job, reduced, split)
+        train, test = _both_sides(reduced, split, spatial)
+        head = job.fit(target.head_kind, train)
+        seconds = time.perf_counter() - start
+        if split.jackknife:
+            outputs, is_known = _jackknifed(job, target, test)
+        else:
+            outputs = _outputs(target, head, test)
+    model = Model.of(target.task, spectra, features, head, spatial, target=target)
     predicted, is_stranger = target.decision(outputs), ~is_known & (not split.jackknife)
     kept = np.flatnonzero(is_known)[:: is_known.sum() // MOST_KEPT + 1]
     return Trial(
         split,
         model,
-        seconds,
+        features.seconds + seconds,
         rows=split.test[is_known],
         predicted=predicted[is_known],
         kept=split.test[kept],
