@@ -9,7 +9,8 @@ from scipy.sparse import csr_array, eye_array
 
 import ppx
 from ppx.notes import collect_notes
-from ppx.search.subsets import MomentCriterion, SampleCriterion
+from ppx.search.readings import Readings
+from ppx.search.subsets import SampleCriterion, criterion_for
 from ppx.stats.classes import ClassStats
 from tests.labelled_data import classify_job, leaves, two_kinds, with_values
 from tests.reducers import literal_budget as literal
@@ -28,7 +29,7 @@ def test_every_candidate_is_scored_as_if_alone(chosen):
     X, y = smooth_classes((12, 14, 16), n_bands=14)
     windows, ridge = (np.eye(14) + np.eye(14, k=1))[:13] / 2, np.linspace(0.01, 0.02, 14)
     stats, index = ClassStats.of(X, y), ppx.make("index", "normal_error")
-    values = MomentCriterion(stats, csr_array(windows), ridge, index, None).with_each(
+    values = criterion_for(stats, csr_array(windows), ridge, index, None).with_each(
         np.array([chosen], int)
     )[0]
     for candidate in sorted(set(range(13)) - set(chosen)):
@@ -42,10 +43,12 @@ def test_moments_score_as_the_samples_do(name, monkeypatch):
     monkeypatch.setattr("ppx.search.subsets.POOLING", 0)
     stats = ClassStats.of(*smooth_classes((20, 20), n_bands=10))
     bands, index = eye_array(10, format="csr"), ppx.make("index", name)
-    quick = MomentCriterion(stats, bands, np.zeros(10), index, None).with_each(
+    quick = criterion_for(stats, bands, np.zeros(10), index, None).with_each(
         np.array([[2, 5], [0, 9], [3, 4]])
     )
-    plain = SampleCriterion(stats, bands, index).with_each(np.array([[2, 5], [0, 9], [3, 4]]))
+    plain = SampleCriterion(Readings.of(stats, bands, np.zeros(10)), index).with_each(
+        np.array([[2, 5], [0, 9], [3, 4]])
+    )
     np.testing.assert_allclose(quick, plain, rtol=1e-3)
 
 
