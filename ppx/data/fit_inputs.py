@@ -64,6 +64,8 @@ def measured_set(estimator: BaseEstimator, X: Any, y: Any) -> Dataset:
 
 def new_samples(estimator: BaseEstimator, X: Any) -> np.ndarray:
     """The argument of `transform` or `predict` as float64 samples x bands."""
+    if _is_ready(estimator, X):  # a job asks a hundred times, and the full checks are slow
+        return X
     check_is_fitted(estimator)
     return validate_data(estimator, _values(X), dtype=np.float64, reset=False)
 
@@ -77,6 +79,15 @@ def is_trait(X: Any, y: Any) -> bool:
         return False
     most_classes = min(_MOST_FLOAT_CLASSES, values.size / 2)
     return bool(np.any(values != values.round()) or len(np.unique(values)) > most_classes)
+
+
+def _is_ready(estimator: BaseEstimator, X: Any) -> bool:
+    """Whether scikit-learn's checks would pass `X` as it is."""
+    fitted = vars(estimator)
+    if type(X) is not np.ndarray or X.dtype != np.float64 or "feature_names_in_" in fitted:
+        return False
+    has_shape = X.ndim == 2 and len(X) > 0 and X.shape[1] == fitted.get("n_features_in_")
+    return has_shape and bool(np.isfinite(X.sum()))
 
 
 def _values(X: Any) -> Any:

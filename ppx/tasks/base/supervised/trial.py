@@ -18,6 +18,8 @@ from ppx.tasks.base.supervised.instrument import tested_on_units
 
 MOST_KEPT = 1000
 """Test samples of a trial whose outputs are kept. A calibration needs no more."""
+MOST_HELD = 2**20
+"""Values of a data set that is transformed whole, which is quicker than by blocks: 8 MB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,10 @@ def run_trial(job: Job, split: Split) -> Trial:
     else:
         reduced = features.reduced(data)
         spatial = _fit_spatial(job, reduced, split)
-        train, test = _both_sides(reduced, split, spatial)
+        if spatial is None and data.n_samples * data.n_bands <= MOST_HELD:
+            train, test = _in_memory(reduced, features.transform(job.data.X), split)
+        else:
+            train, test = _both_sides(reduced, split, spatial)
         head = job.fit(target.head_kind, train)
         seconds = time.perf_counter() - start
         if split.jackknife:
@@ -96,6 +101,15 @@ def _fit_spatial(job: Job, reduced: Dataset, split: Split) -> SpatialFeatures | 
             parent=scene.subset(split.sides[0][scene.positions]).changed(parent=None)
         )
     return job.make("spatial").fit(train)
+
+
+def _in_memory(reduced: Dataset, values: np.ndarray, split: Split) -> tuple[Dataset, Dataset]:
+    """The head's input for the training and the test rows, from the `values` of all rows."""
+    known = {"quantity": reduced.quantity, **vars(reduced.axis)}
+    train, test = (
+        _with_values(reduced.subset(s), values[s], **known) for s in (split.train, split.test)
+    )
+    return train, test
 
 
 def _both_sides(
