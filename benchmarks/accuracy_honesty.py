@@ -9,12 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from benchmarks.left_out import print_table
-from benchmarks.simulated_studies import BANDS_A_JOB, World, tested
+from benchmarks.simulated_studies import BANDS_A_JOB, World, classified
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.outcomes import Outcomes
-from ppx.evaluation.paired import difference, selection_bias
+from ppx.evaluation.paired import LEVEL, difference, selection_bias
 from ppx.notes import collect_notes
-from ppx.report.ranking import SIGNIFICANCE
 
 N_EQUALS = 10
 FEWER_BANDS = (7, 5, 3)
@@ -70,12 +69,13 @@ def drawn(world: World, distance: float, n_draws: int) -> list[Sweep]:
     """Equal jobs take bands of their own, or in every other draw half of them in common."""
     rng, sweeps = np.random.default_rng(round(10 * distance)), []
     for draw in range(n_draws):
-        data = world.draw(N_EQUALS * BANDS_A_JOB, distance, rng)
+        data = world.draw(N_EQUALS * BANDS_A_JOB, rng)
         splits, own = world.splits(data), np.arange(data.n_bands).reshape(N_EQUALS, -1)
         if draw % 2:
             own[:, : BANDS_A_JOB // 2] = own[0, : BANDS_A_JOB // 2]
         jobs = [*own, *(bands[:count] for bands, count in zip(own, FEWER_BANDS, strict=False))]
-        sweeps.append([tested(data, splits, bands, distance) for bands in jobs])
+        X = world.with_signal(data, data.X, distance)
+        sweeps.append([classified(X[:, bands], data, splits, distance) for bands in jobs])
     return sweeps
 
 
@@ -105,7 +105,7 @@ def _excess(jobs: Sequence[Outcomes], truths: np.ndarray) -> tuple[float, float]
 def _calls_worse(jobs: Sequence[Outcomes]) -> bool:
     best = min(jobs, key=lambda job: job.mean)
     gaps = (difference(job, best, len(jobs)) for job in jobs if job is not best)
-    return any(gap is not None and gap.p_value < SIGNIFICANCE for gap in gaps)
+    return any(gap is not None and gap.p_value < LEVEL for gap in gaps)
 
 
 if __name__ == "__main__":

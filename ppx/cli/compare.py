@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ppx.cli.table import print_table
+from ppx.cli.table import PIPED_WIDTH, print_table
 from ppx.cli.terminal import results_console
 from ppx.errors import PpxError
 from ppx.report.comparison import Comparison, matching
@@ -44,7 +44,8 @@ def _print(comparison: Comparison, top: int) -> None:
     print_table(ranking.text(top), console)
     more = len(ranking.places) - top
     lines = [f"{more} more jobs are not shown: see --top."] if more > 0 else []
-    console.print("\n".join(["", *lines, *ranking.caveats(), *comparison.caveats, ""]))
+    lines += [*ranking.caveats(), *comparison.caveats]
+    console.print("\n".join(["", *lines, ""]), width=min(console.width, PIPED_WIDTH))
     tables = [ranking.sets()] if ranking.n_sets > 1 else []
     for table in [*tables, effects_text(comparison)]:
         if len(table):

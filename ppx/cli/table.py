@@ -1,5 +1,6 @@
 """Tables of results, fitted to the terminal's width."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING, Literal
 
 from rich import box
@@ -15,19 +16,28 @@ if TYPE_CHECKING:
 
     from ppx.report.answers.answer import Answer
 
-_SPARE = ("class mean", "total s", "kappa", "threshold", "fit s", "features", "RPIQ", "behind by")
+PIPED_WIDTH = 100
+"""Of a table in a file or a pipe, as of the answer above it."""
+_SPARE = (
+    *("total s", "kappa", "threshold", "fit s", "RPIQ", "features", "class mean", "coverage"),
+    *("behind by", "times best"),
+)
 """The columns that a narrow terminal loses, in this order. The report keeps them all."""
 _GAP, _LEAST_WORDS = 2, 12
+"""The spaces between columns, and the narrowest that a column of words is wrapped to."""
 
 
 def print_answer(answer: "Answer", console: Console) -> None:
-    console.print(f"\n{printable(answer.text)}\n", soft_wrap=not console.is_terminal)
+    """As in `answer.txt`, or wrapped anew for a narrower terminal."""
+    text = answer.wrapped(console.width)
+    console.print(f"\n{printable(text)}\n", soft_wrap=True)
 
 
 def print_table(table: "pd.DataFrame", console: Console) -> None:
     """Print a table of text. To fit, headings wrap, then spare columns go, then words wrap."""
     columns = {str(name): [printable(str(cell)) for cell in cells] for name, cells in table.items()}
-    widths = _widths(columns, console.width)
+    room = console.width if console.is_terminal else min(console.width, PIPED_WIDTH)
+    widths = _widths(columns, room)
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for name, width in widths.items():
         side: Literal["left", "right"] = "right" if _is_numeric(columns[name]) else "left"
@@ -44,8 +54,9 @@ def _widths(columns: dict[str, list[str]], room: int) -> dict[str, int]:
     widths = {name: max(map(cell_len, [name, *cells])) for name, cells in columns.items()}
     if excess() > 0:
         widths = {key: max(map(cell_len, [*key.split(), *cells])) for key, cells in columns.items()}
+    ranked_by = next((name for before, name in pairwise(columns) if before == "job"), None)
     for name in _SPARE:
-        if excess() > 0:
+        if excess() > 0 and name != ranked_by:
             widths.pop(name, None)
     for name in sorted(widths, key=lambda name: -widths[name]):
         if excess() > 0 and widths[name] > _LEAST_WORDS and not _is_numeric(columns[name]):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ppx.evaluation.outcomes import Outcomes
+from ppx.evaluation.outcomes import Outcomes, n_distinct
 from ppx.evaluation.predictions import Predictions
 
 UNKNOWN = -1
@@ -20,6 +20,8 @@ INFLUENCE = 0.5
 chance. This lies between, and `benchmarks/accuracy_honesty.py` measures what it gives."""
 _FEW_WRONG, _USUAL_LIKENESS = 3, 0.25
 """With errors in fewer groups, the correlation within groups cannot be seen, and is assumed."""
+_NO_VARIANCE = 1e-20
+"""Less is only the rounding of the weights."""
 
 
 class Share(NamedTuple):
@@ -69,11 +71,43 @@ class Tally(Predictions):
 
     def share(self, among: np.ndarray | slice = slice(None)) -> Share:
         """The share that is right `among` the entries, with Wilson's interval."""
+        if self.blocks is not None:
+            return self.by_blocks.share(among)
         correct = self.correct[among]
         if len(correct) == 0:
             return Share(np.nan, np.nan, np.nan)
-        count = effective_count(self.outcomes(among), len(np.unique(self.rows[among])))
+        n_samples = n_distinct(self.rows[among])
+        count = effective_count(self.outcomes_among(among), n_samples, self._n_wrong_units(among))
         return wilson(float(correct.mean()), count)
+
+    def class_outcomes(self) -> Outcomes:
+        """Outcomes in which every class weighs the same, so that their mean is 1 - `class_mean`.
+
+        Each loss is taken from its own class's rate of errors. That one class is harder than
+        another is no luck of the test, and so adds no variance.
+        """
+        code, counts = np.unique(self.truth, return_inverse=True, return_counts=True)[1:]
+        rates = np.bincount(code, self.losses) / counts
+        losses = self.losses - rates[code] + rates.mean()
+        return self._summed(losses, weights=(counts.mean() / counts)[code])
+
+    def class_mean(self) -> Share:
+        """The mean of the tested classes' recalls (balanced accuracy), with Wilson's interval.
+
+        A guess scores one over the number of classes, however unequal they are.
+        """
+        if self.blocks is not None:
+            return self.by_blocks.class_mean()
+        outcomes = self.class_outcomes()
+        first = np.unique(self.rows, return_index=True)[1]
+        sizes = np.unique(self.truth[first], return_counts=True)[1]
+        n_samples = len(sizes) ** 2 / np.sum(1 / sizes)  # in equal classes that would tell as much
+        count = effective_count(outcomes, n_samples, self._n_wrong_units())
+        return wilson(float(np.clip(round(1 - outcomes.mean, 12), 0, 1)), count)
+
+    def _n_wrong_units(self, among: np.ndarray | slice = slice(None)) -> int:
+        units = self.rows if self.units is None else self.units
+        return n_distinct(units[among][self.losses[among]])
 
     @property
     def chance(self) -> float:
@@ -82,14 +116,21 @@ class Tally(Predictions):
 
     def by_class(self) -> pd.DataFrame:
         """Producer's accuracy (recall) and user's accuracy (precision), a row a class."""
+        return pd.DataFrame(self.by_blocks._class_rows)
+
+    @cached_property
+    def _class_rows(self) -> list[dict[str, object]]:
         table = []
         for code, name in enumerate(self.class_names):
-            row = {"class": name, "tested": len(np.unique(self.rows[self.truth == code]))}
+            row: dict[str, object] = {
+                "class": name,
+                "tested": n_distinct(self.rows[self.truth == code]),
+            }
             for whose, classes in (("producers", self.truth), ("users", self.predicted)):
                 keys = (f"{whose}_accuracy", f"{whose}_low", f"{whose}_high")
                 row.update(zip(keys, self.share(classes == code), strict=True))
             table.append(row)
-        return pd.DataFrame(table)
+        return table
 
 
 def wilson(share: float, count: float) -> Share:
@@ -101,19 +142,20 @@ def wilson(share: float, count: float) -> Share:
     return Share(share, float(low), float(high))
 
 
-def effective_count(outcomes: Outcomes, n_samples: int) -> float:
+def effective_count(outcomes: Outcomes, n_samples: float, n_wrong_units: int) -> float:
     """How many independent trials these outcomes of `n_samples` are worth.
 
     That is `p (1 - p) / v`, with `v` the variance of `p`, times `(z / t)^2` since `v` is itself an
-    estimate (Korn and Graubard's adjustment). It is at most one trial a sample.
+    estimate (Korn and Graubard 1998). It is at most one trial a sample, and at least half a trial
+    a unit.
     """
     if outcomes.n_units < 2:
         return 1.0
     error, variance, freedom = outcomes.estimate(INFLUENCE)
     most = n_samples / (1 + INFLUENCE * outcomes.overlap * min(2 * error, 1))
-    if outcomes.is_grouped and np.count_nonzero(outcomes.by_unit[0]) < _FEW_WRONG:
-        most /= 1 + _USUAL_LIKENESS * (n_samples / outcomes.n_units - 1)
-    worth = (
-        error * (1 - error) / variance * (Z / stdtrit(freedom, 0.975)) ** 2 if variance else most
-    )
-    return float(np.clip(worth, min(outcomes.n_units / 2, most), most))
+    if outcomes.is_grouped and n_wrong_units < _FEW_WRONG:
+        most /= 1 + _USUAL_LIKENESS * max(n_samples / outcomes.effective_units - 1, 0)
+    if variance < _NO_VARIANCE:
+        return most
+    worth = error * (1 - error) / variance * (Z / stdtrit(freedom, 0.975)) ** 2
+    return float(np.clip(worth, min(outcomes.effective_units / 2, most), most))

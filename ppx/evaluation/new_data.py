@@ -10,8 +10,11 @@ from ppx.data.layer import Layer
 from ppx.errors import PpxError
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.residuals import Residuals
-from ppx.evaluation.split import group_codes
+from ppx.evaluation.split import group_codes, neighbourhoods
 from ppx.wording import counted, listed
+
+HIDDEN = 0.05
+"""Where the class mean lies so far below the accuracy, some small class is poorly found."""
 
 
 def score_text(layers: Mapping[str, Layer], data: Dataset) -> str:
@@ -34,10 +37,23 @@ def _accuracy(layer: Layer, data: Dataset) -> str:
     value, low, high = tally.share()
     interval = f"{100 * low:.1f}-{100 * high:.1f}"
     said = f"Accuracy {value:.1%} ({interval}) on {counted(len(rows), 'sample')}."
+    said += _by_class_text(tally)
     if others := np.count_nonzero(labels >= 0) - len(rows):
         names = [name for name, code in zip(data.class_names, codes, strict=False) if code < 0]
         said += f" {others:,} more are of classes that the model does not know: {listed(names)}."
     return said
+
+
+def _by_class_text(tally: Tally) -> str:
+    """The class mean and the worst class, where the accuracy hides them."""
+    by_class, class_mean = tally.by_class().dropna(subset="producers_accuracy"), tally.class_mean()
+    if tally.share().value - class_mean.value < HIDDEN:
+        return ""
+    worst = by_class.iloc[by_class["producers_accuracy"].argmin()]
+    return (
+        f" The mean over the classes is {class_mean.value:.1%}: of '{worst['class']}', "
+        f"{worst['producers_accuracy']:.0%} is found."
+    )
 
 
 def _error(layers: Mapping[str, Layer], data: Dataset) -> str:
@@ -56,5 +72,8 @@ def _error(layers: Mapping[str, Layer], data: Dataset) -> str:
 
 
 def _units(data: Dataset, rows: np.ndarray) -> np.ndarray | None:
+    """Groups where the data has them, else the blocks of a scene."""
     codes = group_codes(data)
-    return None if codes is None or len(np.unique(codes[rows])) < 2 else codes[rows]
+    if codes is None or not 2 <= len(np.unique(codes[rows])) < len(rows):
+        codes = neighbourhoods(data, rows)
+    return None if codes is None else codes[rows]

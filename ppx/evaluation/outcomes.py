@@ -16,8 +16,12 @@ from scipy.special import stdtrit
 
 FEW_GROUPS = 10
 """With fewer, a difference must be vast to be told from luck."""
-SKEW = 1.2
+SKEW = 1.5
 """Most runs of a few splits miss the rare bad training set, and so understate their spread."""
+USUAL_TRAINING, PRIOR_SPLITS = 0.2, 3
+"""What is assumed of the luck of training until the splits show it: a fifth of the variance that
+a test on as many samples would have, held as firmly as if three splits had shown it. Without this,
+two splits give one degree of freedom, and no gap however large can be told from luck."""
 MOST_UNITS = 1024
 """More are pooled by their number. Pools of independent units are independent."""
 
@@ -54,23 +58,30 @@ class Outcomes:
     def of(
         cls,
         rows: np.ndarray,
-        truth: np.ndarray,
+        truth: np.ndarray | None,
         losses: np.ndarray,
         splits: np.ndarray,
         units: np.ndarray | None,
         overlap: float,
+        weights: np.ndarray | None = None,
     ) -> "Outcomes":
-        """Each argument but the last has an entry for each test of a sample."""
+        """Each array has an entry for each test of a sample. By default each weighs 1.
+
+        Without `truth` they get no key, and so serve for an interval but not for a comparison.
+        """
         unit = np.unique(rows if units is None else units, return_inverse=True)[1]
         if unit.max() >= (4 * MOST_UNITS if np.bincount(unit).max() <= 16 else MOST_UNITS):
             unit %= MOST_UNITS
-        tested = np.c_[rows, truth, unit][np.argsort(rows, kind="stable")]
-        key = hashlib.sha256(tested.astype("<i8").tobytes()).hexdigest()[:12]
+        key = ""
+        if truth is not None:
+            tested = np.c_[rows, truth, unit][np.argsort(rows, kind="stable")]
+            key = hashlib.sha256(tested.astype("<i8").tobytes()).hexdigest()[:12]
         split = np.unique(splits, return_inverse=True)[1]
+        weighted = losses if weights is None else losses * weights
         by_unit, by_split = (
-            np.array([np.bincount(k, losses), np.bincount(k)]) for k in (unit, split)
+            np.array([np.bincount(k, weighted), np.bincount(k, weights)]) for k in (unit, split)
         )
-        spread = by_split[1].mean() / len(np.unique(rows))
+        spread = len(rows) / (split.max() + 1) / n_distinct(rows)
         return cls(key, by_unit, by_split, overlap, spread, units is not None)
 
     @property
@@ -80,6 +91,19 @@ class Outcomes:
     @property
     def mean(self) -> float:
         return float(self.by_unit[0].sum() / self.by_unit[1].sum())
+
+    @property
+    def effective_units(self) -> float:
+        """Kish's effective number: fewer than `n_units` where some weigh more than others."""
+        weights = self.by_unit[1]
+        return float(weights.sum() ** 2 / np.sum(weights**2))
+
+    def scaled(self, factor: float) -> "Outcomes":
+        """With every loss multiplied by `factor`."""
+        only_losses = np.array([[factor], [1]])
+        return replace(
+            self, by_unit=self.by_unit * only_losses, by_split=self.by_split * only_losses
+        )
 
     def less(self, other: "Outcomes") -> "Outcomes":
         """The differences from a job that took the same tests."""
@@ -91,23 +115,42 @@ class Outcomes:
         return replace(self, by_unit=by_unit, by_split=self.by_split - only_losses * other.by_split)
 
     def estimate(self, influence: float) -> Estimate:
-        """The variance is that between the units, raised for the part that each plays in training.
+        """The mean loss, with the variance `v_test (1 + influence * overlap) + SKEW * v_train`.
 
-        A sample that is tested also trains the models that test the others, so their errors move
-        together: by up to `influence` times the first term, as `overlap` nears 1. To that is added
-        what the splits differ by beyond the luck of their test samples, over their number.
+        `v_test` is the cluster-robust variance between the units. A sample that is tested also
+        trains the models that test the others, so their errors move together, which `influence`
+        allows for (Nadeau and Bengio 2003). `v_train` is what the splits differ by beyond the luck
+        of their tests. The degrees of freedom are Satterthwaite's.
         """
-        between_units = _variance_of_mean(self.by_unit)
+        of_tests = self.test_variance
+        unit_freedom = max(self.effective_units - 1, 1.0)
+        if not np.isfinite(of_tests):
+            return Estimate(self.mean, np.inf, unit_freedom)
+        terms = np.array(
+            [of_tests * (1 + influence * self.overlap), SKEW * self._training_variance(of_tests)]
+        )
+        if terms.sum() == 0:
+            return Estimate(self.mean, 0.0, unit_freedom)
+        freedoms = np.array([unit_freedom, PRIOR_SPLITS + self.by_split.shape[1] - 1])
+        joint = 1 / np.sum((terms / terms.sum()) ** 2 / freedoms)
+        return Estimate(self.mean, float(terms.sum()), float(min(joint, unit_freedom)))
+
+    @property
+    def test_variance(self) -> float:
+        return _variance_of_mean(self.by_unit)
+
+    def _training_variance(self, of_tests: float) -> float:
+        """What the splits show, moderated by what is usual, as in Smyth's (2004) t-statistic."""
         n_splits = self.by_split.shape[1]
-        is_dealt = n_splits * self.spread < 1 + 1e-5  # no sample is tested twice
-        of_tests = between_units * (1 / self.spread - (not is_dealt)) / n_splits
-        of_training = max(_variance_of_mean(self.by_split) - of_tests, 0) if n_splits > 1 else 0
-        terms = np.array([between_units * (1 + influence * self.overlap), SKEW * of_training])
-        freedoms = np.maximum([self.n_units - 1, n_splits - 1], 1)
-        if not 0 < terms.sum() < np.inf:
-            return Estimate(self.mean, float(terms.sum()), float(freedoms[0]))
-        joint = 1 / np.sum((terms / terms.sum()) ** 2 / freedoms)  # Satterthwaite's
-        return Estimate(self.mean, float(terms.sum()), float(min(joint, freedoms[0])))
+        usual = seen = 0.0
+        if self.overlap > 0:
+            test_to_train = (1 - self.overlap) / self.overlap
+            usual = USUAL_TRAINING * of_tests / self.spread * test_to_train / n_splits
+        if n_splits > 1:
+            is_dealt = n_splits * self.spread < 1 + 1e-5  # no sample is tested twice
+            by_tests_alone = of_tests * (1 / self.spread - (not is_dealt)) / n_splits
+            seen = max(_variance_of_mean(self.by_split) - by_tests_alone, 0)
+        return (PRIOR_SPLITS * usual + (n_splits - 1) * seen) / (PRIOR_SPLITS + n_splits - 1)
 
     def encoded(self) -> str:
         """`2:<key>:<units>:<base64 of zlib of float32>`, short enough for MLflow's tags."""
@@ -134,6 +177,11 @@ def decoded(text: str, error: float = 0.0) -> Outcomes:
     return Outcomes(
         key, by_unit.reshape(2, -1), by_split.reshape(2, -1), overlap, spread, bool(is_grouped)
     )
+
+
+def n_distinct(values: np.ndarray) -> int:
+    """`len(np.unique(values))`, which takes several times as long."""
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + (len(values) > 0)
 
 
 def _variance_of_mean(sums: np.ndarray) -> float:

@@ -5,6 +5,7 @@ has groups, every protocol moves whole groups.
 """
 
 import hashlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,10 +15,13 @@ from numpy.typing import ArrayLike
 from ppx.data.dataset import Dataset
 from ppx.data.labels import require_labels
 from ppx.errors import PpxError
+from ppx.evaluation.outcomes import n_distinct
 from ppx.notes import note
 
 SMALLEST_CLASS = 3
 """Two samples to train on, so that the class has a spread, and one to test."""
+FEWEST_BLOCKS = 10
+"""That an interval is taken from. The spread of fewer is too uncertain to be of use."""
 FEWEST_MEASURED = 8
 """Samples with a trait: five to train on, one for each inner fold, and three to test."""
 MOST_MEASURED = 2000
@@ -47,8 +51,14 @@ class Split:
 
     @property
     def counted_by(self) -> np.ndarray | None:
-        """For each row, what counts as one independent test. None where that is the sample."""
-        return self.units if self.neighbourhoods is None else self.neighbourhoods
+        """For each row, what counts as one independent test. None where that is the sample.
+
+        A given test on a scene stands for other ground, and so counts by blocks. Pixels that are
+        drawn at random compare jobs on this very ground.
+        """
+        if self.is_given and self.neighbourhoods is not None:
+            return self.neighbourhoods
+        return self.units
 
 
 def fingerprint(splits: Sequence[Split]) -> str:
@@ -68,12 +78,38 @@ def overlap(splits: Sequence[Split]) -> float:
     """The share of the samples in use that a split learns from."""
     if splits[0].is_given:
         return 0.0
-    used = np.unique(np.concatenate([np.r_[split.train, split.test] for split in splits]))
-    return 1.0 if splits[0].jackknife else np.mean([len(s.train) for s in splits]) / len(used)
+    n_used = n_distinct(np.concatenate([np.r_[split.train, split.test] for split in splits]))
+    return 1.0 if splits[0].jackknife else np.mean([len(s.train) for s in splits]) / n_used
 
 
 def group_codes(data: Dataset) -> np.ndarray | None:
     return data.samples.group_codes()
+
+
+def neighbourhoods(data: Dataset, tested: np.ndarray) -> np.ndarray | None:
+    """For each pixel of a scene, its square block. Neighbours err together, so blocks are counted.
+
+    A block is a tenth of the scene's side, or less where the `tested` rows would lie in too few.
+    None for a table, and where no two tested pixels share a block.
+    """
+    if data.scene_shape is None:
+        return None
+    width, size = data.scene_shape[1], block_size(data.scene_shape)
+
+    def blocks_of(positions: np.ndarray) -> np.ndarray:
+        down, across = divmod(positions, width)
+        return (down // size * width + across // size).astype(np.int32)
+
+    while size > 1 and n_distinct(blocks_of(data.positions[tested])) < FEWEST_BLOCKS:
+        size //= 2
+    if n_distinct(blocks_of(data.positions[tested])) == len(tested):
+        return None
+    return blocks_of(data.positions)
+
+
+def block_size(scene_shape: tuple[int, int]) -> int:
+    """A tenth of the side, in pixels, which gives about a hundred blocks."""
+    return math.ceil(math.sqrt(math.prod(scene_shape)) / 10)
 
 
 def usable_rows(data: Dataset, train: float | None = None) -> np.ndarray:
@@ -163,10 +199,7 @@ def draw_units(
     `units` and `labels` have one entry a sample. In random order, a unit is taken if that brings
     the classes' shares nearer to `share`. At least one unit is left. Those in `last` come last.
     """
-    names, unit = np.unique(units, return_inverse=True)
-    code = np.unique(labels, return_inverse=True)[1]
-    parts = np.zeros((len(names), code.max() + 1))
-    np.add.at(parts, (unit, code), 1 / np.bincount(code)[code])
+    names, parts = np.unique(units), class_parts(units, labels)
     order, taken, held = rng.permutation(len(names)), [], np.zeros(parts.shape[1])
     order = order[np.argsort(np.isin(names[order], last), kind="stable")]
     for each in order:
@@ -180,6 +213,14 @@ def draw_units(
     return names[taken[: len(names) - 1]]
 
 
+def class_parts(units: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Sorted units x classes: the share of each class that each unit holds."""
+    unit, code = (np.unique(each, return_inverse=True)[1] for each in (units, labels))
+    parts = np.zeros((unit.max() + 1, code.max() + 1))
+    np.add.at(parts, (unit, code), 1 / np.bincount(code)[code])
+    return parts
+
+
 def draw_split(
     data: Dataset, rows: np.ndarray, train: float, rng: np.random.Generator, wanted: ArrayLike = ()
 ) -> Split:
@@ -190,13 +231,18 @@ def draw_split(
     labels, groups = strata(data), group_codes(data)
     if groups is None:
         drawn = draw_samples(rows, labels, train, rng)
-        return Split(drawn, np.setdiff1d(rows, drawn))
+        return Split(drawn, np.setdiff1d(rows, drawn, assume_unique=True))
     check_groups(data, rows)
-    share = train if train < 1 else min(2 / 3, train * len(np.unique(labels[rows])) / len(rows))
+    share = training_share(labels[rows], train)
     last = groups[np.asarray(wanted, int)]
     inside = np.isin(groups[rows], draw_units(groups[rows], labels[rows], share, rng, last))
     drawn = rows[inside] if train < 1 else draw_samples(rows[inside], labels, train, rng)
     return Split(drawn, rows[~inside], groups)
+
+
+def training_share(labels: np.ndarray, train: float) -> float:
+    """Of the samples, that the training groups should hold. `train` may be a count a class."""
+    return train if train < 1 else min(2 / 3, train * len(np.unique(labels)) / len(labels))
 
 
 def check_groups(data: Dataset, rows: np.ndarray) -> None:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,10 @@ import pandas as pd
 from ppx.errors import PpxError, suggest
 from ppx.registry import KINDS
 from ppx.report.labels import label_of, value_text
-from ppx.report.ranking import Ranking, merit, ranked_metric, set_key
-from ppx.report.record import Record
+from ppx.report.ranking import Ranking
+from ppx.verdicts.record import Record
+from ppx.verdicts.standing import merit, ranked_metric, set_key
+from ppx.wording import counted
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,13 @@ class Comparison:
 
     @property
     def caveats(self) -> list[str]:
-        left_out = f"{self.repeats} older repeats of the same config, data and code are left out."
+        left_out = (
+            f"Left out: {counted(self.repeats, 'older run')} with the same config, data and code."
+        )
         return [left_out] if self.repeats else []
 
 
-def matching(records: Sequence[Record], wanted: Mapping[str, Sequence[Any]]) -> list[Record]:
+def matching(records: Sequence[Record], wanted: Mapping[str, Sequence[object]]) -> list[Record]:
     """The records whose value of every key is among those wanted."""
     known = dict.fromkeys(key for record in records for key in record.flat_config)
     for key in wanted:
@@ -86,13 +89,17 @@ def _label(record: Record, keys: Sequence[str]) -> str:
     if "dataset.path" in own or own.get("dataset") == "file":
         own.pop("dataset.path", None)
         own["dataset"] = record.content["data"]["name"]
-    return label_of(own) or record.label
+    return label_of(own, record.config["preprocess"]) or record.label
 
 
-def _effects_of(key: str, records: Sequence[Record], keys: Sequence[str]) -> Iterator[tuple]:
+def _effects_of(
+    key: str, records: Sequence[Record], keys: Sequence[str]
+) -> Iterator[tuple[object, ...]]:
     others = [other for other in keys if other != key and not other.startswith(f"{key}.")]
     changes_the_test = key.split(".")[0] in ("seed", "dataset", "protocol")
-    groups: dict[Any, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[tuple[object, ...], dict[str, list[float]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for record in records:
         if key in record.flat_config:
             metric = ranked_metric(record) or ""

@@ -8,8 +8,11 @@ import numpy as np
 from ppx.report.comparison import Comparison
 from ppx.report.drawing import Drawn, draw
 from ppx.report.panel import Panel
-from ppx.report.ranking import Place, heading, ranked_metric
+from ppx.report.ranking import heading
 from ppx.report.style import colour, new_figure
+from ppx.tasks.base.supervised.facts import AssessmentFacts, ClassFacts
+from ppx.verdicts.scores import score_of
+from ppx.verdicts.standing import Place, ranked_metric
 
 _MOST_SETS, _MOST_JOBS, _MOST_CURVES = 3, 20, 8
 
@@ -35,14 +38,17 @@ def _scores_and_times(places: Sequence[Place], where: str) -> Iterator[Panel]:
     for row, place in enumerate(shown):
         own = place.record.metrics
         ink = "#8a939e" if place.verdict == "worse" else colour(0)
-        scores.plot([own.get("ci_low", np.nan), own.get("ci_high", np.nan)], [row] * 2, color=ink)
+        ends = [own.get("ci_low", np.nan), own.get("ci_high", np.nan)]
+        if metric == "average_accuracy" and place.record.has(ClassFacts):
+            ends = [score_of(place.record).low, score_of(place.record).high]
+        scores.plot(ends, [row] * 2, color=ink)
         scores.plot(own.get(metric, np.nan), row, "o", color=ink)
         times.barh(row, own["total_seconds"], 0.5, color=ink)
     scores.set_yticks(range(len(shown)), [place.record.label for place in shown])
     scores.set(xlabel=heading(metric), ylim=(len(shown) - 0.5, -0.5))
     times.set_xlabel("seconds a job")
     caption = "Lines are 95% intervals. Grey jobs are worse than the best by a paired test."
-    has_test = "outcomes" in shown[0].record.details
+    has_test = shown[0].record.has(AssessmentFacts)
     yield Panel("scores", f"Scores and run times{where}", figure, caption if has_test else "")
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ppx.errors import PpxError
 from ppx.report.comparison import Comparison
 from ppx.report.ranking import heading, metric_text
-from ppx.report.record import FORMAT_VERSION
+from ppx.verdicts.record import FORMAT_VERSION
 from ppx.writing.atomic import write_text
 from ppx.writing.table import write_table
 

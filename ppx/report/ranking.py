@@ -1,20 +1,24 @@
-"""Rank jobs, keeping apart those that were not measured on the same data and splits."""
+"""The ranking as a table. Jobs that were not measured on the same data and splits stay apart."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
 
 import pandas as pd
 
-from ppx.evaluation.outcomes import FEW_GROUPS, Outcomes, decoded
-from ppx.evaluation.paired import Difference, difference
-from ppx.report.record import Record
+from ppx.tasks.base.supervised.facts import ChannelFacts
+from ppx.verdicts.channels import count_of
+from ppx.verdicts.record import Record
+from ppx.verdicts.scores import amount, is_trait, percent, score_of
+from ppx.verdicts.standing import Place, merit, order, places_of, ranked_metric, set_key
 
-SIGNIFICANCE = 0.05
-TOO_FEW = "too few groups to tell"
-_WITH_INTERVALS = ("overall_accuracy", "rmse")
+__all__ = ["Ranking", "best_first", "heading", "merit", "metric_text", "set_key"]
+
+_AGAINST_BEST = {"within noise": "cannot tell"}
+"""A job that is not shown to be worse has not been shown to be as good."""
+_NO_LIMIT = 1000
+"""An upper end of so many times a ratio says only that the tests set it no limit."""
 _SHARES = (
     "overall_accuracy",
     "average_accuracy",
@@ -28,6 +32,7 @@ _HEADINGS = {
     "average_accuracy": "class mean",
     "n_features": "features",
     "n_bands": "bands",
+    "rmse": "RMSE",
     "r2": "R2",
     "rpiq": "RPIQ",
     "fit_seconds": "fit s",
@@ -36,44 +41,17 @@ _HEADINGS = {
 
 
 @dataclass(frozen=True)
-class Place:
-    """A job's rank within its set, and how far it is `behind` the set's best, if that is known.
-
-    The difference is in the ranked metric's own units. Its interval and p-value allow for the best
-    having been picked among all the set's jobs.
-    """
-
-    record: Record
-    set_number: int
-    rank: int
-    behind: Difference | None
-
-    @property
-    def p_value(self) -> float | None:
-        return None if self.behind is None else self.behind.p_value
-
-    @property
-    def verdict(self) -> str:
-        outcomes = outcomes_of(self.record)
-        if self.behind is None or outcomes is None:
-            return "best" if self.rank == 1 and outcomes is not None else ""
-        if self.behind.p_value < SIGNIFICANCE:
-            return "worse"
-        return TOO_FEW if outcomes.is_grouped and outcomes.n_units < FEW_GROUPS else "within noise"
-
-
-@dataclass(frozen=True)
 class Ranking:
     places: list[Place]
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> "Ranking":
-        sets: dict[Any, list[Record]] = {}
+        sets: dict[tuple[object, ...], list[Record]] = {}
         for record in records:
             if record.status == "ok":
                 sets.setdefault(set_key(record), []).append(record)
         in_order = sorted(sets.values(), key=lambda members: members[0].content["is_trial"])
-        return cls([p for n, members in enumerate(in_order, 1) for p in _places(members, n)])
+        return cls([p for n, members in enumerate(in_order, 1) for p in places_of(members, n)])
 
     @property
     def n_sets(self) -> int:
@@ -93,47 +71,57 @@ class Ranking:
         """One row a job, with numbers as numbers."""
         metrics = self.metrics
         if any("ci_low" in place.record.metrics for place in self.places):
-            metrics[1:1] = ["ci_low", "ci_high"]
+            after = 1 + (metrics[0] == "average_accuracy")  # the ends are the accuracy's
+            metrics[after:after] = ["ci_low", "ci_high"]
         return pd.DataFrame(
             {"set": place.set_number, "rank": place.rank, "job": place.record.label}
             | {key: place.record.metrics.get(key) for key in metrics}
             | {"p_value": place.p_value, "against_best": place.verdict}
             | dict(zip(("behind", "behind_low", "behind_high"), place.behind or (), strict=False))
+            | _ratio_columns(place)
             | dict(place.record.choices)
             | {"data_hash": place.record.content["data"]["hash"], "dir": str(place.record.folder)}
             for place in self.places
         )
 
     def text(self, most: int | None = None) -> pd.DataFrame:
-        """One row a job, as people read it."""
-        metrics, rows = self.metrics, []
-        for place in self.places[:most]:
-            row = {"set": str(place.set_number)} if self.n_sets > 1 else {}
-            row |= {"#": str(place.rank), "job": place.record.label}
-            own = place.record.metrics
-            for key in metrics:
-                row[heading(key)] = metric_text(key, own.get(key, math.nan))
-                if key in _WITH_INTERVALS:
-                    row["95% interval"] = interval_text(key, own)
-            metric = ranked_metric(place.record) or ""
-            row["behind by"] = gap_text(metric, place.behind) if place.behind else ""
-            rows.append(row | {"against best": place.verdict})
-        table = pd.DataFrame(rows)
+        """One row a job, as people read it: best first, or for a sweep of budgets by budget."""
+        shown = Ranking(self.places[:most]).by_set()
+        metrics = self.metrics
+        table = pd.DataFrame(self._row(p, metrics) for own in shown for p in _as_read(own))
+        table = table.fillna("")
         return table.loc[:, (table != "").any()]
+
+    def _row(self, place: Place, metrics: Sequence[str]) -> dict[str, str]:
+        record = place.record
+        row = {"set": str(place.set_number) if self.n_sets > 1 else ""}
+        row |= {"#": str(place.rank), "job": record.label}
+        for key in metrics:
+            row[heading(key)] = metric_text(key, record.metrics.get(key, math.nan))
+            if key == metrics[0]:
+                row["95% interval"] = _interval_text(record)
+        row["behind by"], row["times best"] = "", ""
+        row["times best" if is_trait(record) else "behind by"] = _gap_text(place)
+        return row | {"against best": _AGAINST_BEST.get(place.verdict, place.verdict)}
 
     def caveats(self) -> list[str]:
         """What a reader must know to read the table right."""
-        said = []
+        said, compared = [], [place for place in self.places if place.gap is not None]
         if self.n_sets > 1:
             said.append(
                 f"These jobs fall into {self.n_sets} sets that differ in task, data or splits. "
                 "Ranks and tests hold within a set only."
             )
-        if any(place.p_value is not None for place in self.places):
+        if any(ranked_metric(place.record) == "average_accuracy" for place in self.places):
+            said.append("Where one class is most of the samples, jobs are ranked by class mean.")
+        if any(not is_trait(place.record) for place in compared):
             said.append(
-                "'Behind by' has a 95% interval that allows for the luck of the training and test "
-                "samples, and for picking the best. 'Within noise': that interval includes 0."
+                "'Behind by' is in points, with a 95% interval that allows for picking the best."
             )
+        if any(is_trait(place.record) for place in compared):
+            said.append("'Times best' is the RMSE over the best job's, with a 95% interval.")
+        if any(place.verdict == "within noise" for place in compared):
+            said.append("'Cannot tell' does not mean as good: see how far the interval reaches.")
         return said
 
     def sets(self) -> pd.DataFrame:
@@ -145,29 +133,7 @@ class Ranking:
 def best_first(records: Sequence[Record]) -> list[Record]:
     """The jobs that ended well, by their task's metric. Trials of a search are left out."""
     ended_well = [r for r in records if r.status == "ok" and not r.content["is_trial"]]
-    return sorted(ended_well, key=_order)
-
-
-def ranked_metric(record: Record) -> str | None:
-    return (record.content["ranking"].get("by") or "").lstrip("-") or None
-
-
-def merit(record: Record) -> float:
-    """The metric that ranks the job, signed so that more is better; NaN if it has none."""
-    by = record.content["ranking"].get("by") or ""
-    return record.metrics.get(by.lstrip("-"), math.nan) * (-1 if by.startswith("-") else 1)
-
-
-def set_key(record: Record) -> tuple[Any, ...]:
-    """Equal for jobs whose scores can be ranked together."""
-    data, task = record.content["data"], record.config["task"]
-    measured = (
-        task["name"],
-        ranked_metric(record),
-        task.get("target"),
-        record.details.get("split"),
-    )
-    return (data["hash"], record.content["is_trial"], repr(measured), record.details.get("scale"))
+    return sorted(ended_well, key=order)
 
 
 def heading(metric: str) -> str:
@@ -178,72 +144,79 @@ def metric_text(metric: str, value: float) -> str:
     if math.isnan(value):
         return ""
     if metric in _SHARES:
-        return f"{value:.1%}"
+        return f"{min(value, 0.999) if 0 < value < 1 else value:.1%}"  # only 1 is 100%
     if metric.endswith("_seconds"):
         return f"{value:.2f}"
     if metric.startswith("n_") or metric == "virtual_dimensionality":
         return f"{value:.0f}"
-    return (
-        f"{value:.3f}"
-        if metric in ("kappa", "r2")
-        else f"{value:.3g}"
-        if metric == "rpiq"
-        else f"{value:.4g}"
-    )
-
-
-def _order(record: Record) -> float:
-    return math.inf if math.isnan(value := merit(record)) else -value
+    if metric in ("kappa", "r2"):
+        return f"{value:.3f}"
+    return amount(value, 3 if metric == "rpiq" else 4)
 
 
 def _columns(record: Record) -> list[str]:
+    """The ranked metric, and the others that the task names."""
     named = record.content["ranking"].get("columns") or [ranked_metric(record) or ""]
+    if ranked_metric(record) == "average_accuracy":
+        named = ["average_accuracy", *named]
     return [key for key in named if key not in ("ci_low", "ci_high")]
 
 
-def outcomes_of(record: Record) -> Outcomes | None:
-    text = record.details.get("outcomes")
-    return text and decoded(text, 1 - record.metrics.get("overall_accuracy", 1.0))
+def _as_read(places: Sequence[Place]) -> list[Place]:
+    """A sweep of budgets from the least up, and then the jobs that have none."""
+
+    def budget(place: Place) -> float:
+        is_swept = "reducer.n_bands" in place.record.axes and place.record.has(ChannelFacts)
+        return count_of(place.record) if is_swept else math.inf
+
+    n_budgets = len({budget(place) for place in places} - {math.inf})
+    return sorted(places, key=budget) if n_budgets > 1 else list(places)
 
 
-def behind(record: Record, other: Record, n_jobs: int = 2) -> Difference | None:
-    """By how much of the ranked metric `record` is the worse, if they took the same tests."""
-    own, theirs = outcomes_of(record), outcomes_of(other)
-    found = difference(own, theirs, n_jobs) if own and theirs else None
-    if found and "rmse" in record.metrics:  # a^2 - b^2 = (a - b) (a + b)
-        total = record.metrics["rmse"] + other.metrics["rmse"] or 1.0
-        return Difference(found.value / total, found.low / total, found.high / total, found.p_value)
-    if found and math.isfinite(found.low):
-        # Jobs that agree on every unit may yet differ on as many as three in as many new ones.
-        unseen = 3 / own.n_units if own and found.low == found.high else 0
-        return found._replace(low=max(found.low - unseen, -1.0), high=min(found.high + unseen, 1.0))
-    return found
-
-
-def gap_text(metric: str, gap: Difference) -> str:
-    """Such as "2.1 (-0.4 to 4.6)": in points for an accuracy."""
-    form = (lambda x: f"{100 * x:.1f}") if metric in _SHARES else (lambda x: f"{x:.2g}")
-    ends = f" ({form(gap.low)} to {form(gap.high)})" if math.isfinite(gap.low) else ""
-    return form(gap.value) + ends
-
-
-def interval_text(metric: str, metrics: Mapping[str, float]) -> str:
-    low, high = (metrics.get(end, math.nan) for end in ("ci_low", "ci_high"))
-    if math.isnan(low):
+def _interval_text(record: Record) -> str:
+    """Of the ranked metric."""
+    if ranked_metric(record) not in ("overall_accuracy", "average_accuracy", "rmse"):
         return ""
-    return f"{100 * low:.1f}-{100 * high:.1f}" if metric in _SHARES else f"{low:.3g}-{high:.3g}"
+    score = score_of(record)
+    if math.isnan(score.low):
+        return ""
+    if score.measure == "rmse":
+        return f"{amount(score.low)}-{amount(score.high)}"
+    return f"{100 * score.low:.1f}-{100 * score.high:.1f}"
 
 
-def _places(members: list[Record], set_number: int) -> list[Place]:
-    best, *others = sorted(members, key=_order)
-    gaps = [None, *(behind(record, best, len(members)) for record in others)]
-    pairs = zip([best, *others], gaps, strict=True)
-    return [Place(record, set_number, rank, gap) for rank, (record, gap) in enumerate(pairs, 1)]
+def _gap_text(place: Place) -> str:
+    """Such as "2.1 (-0.4 to 4.6)" in points, or "1.25 (1.08 to 1.44)" as a ratio of RMSEs."""
+    if place.gap is None:
+        return ""
+    value, low, high, _ = place.gap
+    if is_trait(place.record):
+        value_text, ends = amount(value), [_apart_from(1, low, ".3g"), amount(high)]
+        has_interval = math.isfinite(low) and high < _NO_LIMIT * value
+    else:
+        own, best = (float(percent(score_of(job).value, 1)) for job in (place.record, place.best))
+        value_text = f"{best - own:.1f}"  # of the figures in the table, so that they add up
+        ends = [_apart_from(0, 100 * low, ".1f"), f"{100 * high:.1f}"]
+        has_interval = low > -1 or high < 1
+    return f"{value_text} ({' to '.join(ends)})" if has_interval else value_text
 
 
-def _basis(record: Record) -> dict[str, Any]:
+def _apart_from(no_gap: float, end: float, form: str) -> str:
+    """A lower end that excludes `no_gap` gets the digits that show it."""
+    if end > no_gap == float(f"{end:{form}}"):
+        return f"{max(end, no_gap + 0.001):.3f}"
+    return f"{end:z{form}}"
+
+
+def _ratio_columns(place: Place) -> dict[str, float]:
+    if place.gap is None or not is_trait(place.record):
+        return {}
+    return dict(zip(("ratio", "ratio_low", "ratio_high"), place.gap, strict=False))
+
+
+def _basis(record: Record) -> dict[str, object]:
     data = record.content["data"]
-    split = f"{record.choices.get('protocol', '')} {record.details.get('split', '')[:8]}".strip()
+    split = f"{record.choices.get('protocol', '')} {(record.split or '')[:8]}".strip()
     return {
         "task": record.choices["task"],
         "data": f"{data['name']} {data['hash'][:8]}",

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,13 +12,15 @@ import numpy as np
 from ppx.errors import PpxError
 from ppx.notes import Caveat
 from ppx.tasks.base.facts import Facts
+from ppx.tasks.base.supervised.facts import AssessmentFacts, ClassFacts, GuessFacts
 from ppx.tasks.base.verdict import Statement, stored_cautions
 
 FORMAT_VERSION = 1
 _RESULT_KEYS = ("id", "status", "label", "config", "metrics")
+_RANKED_BY = (AssessmentFacts, ClassFacts, GuessFacts)
 _BRIEF_DETAILS = (
     *("facts", "verdict", "answer", "cautions", "caveats", "scale"),
-    *("split", "outcomes", "class_outcomes", "chance", "held_out", "unit", "n_units", "n_splits"),
+    *(each.name for kind in _RANKED_BY for each in fields(kind)),
 )
 F = TypeVar("F", bound=Facts)
 
@@ -105,6 +107,16 @@ class Record:
     def brief_details(self) -> dict[str, Any]:
         """The details that ranking needs, which are small enough for MLflow's tags."""
         return {key: self.details[key] for key in _BRIEF_DETAILS if key in self.details}
+
+    @property
+    def split(self) -> str | None:
+        """A hash of the job's splits, where its task has any."""
+        return self.details.get("split")
+
+    @property
+    def scale(self) -> str | None:
+        """What the job's metrics are in, where that differs between the jobs of one task."""
+        return self.details.get("scale")
 
     def has(self, kind: type[Facts]) -> bool:
         """Whether the job's task stated facts of this `kind`."""

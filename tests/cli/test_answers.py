@@ -58,9 +58,8 @@ def test_a_weak_signal_in_every_band_needs_them_all(ppx_here):
     frame = as_frame(data) + data.labels[:, None] * signs
     frame.assign(kind=data.y).to_csv("spread.csv", index=False)
     said = words(ppx_here(*BANDS, "--data", "spread.csv", "--labels", "kind").out)
-    assert re.match(
-        r"No budget of up to 3 filters comes within 2 points .* with 1, .* with 2", said
-    )
+    assert re.match(r"Three filters give .* with all 60 bands", said)
+    assert "No budget of up to 3 comes within 2 points" in said
 
 
 def test_groups_are_all_tested_and_few_cannot_tell(ppx_here):

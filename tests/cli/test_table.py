@@ -14,7 +14,7 @@ ROW = {
 
 
 def printed(row, width):
-    console = Console(file=io.StringIO(), width=width)
+    console = Console(file=io.StringIO(), width=width, force_terminal=True, color_system=None)
     print_table(pd.DataFrame([row]), console)
     lines = console.file.getvalue().splitlines()
     assert max(map(len, lines)) <= width

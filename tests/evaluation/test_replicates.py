@@ -87,7 +87,7 @@ def test_groups_that_keep_nothing_together_are_called_out():
 
 def test_groups_that_no_split_tested_are_named():
     said = judged(spectra(n_groups=6), protocol=("holdout", {"repeats": 1}))[1]
-    assert "no split tested: " in said and "day" in said
+    assert "No split tested 4 groups" in said and "day" in said
     assert "no split" not in judged(spectra(n_groups=6), protocol="grouped")[1]
 
 

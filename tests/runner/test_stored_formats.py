@@ -42,12 +42,12 @@ def test_job_folders_are_sent_and_ranked(ppx_here, sample, out):
 
 def test_mlflow_runs_are_ranked(ppx_here, sample, out):
     prepare_environment()
-    from ppx.runner.tracking.store import connected
+    from mlflow import MlflowClient
 
-    with connected(tracking_uri(out)) as store:
-        for tags in json.loads((out / "tags.json").read_text()).values():
-            run = store.client.create_run(store.experiment_id("classify"), tags=tags)
-            store.client.set_terminated(run.info.run_id)
+    client = MlflowClient(tracking_uri(out))
+    experiment = client.create_experiment("classify")
+    for tags in json.loads((out / "tags.json").read_text()).values():
+        client.set_terminated(client.create_run(experiment, tags=tags).info.run_id)
     assert ranking(ppx_here("compare", "--json")) == RANKINGS[sample.name]
 
 

@@ -1,13 +1,12 @@
 """Spatial blocks of a scene, with a buffer between training and test pixels."""
 
-import math
-
 import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import IncompatibleError, PpxError
 from ppx.evaluation.split import (
     Split,
+    block_size,
     check_settings,
     draw_samples,
     draw_units,
@@ -61,7 +60,7 @@ def blocks(
             "Use protocol=grouped with --groups."
         )
     check_settings(train, repeats)
-    size = math.ceil(math.sqrt(math.prod(data.scene_shape)) / 10) if size is None else size
+    size = block_size(data.scene_shape) if size is None else size
     buffer = size // 3 if buffer is None else buffer
     if size < 1 or buffer < 0:
         raise PpxError("protocol.size must be 1 or more, and protocol.buffer 0 or more.")

@@ -49,7 +49,12 @@ def given(data: Dataset, *, column: str | None = None) -> list[Split]:
     if data.groups is not None and len(
         both := np.intersect1d(data.groups[train], data.groups[test])
     ):
-        caveat(f"These groups lie on both sides of the given split: {listed(both)}.")
+        caveat(
+            f"The figure may be optimistic, as these groups lie on both sides: {listed(both)}.",
+            "Put each group on one side, or use protocol=grouped.",
+            kind="groups_straddle",
+            n_groups=len(both),
+        )
     groups = group_codes(data)
     has_units = groups is not None and len(np.unique(groups[test])) > 1
     return [Split(train, test, groups if has_units else None, is_given=True)]

@@ -1,52 +1,68 @@
 """The answer of a sweep, and what would make it untrue."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 from ppx.notes import Caveat
-from ppx.report.answers.budgets import Budgets, budget_text, channels_text, steadiness_text
-from ppx.report.answers.scores import (
-    chance_text,
-    correction_text,
-    is_at_chance,
-    is_trait,
-    luck_of,
-    score_text,
-)
+from ppx.report.answers.plain_text import WIDTH, plain_text
 from ppx.report.labels import label_of
-from ppx.report.ranking import TOO_FEW, Place, Ranking, heading, metric_text, ranked_metric
-from ppx.report.record import Record
-from ppx.tasks.base.verdict import Statement
-from ppx.wording import counted, listed
+from ppx.report.ranking import Ranking, heading, metric_text
+from ppx.tasks.base.supervised.facts import AssessmentFacts
+from ppx.tasks.base.verdict import Statement, caution_as_data
+from ppx.verdicts.best import Leader
+from ppx.verdicts.judgement import Judgement, judged
+from ppx.verdicts.record import FORMAT_VERSION, Record
+from ppx.verdicts.standing import Place, ranked_metric
+from ppx.wording import counted
 
 MOST_SETS = 4
+"""Sets of jobs that get a verdict. More would bury the first."""
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A statement for each set of jobs, the job that each names, and the cautions of them all."""
+    """A judgement for each set of jobs. The `set_names` are empty where there is only one."""
 
-    statements: list[Statement]
-    caveats: list[Caveat]
-    records: list[Record]
+    judgements: list[Judgement]
+    set_names: list[str]
+    n_more_sets: int = 0
 
     @classmethod
     def of(cls, ranking: Ranking) -> "Answer":
         sets = [each for each in ranking.by_set() if not each[0].record.content["is_trial"]]
-        found = [_of_set(places) for places in sets[:MOST_SETS]]
-        records, paragraphs = [record for record, _ in found], [text for _, text in found]
-        if len(sets) > 1:
-            names = (_set_name(places[0].record, sets) for places in sets)
-            paragraphs = [f"{name}: {text}" for name, text in zip(names, paragraphs, strict=False)]
-        statements = [
-            Statement(kind="other", sentence=text, equation=record.details.get("equation", ""))
-            for record, text in zip(records, paragraphs, strict=True)
-        ]
-        if len(sets) > MOST_SETS:
-            more = f"The table has {counted(len(sets) - MOST_SETS, 'more set')} of jobs."
+        shown = sets[:MOST_SETS]
+        names = [_set_name(places, sets) if len(sets) > 1 else "" for places in shown]
+        return cls([_judgement(places) for places in shown], names, len(sets) - len(shown))
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        """What is shown of each set, in order."""
+        statements = []
+        for judgement, name in zip(self.judgements, self.set_names, strict=True):
+            own = judgement.statement
+            statements.append(replace(own, sentence=f"{name}: {own.sentence}") if name else own)
+        if self.n_more_sets:
+            more = f"The ranking has {counted(self.n_more_sets, 'more set')} of jobs."
             statements.append(Statement(kind="more_sets", sentence=more))
-        caveats = [caution for record in records for caution in record.cautions]
-        return cls(statements, list(dict.fromkeys(caveats)), records)
+        return statements
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        """The cautions of every set, each once."""
+        return list(dict.fromkeys(each for own in self.statements for each in own.cautions))
+
+    @property
+    def records(self) -> list[Record]:
+        """The job that each set's verdict names."""
+        return [judgement.job for judgement in self.judgements]
+
+    @property
+    def recommended(self) -> list[Record]:
+        """The named jobs whose model and channels may be handed to the user."""
+        return [judgement.job for judgement in self.judgements if judgement.is_recommended]
 
     @property
     def paragraphs(self) -> list[str]:
@@ -57,78 +73,57 @@ class Answer:
         return [statement.equation for statement in self.statements if statement.equation]
 
     @property
-    def recommended(self) -> list[Record]:
-        """The named jobs whose model and channels may be handed to the user."""
-        return self.records
-
-    @property
     def text(self) -> str:
-        careful = [f"Careful: {text}" for text in self.caveats]
-        return "\n\n".join([*self.paragraphs, *self.equations, *careful])
+        return self.wrapped(WIDTH)
+
+    def wrapped(self, width: int) -> str:
+        return plain_text(self.statements, self.caveats, min(width, WIDTH))
+
+    def as_data(self) -> list[dict[str, Any]]:
+        """Each set's verdict as plain values, for scripts. A figure that is not finite is None."""
+        return [
+            _finite(
+                {
+                    "format_version": FORMAT_VERSION,
+                    "set": name,
+                    "job": judgement.job.label,
+                    "dir": str(judgement.job.folder),
+                    "is_recommended": judgement.is_recommended,
+                    **judgement.verdict.as_data(),
+                    "findings": [each.as_data() for each in judgement.findings],
+                    "cautions": [caution_as_data(each) for each in judgement.statement.cautions],
+                }
+            )
+            for judgement, name in zip(self.judgements, self.set_names, strict=True)
+        ]
 
 
-def _of_set(places: Sequence[Place]) -> tuple[Record, str]:
-    records = [place.record for place in places]
-    best = records[0]
-    if "held_out" not in best.details:
-        return best, _unsupervised(records)
-    if (budgets := Budgets.among(records)) is not None:
-        return budgets.chosen, budgets.text()
-    return best, _supervised(places)
-
-
-def _supervised(places: Sequence[Place]) -> str:
-    records = [place.record for place in places]
-    best, luck = records[0], luck_of(records)
-    score = f"{score_text(best)} on {best.details['held_out']}"
-    if is_at_chance(best, luck):
-        subject = f"The best of {len(records)} jobs, {best.label}," if records[1:] else "this job"
-        return f"No better than chance: {subject} gives {score}, and {chance_text(best)}."
-    if is_trait(best):
-        r2 = best.metrics["r2"]
-        explained = "over 0.99" if r2 > 0.99 else f"{r2:.2f}"
-        does = f"predicts {best.details['trait']} with {score}; R2 is {explained}."
-        if best.details.get("reach"):
-            does += f" Nine predictions in ten should lie within {best.details['reach']:.2g}."
-    else:
-        does = f"is right in {score}."
-    lead = f"The best of {len(records)} jobs, {best.label}," if records[1:] else "This job"
-    sentences = [f"{lead} {does}", correction_text(best, luck, len(records)), _rivals(places[1:])]
-    if "channels" in best.details:
-        sentences += [f"It takes {budget_text(best)}.", channels_text(best), steadiness_text(best)]
-    else:
-        sentences.append(
-            f"A sensor must measure {counted(round(best.metrics['n_bands']), 'band')} for it."
-        )
-    return " ".join(filter(None, sentences))
-
-
-def _rivals(others: Sequence[Place]) -> str:
-    level = [place for place in others if place.verdict != "worse"]
-    if not level:
-        return "Every other job is worse." * bool(others)
-    names = listed((place.record.label for place in level), 3)
-    if level[0].verdict == TOO_FEW:
-        return f"There are too few groups to tell it from {names}."
-    return f"It cannot be told from {names}."
-
-
-def _unsupervised(records: Sequence[Record]) -> str:
-    """These tasks word their own answers. A plugin's, or an older record, gets its metric."""
-    best, metric = records[0], ranked_metric(records[0])
-    figure = ""
-    if metric in best.metrics and metric is not None:
+def _judgement(places: Sequence[Place]) -> Judgement:
+    """A task may give its own verdict. A plugin's that gives none gets its metric."""
+    best = places[0].record
+    own = best.statement
+    if own is None and best.has(AssessmentFacts):
+        return judged(places)
+    metric, figure = ranked_metric(best), ""
+    if metric is not None and metric in best.metrics:
         figure = f"{heading(metric)} {metric_text(metric, best.metrics[metric])}"
-    own = best.details.get("answer", "")
-    if len(records) == 1:
-        return own or f"The job {best.label} ran{f', with {figure}' * bool(figure)}."
-    lead = f"leads with {figure}" if figure else "comes first"
-    return f"Of {len(records)} jobs, {best.label} {lead}. {own}".strip()
+    leader = Leader(label=best.label, n_jobs=len(places), metric=figure).stated()
+    if own is None:
+        return Judgement(best, leader, best.findings)
+    return Judgement(best, own, [*best.findings, leader] if places[1:] else best.findings)
 
 
-def _set_name(record: Record, sets: Sequence[Sequence[Place]]) -> str:
+def _set_name(own: Sequence[Place], sets: Sequence[Sequence[Place]]) -> str:
     """By the settings that the set's jobs share, and that some other set's lack."""
-    own = next(places for places in sets if places[0].record is record)
-    shared = {k: v for k, v in record.axes.items() if all(p.record.axes.get(k) == v for p in own)}
+    axes = own[0].record.axes
+    shared = {k: v for k, v in axes.items() if all(p.record.axes.get(k) == v for p in own)}
     apart = {k: v for k, v in shared.items() if any(s[0].record.axes.get(k) != v for s in sets)}
     return label_of(apart) or f"Set {own[0].set_number}"
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

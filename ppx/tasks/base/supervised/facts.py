@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, NotRequired, TypedDict
 
+from ppx.data.units import AxisUnit
 from ppx.tasks.base.facts import Facts
 
 Unit = Literal["sample", "group", "block"]
@@ -34,10 +35,16 @@ class AssessmentFacts(Facts):
     n_unscored: int = 0
     """Test samples of a class that their split did not train on."""
     has_wavelengths: bool = False
+    axis_unit: AxisUnit | None = None
+    """What positions are shown in. They are stored in nm. ppx 0.2 showed only that."""
     refit: bool = False
     """Whether the saved model was fitted anew, on the test samples too."""
     n_fitted: int = 0
     """The samples that the saved model was fitted on."""
+
+    @property
+    def shown_unit(self) -> AxisUnit:
+        return self.axis_unit or ("nm" if self.has_wavelengths else "index")
 
 
 class ClassScore(TypedDict):
@@ -85,6 +92,28 @@ class SinglePixelFacts(Facts):
     pixel_outcomes: str
 
 
+class WildRow(TypedDict):
+    """A wild value: its sample, its column or band, and the sentence that names it."""
+
+    sample: str
+    column: str
+    value: float
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class WildFacts(Facts):
+    """Single numbers that are far from all others, and how the job scores without their samples."""
+
+    name = "wild_values"
+
+    wild_values: list[WildRow]
+    wild_setting: str
+    """What leaves their samples out."""
+    without_wild: dict[str, Any] | None
+    """The `metrics` and `details` of the job without them."""
+
+
 class Channel(TypedDict):
     """A chosen band or filter: a row of `channels.csv`."""
 
@@ -122,7 +151,7 @@ class TraitFacts(Facts):
 
     trait: str
     reach: float | None
-    """The half-width of the saved model's 90% prediction interval."""
+    """The mean half-width of the saved model's 90% prediction intervals."""
     equation: str | None = None
     """The saved model, where it is linear in a few channels."""
     suspects: list[dict[str, Any]] | None = None

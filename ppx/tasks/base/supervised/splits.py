@@ -1,6 +1,7 @@
 """The splits of a job, which keep replicates together."""
 
 import shlex
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 from weakref import WeakKeyDictionary
@@ -10,12 +11,17 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.evaluation.replicates import MIXED_SETS, Grouping, suspected_groupings
-from ppx.evaluation.split import Split, group_codes, strata
+from ppx.evaluation.split import Split, group_codes, neighbourhoods, strata
 from ppx.notes import caveat, note
 from ppx.tasks.base.job import Job
-from ppx.wording import counted, listed
+from ppx.wording import counted, listed, shortened
 
 Replicates = Literal["auto", "split", "ignore"]
+
+MANY_ADJACENT = 0.1
+"""Of the test pixels. Fewer beside training pixels flatter the score by a point or two at most."""
+MUCH_UNTESTED = 0.5
+"""Of a class. Blocks always leave some ground untested, which matters once it is most of one."""
 
 _suspected: WeakKeyDictionary[Dataset, list[Grouping]] = WeakKeyDictionary()
 """Every job of a sweep asks the same of the same data."""
@@ -27,7 +33,11 @@ def with_replicates(job: Job, replicates: Replicates) -> Job:
     if (codes := group_codes(data)) is not None and codes.max() + 1 < data.n_samples:
         return job
     if data.groups is not None:
-        caveat("Every sample has a group of its own, so --groups keeps nothing together.")
+        caveat(
+            "Every sample has a group of its own, so --groups keeps nothing together.",
+            "Name the column that the scans of one plant, site or date share.",
+            kind="lone_groups",
+        )
     if data.scene_shape is not None or job.options["protocol"].name == "given":
         return job
     if data not in _suspected:
@@ -68,7 +78,7 @@ def _warn_of_likeness(grouping: Grouping) -> None:
     caveat(
         f"The figure {'is' if grouping.is_plain else 'may be'} optimistic: samples are alike by "
         f"{grouping.source}, and such samples fall on both sides of the split.",
-        f"{setting} settles it.",
+        f"Add {setting} to hold them out together.",
         kind="replicates_straddle",
         column=grouping.column,
         is_plain=grouping.is_plain,
@@ -88,32 +98,82 @@ def splits(job: Job) -> list[Split]:
         )
     if skipped := len(drawn) - len(usable):
         note(f"{skipped} of {len(drawn)} splits train on one class and are skipped.")
-    if data.scene_shape is not None and data.groups is None and usable[0].units is None:
-        _warn_of_random_pixels(job, usable[0])
-    if data.groups is not None and not usable[0].is_given:
-        tested = np.concatenate([split.test for split in usable])
-        if len(untested := np.setdiff1d(data.groups[labels >= 0], data.groups[tested])):
-            caveat(
-                f"The figure says nothing of {counted(len(untested), 'group')} that no split "
-                f"tested: {listed(untested, 8)}. protocol=grouped tests every group."
-            )
-    return usable
+    _warn_of_untested(data, usable)
+    if data.scene_shape is None or _holds_out_ground(usable[0]):
+        return usable
+    if data.groups is None or usable[0].is_given:
+        _warn_of_adjacent_pixels(job, usable[0])
+    blocks = neighbourhoods(data, np.unique(np.concatenate([split.test for split in usable])))
+    return [replace(split, neighbourhoods=blocks) for split in usable]
 
 
-def _warn_of_random_pixels(job: Job, split: Split) -> None:
-    is_spatial = "spatial" in job.options and job.options["spatial"].name != "none"
-    if not is_spatial and not _lie_side_by_side(job.data, split):
+def _holds_out_ground(split: Split) -> bool:
+    """Whether its units are blocks or polygons, and not single pixels."""
+    if split.units is None:
+        return False
+    return not split.is_given or len(np.unique(split.units[split.test])) < len(split.test)
+
+
+def _warn_of_untested(data: Dataset, splits: Sequence[Split]) -> None:
+    """Name the groups or blocks that no split tested, with how much of the labels they hold."""
+    first, labels = splits[0], strata(data)
+    has_blocks = first.sides is not None
+    units = first.units if has_blocks else data.groups
+    if units is None or first.is_given:
         return
-    shared = " Spatial features share their neighbours, which lets even noise score well."
-    caveat(
-        "Pixels were split at random, so test pixels lie beside training pixels and the figure is "
-        f"likely to be optimistic.{shared * is_spatial} For new ground, use protocol=blocks."
-    )
+    tested = np.concatenate([split.test for split in splits])
+    is_untested = (labels >= 0) & ~np.isin(units, np.unique(units[tested]))
+    sizes = np.bincount(labels[labels >= 0])
+    missed = np.bincount(labels[is_untested], minlength=len(sizes)) / np.maximum(sizes, 1)
+    if missed.max() <= (MUCH_UNTESTED if has_blocks else 0):
+        return
+    names, share = np.unique(units[is_untested]), float(is_untested.sum() / sizes.sum())
+    worst = [code for code in np.argsort(-missed, kind="stable") if missed[code] > 0]
+    by_class = {data.class_names[k]: float(missed[k]) for k in worst if data.class_names}
+    held = f"{_share_text(share)} of the labelled samples"
+    if by_class:
+        parts = (
+            f"{_share_text(part)} of '{shortened(name, 30)}'" for name, part in by_class.items()
+        )
+        held += f": {listed(parts, 3)}"
+    if has_blocks:
+        problem = f"No split tested {counted(len(names), 'block')}, with {held}."
+        remedy = "A smaller protocol.size or protocol.buffer, or more protocol.repeats, tests more."
+    else:
+        problem = (
+            f"No split tested {counted(len(names), 'group')} ({listed(names, 5)}), with {held}."
+        )
+        remedy = "More protocol.repeats, or protocol=kfold, tests every group."
+        if missed.max() == 1:
+            remedy = "To be tested, a class needs samples in two groups or more."
+    caveat(problem, remedy, kind="untested", n_units=len(names), share=share, by_class=by_class)
 
 
-def _lie_side_by_side(data: Dataset, split: Split) -> bool:
-    """Whether a tenth of the test pixels or more lie within two of a training pixel."""
+def _share_text(share: float) -> str:
+    return "under 1%" if share < 0.005 else f"{share:.0%}"
+
+
+def _warn_of_adjacent_pixels(job: Job, split: Split) -> None:
+    is_spatial = "spatial" in job.options and job.options["spatial"].name != "none"
+    share = _adjacent_share(job.data, split)
+    if share < MANY_ADJACENT and (split.is_given or not is_spatial):
+        return
+    problem = "Pixels were split at random, so test pixels lie beside training pixels."
+    remedy = "For new ground, use protocol=blocks."
+    if split.is_given:
+        problem = f"{share:.0%} of the test pixels lie within two pixels of a training pixel."
+        remedy = "For new ground, take test labels further from the training labels."
+    problem += " The figure is likely to be optimistic."
+    if is_spatial:
+        problem += " Spatial features share their neighbours, which lets even noise score well."
+    kind = "adjacent_pixels" if split.is_given else "random_pixels"
+    caveat(problem, remedy, kind=kind, share=share)
+
+
+def _adjacent_share(data: Dataset, split: Split) -> float:
+    """Of the test pixels, that lie within two of a training pixel."""
     steps, width = np.arange(-2, 3), np.asarray(data.scene_shape)[1]
     around = np.add.outer(steps * width, steps).ravel()
     tested = data.positions[split.test[:: -(-len(split.test) // 2000)]]
-    return np.isin(tested[:, None] + around, data.positions[split.train]).any(axis=1).mean() >= 0.1
+    is_trained = np.isin(tested[:, None] + around, data.positions[split.train])
+    return float(is_trained.any(axis=1).mean())

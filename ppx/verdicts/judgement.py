@@ -1,0 +1,127 @@
+"""The one place where a set of jobs gets its verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from ppx.notes import Caveat
+from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
+from ppx.tasks.base.verdict import Statement, Table, Verdict
+from ppx.verdicts.best import best_on_every_class, best_verdict
+from ppx.verdicts.budgets import Budgets
+from ppx.verdicts.chance import ChanceTest
+from ppx.verdicts.channels import channel_table
+from ppx.verdicts.classes import class_cautions, class_table
+from ppx.verdicts.findings import (
+    AllBandsDoBetter,
+    bias_cautions,
+    context_findings,
+    fit_findings,
+    luck_findings,
+    rare_class_findings,
+)
+from ppx.verdicts.record import Record
+from ppx.verdicts.scores import luck_of, score_of
+from ppx.verdicts.standing import Place
+from ppx.verdicts.wild_values import spoilt_verdict, wild_cautions
+
+
+def sensor_phrase(record: Record) -> str:
+    return ""
+
+
+def instrument_findings(chosen: Record, jobs: Sequence[Record], is_useful: bool) -> list[Verdict]:
+    return []
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """The `verdict` on a set, the `job` that it names, and the `findings` beside it."""
+
+    job: Record
+    verdict: Statement
+    findings: Sequence[Statement] = ()
+    is_recommended: bool = True
+    """Whether the job's model and channels may be handed to the user."""
+    own_cautions: Sequence[Caveat] = field(default=(), kw_only=True)
+
+    @property
+    def statement(self) -> Statement:
+        """The verdict, with the findings as further remarks, and with every caution."""
+        remarks = [*self.verdict.remarks, *(each.paragraph for each in self.findings)]
+        of_findings = (caution for each in self.findings for caution in each.cautions)
+        cautions = [*self.verdict.cautions, *of_findings, *self.own_cautions, *self.job.cautions]
+        return replace(self.verdict, remarks=remarks, cautions=list(dict.fromkeys(cautions)))
+
+
+def judged(places: Sequence[Place]) -> Judgement:
+    """For the jobs of one set that were scored on held-out samples, best first."""
+    jobs = [place.record for place in places]
+    if (budgets := Budgets.among(jobs)) is not None:
+        judgement, candidates = _of_budgets(budgets, jobs, places[0].n_contenders), budgets.jobs
+    else:
+        judgement, candidates = _of_methods(places), jobs
+    if (spoilt := spoilt_verdict(candidates, judgement.is_recommended)) is not None:
+        return Judgement(judgement.job, spoilt.stated(), is_recommended=False)
+    return replace(judgement, own_cautions=[*wild_cautions(judgement.job), *judgement.own_cautions])
+
+
+def _of_methods(places: Sequence[Place]) -> Judgement:
+    jobs = [place.record for place in places]
+    chance = ChanceTest(jobs)
+    useful = [job for job in jobs if chance.passes(job)]
+    if not useful:
+        return _nothing_shown(jobs[0], jobs, chance.verdict(jobs[0], jobs[0].label))
+    job = best_on_every_class(useful)
+    verdict = best_verdict(job, places, sensor_phrase(job))
+    return _recommended(job, jobs, verdict, luck_findings(job, luck_of(jobs), len(jobs)))
+
+
+def _of_budgets(budgets: Budgets, jobs: Sequence[Record], n_contenders: int) -> Judgement:
+    job, whole = budgets.chosen, budgets.all_bands
+    verdict = budgets.verdict(n_contenders, sensor_phrase(job))
+    if not budgets.is_at_chance:
+        picked = luck_findings(job, budgets.luck, len(budgets.jobs))
+        return _recommended(job, jobs, verdict, picked)
+    findings = []
+    if whole is not None and ChanceTest([whole]).passes(whole):
+        findings.append(AllBandsDoBetter(score=score_of(whole)))
+    return _nothing_shown(job, jobs, verdict, findings)
+
+
+def _recommended(
+    job: Record, jobs: Sequence[Record], verdict: Verdict, picked: Sequence[Verdict]
+) -> Judgement:
+    findings = [
+        *picked,
+        *rare_class_findings(job),
+        *fit_findings(job),
+        *context_findings(job),
+        *instrument_findings(job, jobs, True),
+    ]
+    equation = job.facts(TraitFacts).equation if job.has(TraitFacts) else None
+    return Judgement(
+        job,
+        replace(verdict.stated(), table=_table(job), equation=equation or ""),
+        [*(each.stated() for each in findings), *job.findings],
+        own_cautions=[*class_cautions(job), *bias_cautions(job)],
+    )
+
+
+def _nothing_shown(
+    job: Record, jobs: Sequence[Record], verdict: Verdict, findings: Sequence[Verdict] = ()
+) -> Judgement:
+    """With no table, equation or model, since any of them would be taken for a finding."""
+    findings = [*findings, *context_findings(job), *instrument_findings(job, jobs, False)]
+    return Judgement(
+        job,
+        verdict.stated(),
+        [each.stated() for each in findings],
+        is_recommended=False,
+        own_cautions=bias_cautions(job),
+    )
+
+
+def _table(job: Record) -> Table | None:
+    if job.has(ChannelFacts):
+        return channel_table(job, is_built=bool(sensor_phrase(job)))
+    return class_table(job)
