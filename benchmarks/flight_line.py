@@ -1,28 +1,50 @@
-"""Whole commands on a flight line of 1,450 x 1,450 x 200, beside bare NumPy passes over its file.
+"""Whole commands on a flight line in every layout, beside bare NumPy passes over its file.
 
-A command's time is that on the flight line less that on a small scene, which takes off starting
-up. Linux only.
+Each command is timed inside a process that has run it before, so starting up is no part of it.
+NumPy chooses its own BLAS kernel and its threads, whatever the environment says. Linux only.
 """
 
 import argparse
+import io
 import os
-import subprocess
-import sys
+import resource
 import tempfile
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
+from unittest.mock import DEFAULT, patch
+
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks import generated_flight_line as line
 from benchmarks.harness import peak_heap
-from benchmarks.run import PAGE, machine
+from benchmarks.record import record, table
 
-START, END = "<!-- benchmarks.flight_line --write: start -->", "<!-- end -->"
+T = TypeVar("T")
+
 _SMALL_SIDE = 100
+_OVERRIDES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+_TITLES = {
+    "bil": "BIL",
+    "bip": "BIP",
+    "bsq": "BSQ",
+    "tiff": "Tiled GeoTIFF",
+    "bordered": "Bordered",
+}
+_METHOD = """Whole commands with their default outputs, on {rows:,} x 1,450 x 200 of int16 in the
+page cache. A command is timed inside its process, without MLflow, and its time on 100 x 100 pixels
+is taken off. `ppx apply`, with 16 classes and its `confidence` and `unfamiliar` layers, is set
+beside a bare NumPy loop over BIL that reads, multiplies and takes the largest. The tasks are set
+beside a bare covariance in float64. Each cell has the wall time in such passes, which the target is
+for, and then the CPU time in passes on one thread.
+
+With {kernel}, the loop takes {loop.wall:.2f} s ({loop.cpu:.2f} CPU s) and the covariance
+{covariance.wall:.2f} s ({covariance.cpu:.2f} CPU s)."""
 
 
 class Cost(NamedTuple):
@@ -41,109 +63,117 @@ class Work(NamedTuple):
     is_applied: bool = False
 
 
-WORKS = (
-    Work("`ppx apply`, `lda`", "reducer=none classifier=lda", 3, True),
-    Work("`ppx apply`, `lda` on five bands", "reducer=best_bands reducer.n_bands=5", 3, True),
-    Work("`ppx apply`, `fusion`", "reducer=none classifier=fusion", 20, True),
-    Work("`task=explore`", "task=explore", 4),
-    Work("`task=detect detector=rx`", "task=detect detector=rx", 3),
-    Work("`task=unmix task.n_endmembers=6`", "task=unmix task.n_endmembers=6", 4),
-)
+WORKS = {
+    "apply": Work("`ppx apply`, `lda`", "reducer=none classifier=lda", 4, True),
+    "explore": Work("`task=explore`", "task=explore", 4),
+    "rx": Work("`task=detect detector=rx`", "task=detect detector=rx", 3),
+    "unmix": Work("`task=unmix`, six endmembers", "task=unmix task.n_endmembers=6", 4),
+    "five_bands": Work("`ppx apply`, five bands", "reducer=best_bands reducer.n_bands=5", 4, True),
+    "fusion": Work("`ppx apply`, `fusion`", "reducer=none classifier=fusion", 20, True),
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--layout", choices=line.LAYOUTS, default="bil")
+    parser.add_argument("--layouts", nargs="+", choices=line.LAYOUTS)
+    parser.add_argument("--works", nargs="+", choices=WORKS)
     parser.add_argument("--length", type=int, default=1, help="times as many rows")
     parser.add_argument("--repeats", type=int, default=2, help="of each command; the best counts")
-    parser.add_argument("--write", action="store_true", help="put the table in docs/speed.md")
     args = parser.parse_args()
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the bare passes get all cores too
+    for name in _OVERRIDES:  # for the processes that do the work
         os.environ.pop(name, None)
+    layouts = args.layouts or ["bil", "bip", "bsq", "tiff"]
+    works = [WORKS[name] for name in args.works or list(WORKS)[:5]]
     with tempfile.TemporaryDirectory() as scratch:
-        text = _table(Path(scratch), args.layout, args.length, args.repeats)
-    print(text)
-    if args.write:
-        before, _, rest = PAGE.read_text().partition(START)
-        PAGE.write_text(f"{before}{START}\n\n{text}\n\n{END}{rest.partition(END)[2]}")
+        method, text = _measured(Path(scratch), layouts, works, args.length, args.repeats)
+    if args.layouts or args.works or args.length > 1:
+        print(method, text, sep="\n\n")
+        return
+    command, title = "python -m benchmarks.flight_line", "A flight line"
+    record(
+        "speed_flight_line", title=title, method=method, tables=[text], command=command, timed=True
+    )
 
 
-def _table(folder: Path, layout: str, length: int, repeats: int) -> str:
+def _measured(
+    folder: Path, layouts: Sequence[str], works: Sequence[Work], length: int, repeats: int
+) -> tuple[str, str]:
     plain = _apart(line.write_scene, folder, "bil", line.SIDE)
     loop, covariance = (_apart(_bare, f, plain) for f in (line.bare_rule, line.bare_covariance))
-    small = _apart(line.write_scene, folder, layout, _SMALL_SIDE)
-    labels, large = _apart(line.write_labels, folder, _SMALL_SIDE), plain
-    if (layout, length) != ("bil", 1):
-        large = _apart(line.write_scene, folder, layout, line.SIDE, length)
-    lines = [
-        f"{machine()} The loop takes {loop.wall:.2f} s ({loop.cpu:.2f} CPU s), and the covariance "
-        f"{covariance.wall:.2f} s ({covariance.cpu:.2f} CPU s).\n",
-        "| Command | Seconds | In bare passes | Target | CPU seconds | In bare passes | Peak MB "
-        "| Heap MB |",
-        "|---" * 8 + "|",
-    ]
-    for work in WORKS:
-        command = _command(work, folder, small, labels)
-        cost = _extra_cost(command, small, large, repeats + work.is_applied * (repeats > 1))
-        bare, name = (loop, "loops") if work.is_applied else (covariance, "covariances")
-        wall, cpu = cost.wall / bare.wall / length, cost.cpu / bare.cpu / length
-        target = f"{work.target}" + ", **missed**" * (wall > work.target)
-        lines.append(
-            f"| {work.title} | {cost.wall:.2f} | {wall:.1f} {name} | {target} | {cost.cpu:.2f} | "
-            f"{cpu:.1f} | {cost.peak_mb:,.0f} | {cost.heap_mb:,.0f} |"
+    labels, costs = _apart(line.write_labels, folder, _SMALL_SIDE), []
+    for layout in layouts:
+        small = _apart(line.write_scene, folder, layout, _SMALL_SIDE)
+        large = plain
+        if (layout, length) != ("bil", 1):
+            large = _apart(line.write_scene, folder, layout, line.SIDE, length)
+        costs.append([_apart(_extra_cost, w, labels, small, large, repeats) for w in works])
+    rows = []
+    for work, own in zip(works, zip(*costs, strict=True), strict=True):
+        bare = loop if work.is_applied else covariance
+        cells = [_in_passes(cost, bare, length, work.target) for cost in own]
+        memory = [f"{max(sizes):,.0f}" for sizes in list(zip(*own, strict=True))[2:]]
+        rows.append([work.title, work.target, *cells, *memory])
+    heading = ["Command", "Target", *(_TITLES[layout] for layout in layouts), "Peak MB", "Heap MB"]
+    facts = {"rows": line.SIDE * length, "loop": loop, "covariance": covariance}
+    return _METHOD.format(kernel=_apart(_kernel), **facts), table(heading, rows)
+
+
+def _in_passes(cost: Cost, bare: Cost, length: int, target: float) -> str:
+    wall, cpu = cost.wall / bare.wall / length, cost.cpu / bare.cpu / length
+    return f"{wall:.1f}{', **missed**' * (wall > target)} ({cpu:.1f})"
+
+
+def _extra_cost(work: Work, labels: Path, small: Path, large: Path, repeats: int) -> Cost:
+    """The peak is the resident memory of the process, mapped files included."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = ["run", *work.words.split(), "launcher=local", "--out", scratch, "--data"]
+        if work.is_applied:
+            _ppx([*command, small, "--labels", labels, "figures=none", "protocol.repeats=1"])
+            model = next(Path(scratch).glob("*/*/*/model.ppx"))
+            command = ["apply", "--out", f"{scratch}/map.tif", model]
+        _ppx([*command, small])  # imports and compiles
+        fixed, whole = (
+            _best(partial(_ppx, [*command, scene]), repeats + work.is_applied)
+            for scene in (small, large)
         )
-        print(lines[-1], file=sys.stderr, flush=True)
-    return "\n".join(lines)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+    return Cost(whole.wall - fixed.wall, whole.cpu - fixed.cpu, peak, whole.heap_mb)
 
 
-def _command(work: Work, folder: Path, small: Path, labels: Path) -> list[Any]:
-    """The words of a command, to which the scene is added."""
-    if not work.is_applied:
-        return ["run", *work.words.split(), "--out", folder / "out", "--data"]
-    out = Path(tempfile.mkdtemp(dir=folder))
-    fit = ["run", *work.words.split(), "figures=none", "protocol.repeats=1", "--out", out]
-    _cost([*fit, "--labels", labels, "--data", small])
-    return ["apply", "--out", folder / "map.tif", next(out.glob("*/*/*/model.ppx"))]
+def _ppx(words: Sequence[object]) -> None:
+    """A named launcher keeps a single job in this process. MLflow, which has its own, is off."""
+    from ppx.cli.main import main
+    from ppx.runner.tracking.tracker import Tracker
+
+    untracked = patch.multiple(Tracker, open=DEFAULT, finish=DEFAULT)
+    with untracked, redirect_stdout(io.StringIO()) as said, redirect_stderr(said):
+        status = main([str(word) for word in words])
+    assert status == 0, said.getvalue()
 
 
-def _extra_cost(command: list[Any], small: Path, large: Path, repeats: int) -> Cost:
-    _cost([*command, small])  # compiles
-    fixed, whole = (
-        Cost(*map(min, zip(*(_cost([*command, scene]) for _ in range(repeats)), strict=True)))
-        for scene in (small, large)
-    )
-    return whole._replace(wall=whole.wall - fixed.wall, cpu=whole.cpu - fixed.cpu)
-
-
-def _cost(words: Sequence[Any]) -> Cost:
-    """The peak is the resident memory of the command's largest process, mapped files included."""
-    start = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as said:
-        command = [sys.executable, "-m", "ppx", *map(str, words)]
-        child = subprocess.Popen(command, stdout=said, stderr=said)
-        until_it_ends = partial(os.waitid, os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)
-        heap = peak_heap(until_it_ends, child.pid, seconds=0.05)
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        said.seek(0)
-        assert child.returncode == 0, said.read()
-    wall = time.perf_counter() - start
-    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, heap)
-
-
-def _bare(work: Callable[[Path], None], header: Path) -> Cost:
-    """The best wall time on all cores, and the best CPU time on one, where no thread idles."""
-    from threadpoolctl import threadpool_limits
-
+def _best(work: Callable[[], None], repeats: int) -> Cost:
     costs = []
-    for threads in (None, None, None, 1, 1):
-        with threadpool_limits(threads):
-            wall, cpu = time.perf_counter(), time.process_time()
-            work(header)
-            costs.append((time.perf_counter() - wall, time.process_time() - cpu))
+    for _ in range(repeats):
+        wall, cpu = time.perf_counter(), time.process_time()
+        heap = peak_heap(work, seconds=0.05)
+        costs.append(Cost(time.perf_counter() - wall, time.process_time() - cpu, 0, heap))
     return Cost(*map(min, zip(*costs, strict=True)))
 
 
-def _apart(function: Callable[..., Any], *arguments: Any) -> Any:
+def _bare(work: Callable[[Path], None], header: Path) -> Cost:
+    """The best wall time on all cores or one, and the best CPU time, where no thread idles."""
+    on_all = _best(partial(work, header), 3)
+    with threadpool_limits(1):
+        on_one = _best(partial(work, header), 2)
+    return Cost(*map(min, on_all, on_one))
+
+
+def _kernel() -> str:
+    blas = next(each for each in threadpool_info() if each["user_api"] == "blas")
+    return f"the {blas.get('architecture')} kernel of {blas['internal_api']} {blas['version']}"
+
+
+def _apart(function: Callable[..., T], *arguments: object) -> T:
     """In a process of its own, or each command would inherit this one's peak of memory."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()

@@ -32,6 +32,7 @@ def format_of(path: Path) -> Entry:
         return raw
     if unread:
         raise unread.refusal(path)
+    formats.sort(key=lambda entry: "recognises" in entry.traits)  # a signature is quicker to test
     by_content = (entry for entry in formats if _is_of(entry, head))
     return next(chain(by_content, by_suffix), None) or lookup("format", "table")
 
