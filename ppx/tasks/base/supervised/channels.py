@@ -1,13 +1,13 @@
 """The chosen channels as a filter maker needs them, and how sure each one is."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ppx.data.band_runs import stretches
 from ppx.data.dataset import Dataset
+from ppx.data.units import in_unit, widths_in_unit
 from ppx.reducers.base.budget import BudgetReducer
 from ppx.reducers.base.channels import ChannelReducer
 from ppx.reducers.filters import Filters
@@ -18,22 +18,49 @@ STANDS_IN = 0.8
 """Of what a channel adds to the others, that another must add to stand in for it."""
 
 
-def region_shares(reducers: Sequence[ChannelReducer], places: np.ndarray) -> np.ndarray:
-    """For each of `places` in the spectrum, the share of the reducers with a channel there."""
-    return _shares(reducers, places, np.full(len(places), REGION * np.ptp(places)))
+def region_shares(
+    reducer: ChannelReducer, others: Sequence[ChannelReducer], places: np.ndarray
+) -> np.ndarray:
+    """For each of `places` in the spectrum, the share of the `others` with a channel there.
+
+    Across each channel of `reducer` it is that channel's own share, as the table gives it.
+    """
+    shares = _shares(others, places, np.full(len(places), REGION * np.ptp(places)))
+    own = channel_shares(reducer, others, places)
+    for channel in np.argsort(-reducer.widths_, kind="stable"):
+        is_inside = np.abs(places - reducer.centres_[channel]) <= reducer.widths_[channel] / 2
+        shares[is_inside] = own[channel]
+    shares[reducer.selected_] = own
+    return shares
+
+
+def channel_shares(
+    reducer: ChannelReducer, others: Sequence[ChannelReducer], places: np.ndarray
+) -> np.ndarray:
+    """For each channel of `reducer`, the share of the `others` with a channel there."""
+    radii = np.maximum(reducer.widths_ / 2, REGION * np.ptp(places))
+    return _shares(others, reducer.centres_, radii)
 
 
 def channel_table(
     reducer: ChannelReducer, others: Sequence[ChannelReducer], spectra: Dataset
 ) -> pd.DataFrame:
+    """A row a channel. `others` are the splits' reducers, and one alone gives no share."""
     centres, widths = reducer.centres_, reducer.widths_
-    radii = np.maximum(widths / 2, REGION * np.ptp(spectra.wavelengths))
-    columns: dict[str, Any] = {"band": spectra.bands[reducer.selected_], "wavelength_nm": centres}
+    table = pd.DataFrame({"band": spectra.bands[reducer.selected_], "wavelength_nm": centres})
     if isinstance(reducer, Filters):
-        columns |= {"width_nm": widths, "from_nm": centres - widths / 2}
-        columns |= {"to_nm": centres + widths / 2, "shape": reducer.shape}
-    columns |= {"weight": 1.0, "share_of_splits": _shares(others, centres, radii)}
-    table = pd.DataFrame(columns)
+        table["width_nm"] = widths
+        table["from_nm"], table["to_nm"] = centres - widths / 2, centres + widths / 2
+        table["shape"] = "catalogue" if reducer.names_ else reducer.shape
+    if reducer.names_:
+        table.insert(0, "name", reducer.names_)
+    if spectra.axis.unit == "cm-1":
+        table["wavenumber_cm-1"] = in_unit(centres, "cm-1")
+        if isinstance(reducer, Filters):
+            table["width_cm-1"] = widths_in_unit(centres, widths, "cm-1")
+    table["weight"] = 1.0
+    if len(others) > 1:
+        table["share_of_splits"] = channel_shares(reducer, others, spectra.wavelengths)
     if isinstance(reducer, BudgetReducer):
         pairs = zip(reducer.stand_ins_, reducer.selected_, strict=True)
         found = [_stand_ins(shares, band, spectra.wavelengths) for shares, band in pairs]

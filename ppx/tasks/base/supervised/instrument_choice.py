@@ -1,17 +1,33 @@
 """Which instrument a job is scored on."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import Any, Protocol
 
+from ppx.data.dataset import Dataset
 from ppx.instruments.base.protocol import Instrument
 from ppx.instruments.base.units import check_instrument
 from ppx.instruments.ideal import Ideal
 from ppx.notes import Caveat, note
 
-if TYPE_CHECKING:
-    from ppx.tasks.base.job import Job
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
 
 
-def instrument_of(job: "Job") -> Instrument | None:
+class Choices(Protocol):
+    """As much of a job as the choice depends on."""
+
+    @property
+    def data(self) -> Dataset: ...
+
+    @property
+    def options(self) -> Mapping[str, Named]: ...
+
+    def make(self, kind: str) -> Any: ...
+
+
+def instrument_of(job: Choices) -> Instrument | None:
     """The chosen one. None if it is ideal, or cannot be simulated here, which is then said."""
     if "instrument" not in job.options or isinstance(chosen := job.make("instrument"), Ideal):
         return None
@@ -24,7 +40,7 @@ def instrument_of(job: "Job") -> Instrument | None:
     return None
 
 
-def _obstacle(job: "Job") -> tuple[str, str] | None:
+def _obstacle(job: Choices) -> tuple[str, str] | None:
     """Why no units can be simulated, and what to do about it."""
     chosen = {group: option.name for group, option in job.options.items()}
     if not job.data.has_wavelengths:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
+from ppx.data.units import in_unit
 from ppx.models.model import Model
 from ppx.notes import caveat
 from ppx.reducers.band_ratio import BandRatio
@@ -47,11 +48,14 @@ def add_spectrum(result: Result, train: Dataset, model: Model, others: Sequence[
 
     if isinstance(reducer, ChannelReducer):
         table = channel_table(reducer, reducers, spectra)
-        arrays["region_share"] = region_shares(reducers, spectra.wavelengths).astype(np.float32)
+        shares = region_shares(reducer, reducers, spectra.wavelengths)
+        arrays["region_share"] = shares.astype(np.float32)
         result.add(ChannelFacts(channels=table.to_dict("records")))
         _check_saving(model, len(table))
     elif "band_use" in arrays:
         table = _band_table(model, spectra, arrays)
+        if len(others) == 1:  # one split agrees with itself
+            table = table.drop(columns="share_of_splits")
     else:
         return
     if not spectra.has_wavelengths:  # the columns in nm hold band numbers
@@ -80,6 +84,8 @@ def _band_table(model: Model, spectra: Dataset, arrays: dict[str, np.ndarray]) -
             "share_of_splits": arrays["band_share"].astype(float).round(4),
         }
     )
+    if spectra.axis.unit == "cm-1":
+        table.insert(2, "wavenumber_cm-1", in_unit(spectra.wavelengths, "cm-1").round(3))
     return table[model.features.reducer_channels(model.wavelengths).bands]
 
 

@@ -1,0 +1,1 @@
+"""A linear model, written as plain tables to use without ppx."""
