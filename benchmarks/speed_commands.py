@@ -48,7 +48,7 @@ def _command(folder: Path, *words: str) -> tuple[float, str]:
 def _fill_store(out: Path, jobs: list[dict], copies: int) -> None:
     """Log the sweep's records again, as if from other versions of the code, with no files."""
     prepare_environment()
-    from ppx.runner.tracking.store import connected
+    from ppx.runner.tracking.connection import connected
     from ppx.runner.tracking.sweep_runs import SweepRuns
 
     (out / "empty").mkdir()

@@ -100,6 +100,7 @@ def ppx_here(tmp_path, monkeypatch, capfd, own_registry):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sweep, "Workers", InProcess)
+    monkeypatch.setattr("ppx.cli.run._gains_by_a_head_start", lambda args: False)
     for method in ("open", "finish"):
         monkeypatch.setattr(Tracker, method, lambda *arguments: None)
     handler = signal.getsignal(signal.SIGTERM)

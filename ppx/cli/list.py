@@ -10,6 +10,7 @@ import yaml
 
 from ppx.errors import PpxError, suggest
 from ppx.registry import KINDS, Entry, entries, lookup
+from ppx.registry.docstrings import parameter_descriptions, sections
 from ppx.registry.settings import REQUIRED
 from ppx.report.labels import value_text
 from ppx.runner.config.schema import config_settings
@@ -87,23 +88,39 @@ def _page(kind: str, name: str) -> str:
     if kind in KINDS and name not in entries(kind) and name in _summaries(kind):
         return f"{kind}={name}\n\n  {_summaries(kind)[name]}"
     entry = lookup(kind, name)
-    settings = {
-        f"{kind}.{key}={'???' if s.default is REQUIRED else value_text(s.default)}": s.expected
-        for key, s in config_settings(entry).items()
-    }
+    origin = "" if entry.built_in else f"  (from {entry.origin})"
+    parts = sections(entry.doc)
+    prose = [textwrap.indent(parts.get(each, ""), "  ") for each in ("", "Notes", "References")]
+    blocks = [f"{kind}={name}{origin}", *prose[:2], _settings(entry), prose[2]]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _settings(entry: Entry) -> str:
+    """Each as the command line spells it, with its default, its type and what it does."""
+    meanings, rows = parameter_descriptions(entry.doc), {}
+    for key, setting in config_settings(entry).items():
+        default = "???" if setting.default is REQUIRED else value_text(setting.default)
+        rows[f"{entry.kind}.{key}={default}"] = setting.expected, meanings.get(key, "")
     if "index" in entry.settings:
         own = entry.settings["index"].default
-        settings["index=auto"] = "as said above" if own == "auto" else f"which here means {own}"
+        hint = "see 'ppx list index'" if own == "auto" else f"which here means {own}"
+        rows["index=auto"] = hint, meanings.get("index", "")
     for group, default in entry.traits.get("uses", {}).items():
-        settings[f"{group}={default}"] = f"see 'ppx list {group}'"
-    origin = "" if entry.built_in else f"  (from {entry.origin})"
-    parts = [f"{kind}={name}{origin}", textwrap.indent(entry.doc, "  "), _columns(settings)]
-    return "\n\n".join(filter(None, parts))
+        rows[f"{group}={default}"] = f"see 'ppx list {group}'", ""
+    lines = []
+    for spelling, (hint, meaning) in rows.items():
+        lines.append(f"  {spelling}  ({hint})")
+        lines += textwrap.wrap(meaning, _room(), initial_indent=" " * 6, subsequent_indent=" " * 6)
+    return "\n".join(lines)
+
+
+def _room() -> int:
+    return max(min(shutil.get_terminal_size((_WIDTH, 0)).columns, _WIDTH), 40)
 
 
 def _columns(rows: Mapping[str, str]) -> str:
     width = max((len(key) for key in rows), default=0) + 2
-    room = max(min(shutil.get_terminal_size((_WIDTH, 0)).columns, _WIDTH), width + 30)
+    room = max(_room(), width + 30)
     return "\n".join(
         textwrap.fill(f"  {key:<{width}}{text}", room, subsequent_indent=" " * (width + 2))
         for key, text in rows.items()

@@ -1,12 +1,15 @@
 """The entry point: parse, run the command's module, and turn errors into messages."""
 
+import io
 import os
 import signal
 import sys
+import threading
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
+from ppx.cli import interruption
 from ppx.cli.parser import parse
 from ppx.errors import PpxError
 from ppx.runner.process import out_of_memory, tune_process
@@ -16,6 +19,11 @@ from ppx.writing.atomic import WriteError
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     resume = " The same command with --resume does what is left." * (words[:1] == ["run"])
+    has_stopped = threading.Event()
+    if argv is None:  # the process is ours, and not that of a program that calls this
+        _escape_what_the_console_lacks()
+        if words[:1] != ["ui"]:  # for which Ctrl-C is the ordinary end
+            interruption.end_soon_after_ctrl_c(f"Interrupted.{resume}", has_stopped)
     try:
         if words[:1] == ["--complete"]:
             tune_process()
@@ -27,20 +35,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _refuse(f"{error}{resume}")
     except PpxError as error:
         return _refuse(str(error))
-    except BrokenPipeError:  # as in `ppx list | head`
-        _drop_output()
-        return 0
     except MemoryError as error:
         return _refuse(out_of_memory(error))
     except OSError as error:
-        try:
-            sys.stdout.flush()
-        except OSError:
-            _drop_output()
-        return _refuse(f"{error.strerror}: {error.filename}" if error.filename else str(error))
+        return _after_system_error(error)
     except KeyboardInterrupt:
         print(f"Interrupted.{resume}", file=sys.stderr)
-        return 130
+        has_stopped.set()
+        return interruption.STATUS
+
+
+def _escape_what_the_console_lacks() -> None:
+    """Letters that its encoding lacks are then written as escapes, as on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _dispatch(args: Namespace) -> int:
@@ -77,6 +85,17 @@ def _read_overrides(args: Namespace) -> None:
             also = f" or {args.other_group}.KEY=VALUE" if args.other_group else ""
             raise PpxError(f"Only dataset.KEY=VALUE{also} has a meaning here, not {key}.")
     lookup("dataset", "file").check(args.settings, complete=False)
+
+
+def _after_system_error(error: OSError) -> int:
+    if isinstance(error, BrokenPipeError):  # as in `ppx list | head`
+        _drop_output()
+        return 0
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
+    return _refuse(f"{error.strerror}: {error.filename}" if error.filename else str(error))
 
 
 def _drop_output() -> None:

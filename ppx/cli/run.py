@@ -6,25 +6,66 @@ import shlex
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from rich.console import Console
 
 from ppx.cli.table import print_answer, print_table
 from ppx.cli.terminal import Terminal, results_console
 from ppx.errors import PpxError
 from ppx.file_inputs import FILE_INPUTS
-from ppx.runner.config.request import read_request
-from ppx.runner.sweep import Command, Outcome, run_command
+from ppx.runner.launch.local import Workers, usable_cores
 
 if TYPE_CHECKING:
+    from ppx.report.answers.answer import Answer
+    from ppx.report.ranking import Ranking
+    from ppx.runner.sweep import Outcome
     from ppx.verdicts.record import Record
 
 _MOST_ROWS = 40
+"""Of the ranking: about a screenful."""
 
 
 def main(args: Namespace) -> int:
+    display = AnswerDisplay(args.terminal, results_console(stderr=args.json))
+    with ExitStack() as stack:
+        if args.json:
+            stack.enter_context(_stdout_to_stderr())
+        started = None
+        if _gains_by_a_head_start(args):
+            started = stack.enter_context(Workers({}, args.jobs, [], display.activity))
+        outcome = _run(args, display, started)
+    args.terminal.clear()
+    statuses = {record.status for record in outcome.records}
+    if args.json:
+        contents = [{**r.content, "dir": str(r.folder)} for r in outcome.records]
+        print(json.dumps(contents, indent=1))
+    if "ok" in statuses:
+        results_console(stderr=args.json).print(_places(outcome, args.out), soft_wrap=True)
+    elif "failed" in statuses:
+        args.terminal.say("Results are in " + _near(outcome.report.path.parent), prefix="")
+    else:  # no job had a meaning, so the command was wrong
+        raise PpxError(outcome.records[0].content["error"])
+    return 1 if "failed" in statuses else 0
+
+
+def _gains_by_a_head_start(args: Namespace) -> bool:
+    """Whether to start a worker before anything else, even for a single job.
+
+    It then imports scikit-learn on one core while this process loads Hydra and Matplotlib on
+    another. A single job with a plugin file stays here, where a debugger reaches it.
+    """
+    names_launcher = any("launcher=" in word for word in args.words)
+    return len(usable_cores()) > 1 and not args.plugin and not names_launcher
+
+
+def _run(args: Namespace, display: "SweepDisplay", started: Workers | None) -> "Outcome":
+    from ppx.runner.config.request import read_request
+    from ppx.runner.sweep import Command, run_command
+
     flags = {name: getattr(args, name) for name in FILE_INPUTS}
     command = Command(
         read_request(args.words, args.multirun, flags),
@@ -34,20 +75,7 @@ def main(args: Namespace) -> int:
         workers=args.jobs,
         resume=args.resume,
     )
-    with _stdout_to_stderr() if args.json else nullcontext():
-        outcome = run_command(command, SweepDisplay(args.terminal))
-    args.terminal.clear()
-    statuses = Counter(record.status for record in outcome.records)
-    if args.json:
-        contents = [{**r.content, "dir": str(r.folder)} for r in outcome.records]
-        print(json.dumps(contents, indent=1))
-    if statuses["ok"]:
-        _summarise(outcome, statuses, args)
-    elif not statuses["failed"]:  # no job had a meaning, so the command was wrong
-        raise PpxError(outcome.records[0].content["error"])
-    else:
-        args.terminal.say("Results are in " + _near(outcome.report.path.parent), prefix="")
-    return 1 if statuses["failed"] else 0
+    return run_command(command, display, started)
 
 
 class SweepDisplay:
@@ -76,39 +104,57 @@ class SweepDisplay:
             self._terminal.say(record.content["error"], prefix=f"failed: {record.label}: ")
         self._show()
 
+    def answered(self, records: Sequence["Record"], ranking: "Ranking", answer: "Answer") -> None:
+        self._terminal.progress("jobs", self._total, self._total)
+
     def say(self, text: str) -> None:
         self._terminal.say(text)
 
     def _show(self) -> None:
-        doing = " | ".join(filter(None, self._doing.values())) or "Drawing figures"
+        doing = " | ".join(filter(None, self._doing.values())) or "Ranking the jobs"
         self._terminal.progress("jobs", self._done, self._total, doing)
 
 
-def _summarise(outcome: Outcome, statuses: Counter[str], args: Namespace) -> None:
-    for record in outcome.records:
-        if record.status == "skipped":
-            args.terminal.say(record.content["error"], prefix=f"skipped: {record.label}: ")
-    console, ranking = results_console(stderr=args.json), outcome.report.ranking
-    answer = outcome.report.answer
-    print_answer(answer, console)
-    print_table(ranking.text(_MOST_ROWS), console)
-    lines = ["", *ranking.caveats()]
-    if len(ranking.places) > _MOST_ROWS:
-        lines.append(f"{len(ranking.places) - _MOST_ROWS} more jobs are in the report.")
-    if len(statuses) > 1:
-        lines.append(", ".join(f"{count} {status}" for status, count in statuses.items()) + ".")
-    lines.append(f"Report  {_near(outcome.report.path)}")
-    if len(answer.recommended) == 1:
-        job, channels = answer.recommended[0].folder, outcome.report.path.with_name("channels.csv")
+class AnswerDisplay(SweepDisplay):
+    """Also prints the answer and the ranking, as soon as the last job has ended."""
+
+    def __init__(self, terminal: Terminal, console: Console) -> None:
+        super().__init__(terminal)
+        self._console = console
+
+    def answered(self, records: Sequence["Record"], ranking: "Ranking", answer: "Answer") -> None:
+        super().answered(records, ranking, answer)
+        statuses = Counter(record.status for record in records)
+        if not statuses["ok"]:
+            return
+        for record in records:
+            if record.status == "skipped":
+                self._terminal.say(record.content["error"], prefix=f"skipped: {record.label}: ")
+        print_answer(answer, self._console)
+        print_table(ranking.text(_MOST_ROWS), self._console)
+        lines = ["", *ranking.caveats()]
+        if len(ranking.places) > _MOST_ROWS:
+            lines.append(f"{len(ranking.places) - _MOST_ROWS} more jobs are in the report.")
+        if len(statuses) > 1:
+            lines.append(", ".join(f"{count} {status}" for status, count in statuses.items()) + ".")
+        self._console.print("\n".join(lines), soft_wrap=True)
+
+
+def _places(outcome: "Outcome", out: Path) -> str:
+    """Where to find the report, the model, its bands and the runs."""
+    report = outcome.report
+    lines = [f"Report  {_near(report.path)}"]
+    if len(report.answer.recommended) == 1:
+        job, channels = report.answer.recommended[0].folder, report.path.with_name("channels.csv")
         bands = channels if channels.exists() else job / "wavelengths.csv"
         files = {"Model": job / "model.ppx", "Bands": bands}
         lines += [f"{title:8}{_near(file)}" for title, file in files.items() if file.exists()]
     if outcome.tracked_at and "MLFLOW_TRACKING_URI" in os.environ:
         lines.append(f"MLflow  {outcome.tracked_at}")
     elif outcome.tracked_at:
-        out = "" if args.out == Path("outputs") else f" --out {shlex.quote(str(args.out))}"
-        lines.append(f"MLflow  ppx ui{out}")
-    console.print("\n".join(lines), soft_wrap=True)
+        flag = "" if out == Path("outputs") else f" --out {shlex.quote(str(out))}"
+        lines.append(f"MLflow  ppx ui{flag}")
+    return "\n".join(lines)
 
 
 def _near(path: Path) -> str:

@@ -5,13 +5,18 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from argparse import Namespace
+from collections.abc import Mapping
 from contextlib import suppress
 
+from ppx.cli.terminal import printable
 from ppx.errors import PpxError
 from ppx.runner.tracking.address import server_environment, shown, sqlite_file, tracking_uri
+from ppx.runner.tracking.history import recent_experiments
 
 HOST = "127.0.0.1"
+_MOST_LINKS = 8
 
 
 def main(args: Namespace) -> int:
@@ -23,8 +28,8 @@ def main(args: Namespace) -> int:
         raise PpxError(f"There is no MLflow store at {file}. Run a study first, or give --out.")
     port = _free_port(args.port)
     address = f"http://{HOST}:{port}"
-    print(f"MLflow's UI is starting at {address} (Ctrl-C stops it)")
-    print(f"Your studies: {address}/#/experiments?workflowType=machine_learning", flush=True)
+    links = _links(address, recent_experiments(uri))
+    print("Starting MLflow's UI, which takes a few seconds. Ctrl-C stops it.", flush=True)
     options = ["--backend-store-uri", uri, "--host", HOST, "--port", str(port), "--workers", "1"]
     options += ["--no-serve-artifacts", "--uvicorn-opts", "--log-level warning"]
     command = [sys.executable, "-P", "-m", "mlflow", "server", *options]
@@ -32,6 +37,10 @@ def main(args: Namespace) -> int:
     server = subprocess.Popen(command, env=server_environment(), start_new_session=True)
     _end_on_hangup()
     try:
+        while server.poll() is None and not _answers(port):
+            time.sleep(0.2)
+        if server.poll() is None:
+            print(printable(links), flush=True)
         return 1 if server.wait() else 0
     except KeyboardInterrupt:
         return 0
@@ -39,6 +48,23 @@ def main(args: Namespace) -> int:
         with suppress(ProcessLookupError):
             os.killpg(server.pid, signal.SIGTERM) if hasattr(os, "killpg") else server.terminate()
         server.wait()
+
+
+def _links(address: str, experiments: Mapping[str, str]) -> str:
+    """To each study's runs. The bare address would open MLflow's pages for language models."""
+    pages = {name: f"/{number}/runs" for number, name in list(experiments.items())[:_MOST_LINKS]}
+    if len(experiments) > _MOST_LINKS or not pages:
+        pages["all studies"] = ""
+    width = max(map(len, pages))
+    return "\n".join(
+        f"  {name:<{width}}  {address}/#/experiments{page}?workflowType=machine_learning"
+        for name, page in pages.items()
+    )
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
 
 
 def _end_on_hangup() -> None:

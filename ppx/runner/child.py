@@ -5,6 +5,7 @@ own, so that Ctrl-C reaches only the parent, and it learns of the parent's death
 ends.
 """
 
+import faulthandler
 import json
 import os
 import subprocess
@@ -28,8 +29,12 @@ class Child:
             stdout=subprocess.PIPE,
             text=True,
             env={**os.environ, **path, **(environment or {})},
+            errors="replace",
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # Windows' own way
         )
+        self.last_words: list[str] = []
+        """The lines that it wrote as it crashed."""
 
     def send(self, message: Any) -> None:
         """A dead child is no error here: its replies end, which tells the reader."""
@@ -40,7 +45,10 @@ class Child:
     def replies(self) -> Iterator[Any]:
         assert self.process.stdout is not None
         while (line := self.process.stdout.readline()).endswith("\n"):
-            yield json.loads(line)
+            try:
+                yield json.loads(line)
+            except json.JSONDecodeError:
+                self.last_words.append(line)
 
     def close_input(self) -> None:
         assert self.process.stdin is not None
@@ -63,6 +71,7 @@ def connect() -> tuple[Iterator[Any], Callable[[Any], None]]:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
+    faulthandler.enable(outgoing)
 
     def reply(message: Any) -> None:
         with suppress(OSError):

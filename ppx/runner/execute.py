@@ -12,6 +12,7 @@ from ppx.data.dataset import Dataset
 from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import Caveat, collect_notes, note
 from ppx.registry import lookup, make
+from ppx.report.scene_grid import stored_grid
 from ppx.runner import job_folder
 from ppx.runner.config.paths import hashes_of_named_files
 from ppx.runner.process import mend_compilation_cache, out_of_memory
@@ -120,6 +121,8 @@ def describe_data(job: Job, config: Mapping[str, Any]) -> dict[str, Any]:
         "samples": data.n_samples,
         "bands": data.n_bands,
         "left_out": (data.origin.file_samples or data.n_samples) - data.n_samples,
+        "unit": data.axis.unit,
+        "grid": stored_grid(data),
         "ids": digest(_names(data)),
         "signatures": known and digest([known.fingerprint, _names(known)]),
         "other_files": hashes_of_named_files(config),

@@ -22,6 +22,8 @@ def tune_process() -> None:
     atexit.register(gc.freeze)  # and once more as the process ends
     # Idle BLAS threads otherwise spin, and take cores from the command's other processes.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # Or any call to Ray that came after its shutdown would start a cluster on this machine.
+    os.environ["RAY_ENABLE_AUTO_CONNECT"] = "0"
     _tune_heap()
     cache_compilations()
     keep_settings_in(cache_folder() / "settings")

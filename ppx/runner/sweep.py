@@ -1,13 +1,16 @@
 """`ppx run`: plan the jobs, launch them, and draw and track each as it ends."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
+from ppx.progress import track
 from ppx.registry.plugins import load_plugin_file
 from ppx.runner.config.composer import Composer
 from ppx.runner.config.plan import plan
@@ -19,15 +22,19 @@ from ppx.runner.launch.task_list import TaskList
 from ppx.runner.provenance import code_hash, versions
 from ppx.runner.resume import finished, resumable
 from ppx.runner.spec import JobSpec, digest
+from ppx.runner.subject import subject_of
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.tracker import Tracker
 from ppx.verdicts.record import Record
 from ppx.writing.atomic import WriteError, all_or_none
 
 if TYPE_CHECKING:
+    from ppx.report.answers.answer import Answer
     from ppx.report.page import Report
+    from ppx.report.ranking import Ranking
 
 MOST_JOBS_WITH_FIGURES = 50
+"""A job's figures take about a second, and nobody looks through those of more jobs."""
 BEST_JOBS_WITH_FIGURES = 10
 
 
@@ -37,6 +44,7 @@ class Display(Protocol):
     def planned(self, jobs: int) -> None: ...
     def activity(self, worker: int, doing: str) -> None: ...
     def ended(self, record: Record) -> None: ...
+    def answered(self, records: Sequence[Record], ranking: "Ranking", answer: "Answer") -> None: ...
     def say(self, text: str) -> None: ...
 
 
@@ -65,11 +73,14 @@ class Outcome:
     tracked_at: str | None
 
 
-def run_command(command: Command, display: Display) -> Outcome:
+def run_command(command: Command, display: Display, started: Workers | None = None) -> Outcome:
+    """`started` are local workers that the caller has started already, and will stop."""
     request = command.request
     if missing := [path for path in command.plugins if not path.is_file()]:
         raise PpxError(f"The plugin file {missing[0]} does not exist.")
-    with _launcher(command, display) as launcher, Tracker(command.out, display.say) as tracker:
+    with ExitStack() as stack:
+        launcher = stack.enter_context(_launcher(command, display, started))
+        tracker = stack.enter_context(Tracker(command.out, display.say))
         for path in command.plugins:
             load_plugin_file(path)
         composer = Composer(command.config_folder)
@@ -105,6 +116,8 @@ class Sweep:
     display: Display
     figures: str
     _count: int = 0
+    _undrawn: deque[Record] = field(default_factory=deque)
+    _is_report_loaded: bool = False
 
     def start(self) -> None:
         is_queueing = self.launcher.settings["name"].startswith("submitit")
@@ -115,6 +128,7 @@ class Sweep:
             )
         if self.folder.info["status"] != "running":
             self.folder.set_status("running")
+        self.launcher.meanwhile = self._use_spare_time
 
     def run(self, specs: Sequence[JobSpec]) -> list[Record]:
         """Run those of `specs` that have no finished result in the folder."""
@@ -123,13 +137,10 @@ class Sweep:
         if done and len(specs) > 1:
             note(f"Resuming: {len(done)} of {len(placed)} jobs are done already.")
         for record in done.values():
-            had_figures = any(record.folder.glob("figures/*"))
             self._take(record)
-            if not had_figures:  # its run may have been sent before they were drawn
-                self.tracker.send_figures(record)
+        is_only_input = len({(spec.data_key, spec.choices["task"]) for spec in placed}) == 1
         for spec in self.launcher.run([spec for spec in placed if spec.folder not in done]):
             record = done[spec.folder] = Record.load(Path(spec.folder))
-            is_only_input = len({(other.data_key, other.choices["task"]) for other in placed}) == 1
             if record.content.get("unreadable_input") and is_only_input:
                 self.launcher.cancel()
                 raise PpxError(record.content["error"])
@@ -142,14 +153,15 @@ class Sweep:
         from ppx.report.ranking import Ranking, best_first
         from ppx.tasks.base.supervised.facts import ChannelFacts
 
-        self.display.activity(0, "Writing the report")
         ranking = Ranking.of(records)
         answer = Answer.of(ranking)
+        self.display.answered(records, ranking, answer)
         best = best_first(records)[:BEST_JOBS_WITH_FIGURES] if self.figures == "best" else []
         is_budget = self.figures == "sweep" and any(r.has(ChannelFacts) for r in answer.records)
-        for record in dict.fromkeys([*best, *answer.records] if best or is_budget else []):
-            _draw(record)
-            self.tracker.send_figures(record)
+        if best or is_budget:
+            self._undrawn.extend(dict.fromkeys([*best, *answer.records]))
+        for _ in track(range(len(self._undrawn)), "Drawing figures"):
+            self._draw_next()
         with all_or_none():
             report = write_sweep_report(
                 self.folder.path, self.folder.info, records, self.figures, ranking, answer
@@ -157,13 +169,15 @@ class Sweep:
         self.folder.set_status(
             "failed" if any(r.status == "failed" for r in records) else "finished"
         )
-        self.display.activity(0, "Sending runs to MLflow")
-        self.tracker.finish()
+        for _ in track([self.tracker], "Sending runs to MLflow"):
+            self.tracker.finish()
         return report
 
     def abandon(self) -> None:
         """After an interruption or an error: keep the folder if it has, or may get, a result."""
         self.launcher.__exit__()
+        for record in self._undrawn:
+            self.tracker.send(record)
         with collect_notes():
             has_results = any(not r.content.get("unreadable_input") for r in self.folder.records())
             has_tasks = bool(TaskList(self.folder.path).tasks)
@@ -181,18 +195,41 @@ class Sweep:
         return replace(spec, folder=str(path), origin=origin | {"code": info["code"]})
 
     def _take(self, record: Record) -> None:
+        """A job that gets figures goes to MLflow once it has them."""
         if self.figures == "all" and record.status == "ok" and not record.content["is_trial"]:
-            _draw(record)
-        self.tracker.send(record)
+            self._undrawn.append(record)
+        else:
+            self.tracker.send(record)
         self.display.ended(record)
 
+    def _use_spare_time(self) -> bool:
+        """While jobs run elsewhere, load what the report needs, and draw those that have ended."""
+        if not self._is_report_loaded:
+            self._is_report_loaded = True
+            _load_report(with_figures=self.figures != "none")
+        elif self._undrawn:
+            self._draw_next()
+        else:
+            return False
+        return True
 
-def _draw(record: Record) -> None:
-    """All of its figures or none, as a job that has some is not drawn again."""
-    from ppx.report.drawing import draw_job
+    def _draw_next(self) -> None:
+        """All of a job's figures or none, as a job that has some is not drawn again."""
+        from ppx.report.drawing import draw_job
 
-    with all_or_none():
-        draw_job(record)
+        record = self._undrawn[0]
+        had_figures = any(record.folder.glob("figures/*"))
+        with all_or_none():
+            draw_job(record)
+        if not had_figures:  # for a run that was sent before; any other gets them with its files
+            self.tracker.send_figures(record)
+        self.tracker.send(self._undrawn.popleft())
+
+
+def _load_report(with_figures: bool) -> None:
+    import_module("ppx.report.page")
+    if with_figures:
+        import_module("ppx.report.panel").job_views("")
 
 
 def _driver(
@@ -225,6 +262,7 @@ def _open_folder(
             study=name,
             experiment=str(settings["tracking"]["experiment"] or name),
             description=study.description,
+            subject=subject_of(specs),
             key=key,
             code=code,
             plugins=[path.name for path in command.all_plugins],
@@ -233,11 +271,17 @@ def _open_folder(
         raise PpxError(f"Cannot write to {command.out}: {error.strerror}. Change --out.") from None
 
 
-def _launcher(command: Command, display: Display) -> Launcher:
+def _launcher(
+    command: Command, display: Display, started: Workers | None
+) -> AbstractContextManager[Launcher]:
     """Chosen before the config is composed, so that a local worker starts at once."""
     name = str(command.request.run_values.get("launcher", "local"))
-    kind: type[Launcher] = Workers if command.request.is_sweep else InProcess
-    if name == "ray":
+    kind: type[Launcher] = InProcess
+    if name == "local" and started:
+        return nullcontext(started)
+    if name == "local" and command.request.is_sweep:
+        kind = Workers
+    elif name == "ray":
         from ppx.runner.launch.ray_cluster import RayCluster as kind
     elif name.startswith("submitit"):
         from ppx.runner.launch.slurm import Submitit as kind

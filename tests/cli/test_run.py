@@ -1,14 +1,18 @@
 """`ppx run` and `ppx list`, as a user sees them."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from omegaconf import OmegaConf
 
 from ppx.cli.completion import candidates
-from tests.commands import ROOT, scores
+from ppx.runner.launch.local import usable_cores
+from tests.commands import ROOT, scores, start
+from tests.labelled_data import as_frame, leaves, two_kinds
 from tests.runner.test_faults import PLUGIN
 
 QUICK = ["figures=none", "protocol.repeats=1"]
@@ -102,7 +106,8 @@ def test_list_shows_settings_defaults_and_docstring(ppx_here):
     assert all(name in ppx_here("list").out for name in ("quickstart", "bwcs", "roc_area", "envi"))
     page = ppx_here("list", "holdout").out
     assert "protocol.repeats=10" in page
-    assert "a share below 1" in page
+    assert "share below 1" in page.partition("protocol.train=null")[2].partition("protocol.")[0]
+    assert "Returns" not in page
 
 
 @pytest.mark.parametrize(
@@ -135,3 +140,33 @@ def test_completion_in_bash(ppx_here, tmp_path):
     """
     printed = subprocess.check_output(["bash", "-c", script], text=True, cwd=ROOT)
     assert printed == "nearest_mean\n"
+
+
+SPY = """
+import atexit, sys
+atexit.register(lambda: print("loaded:", *sys.modules, file=sys.stderr))
+from ppx.cli.main import main
+main()
+"""
+
+
+@pytest.mark.slow
+def test_a_single_job_in_a_real_process(tmp_path):
+    """The answer comes before the figures, in any console, from a process that stays light."""
+    data = leaves(30, n_bands=20, seed=0)
+    names = np.where(two_kinds(data).y == two_kinds(data).y[0], "杉", "松")
+    as_frame(data, 木=names).to_csv(tmp_path / "木.csv", index=False)
+    words = ["run", "--data", "木.csv", "--labels", "木", "reducer=pca", "protocol.repeats=2"]
+    with start(*words, "--out", "木", cwd=tmp_path, PYTHONIOENCODING="ascii") as process:
+        assert next(line for line in process.stdout if "pca lda" in line)
+        assert not list(tmp_path.glob("木/*/*/report.html"))
+        assert "Report  \\u6728" in process.stdout.read()
+    assert process.returncode == 0
+
+    if len(usable_cores()) > 1:  # now that the settings are cached
+        command = [sys.executable, "-c", SPY, *words]
+        settings = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "text": True}
+        said = subprocess.run(command, capture_output=True, check=True, **settings).stderr
+        loaded = set(said.rpartition("loaded:")[2].split())
+        assert "matplotlib" in loaded
+        assert not loaded & {"sklearn", "jax", "mlflow", "scipy.stats"}

@@ -1,25 +1,33 @@
-"""A one-node Ray cluster on 127.0.0.1, which lives until its input closes.
+"""A node of a Ray cluster, which lives until its input closes: `FOLDER CPUS OWN_IP [HEAD]`.
 
 Ray's API server asks cloud metadata services about the machine, even with the dashboard and usage
-statistics off. Jobs do not need it, so it is never started.
+statistics off. Jobs do not need it, so it is never started. Ray also finds the machine's outer
+address by way of a public one, unless the environment is `NO_LOOK_UPS`.
 """
 
+import os
 import sys
 
-import ray
-from ray._private.node import Node
+NO_LOOK_UPS = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_ENABLED": "0"}
 
-assert callable(Node.start_api_server)
-Node.start_api_server = lambda *arguments, **keywords: None
-context = ray.init(
-    "local",
-    num_cpus=2,
-    num_gpus=0,
-    include_dashboard=False,
-    object_store_memory=80 * 2**20,
-    _node_ip_address="127.0.0.1",
-    _temp_dir=sys.argv[1],
-)
-print(context.address_info["gcs_address"], flush=True)
-sys.stdin.read()
-ray.shutdown()
+
+def serve(folder, cpus, own_ip, head=None):
+    assert os.environ.items() >= NO_LOOK_UPS.items()
+    import ray
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
+    assert callable(Node.start_api_server)
+    Node.start_api_server = lambda *arguments, **keywords: None
+    sizes = {"num_cpus": int(cpus), "num_gpus": 0, "object_store_memory": 80 * 2**20}
+    if head is None:
+        place = {"_node_ip_address": own_ip, "_temp_dir": folder}
+        head = ray.init("local", include_dashboard=False, **place, **sizes)["gcs_address"]
+    else:
+        Node(RayParams(gcs_address=head, node_ip_address=own_ip, temp_dir=folder, **sizes))
+    print(head, flush=True)
+    sys.stdin.read()
+
+
+if __name__ == "__main__":
+    serve(*sys.argv[1:])

@@ -1,12 +1,17 @@
 """Sweeps under faults, with real processes."""
 
 import os
+import shutil
 import signal
+import subprocess
+import sys
+import time
 from collections import Counter
 from pathlib import Path
 
 import pytest
 
+from ppx.runner.launch import crashes, task_list
 from tests.commands import finish, run, scores, start, stored_runs, wait_for
 from tests.labelled_data import as_frame, leaves, two_kinds
 
@@ -34,15 +39,18 @@ def is_alive(pid):
 
 
 def test_failed_jobs_and_killed_workers_harm_no_other_and_resume_retries_them(tmp_path):
-    words = [*SWEEP, "classifier.mode=first,raise,die,last"]
+    words = [*SWEEP, "classifier.mode=first,raise,die,crash,last"]
     ran = run(*words, cwd=tmp_path, CALLS="calls")
     assert ran.status == 1
-    assert [job["status"] for job in ran.json] == ["ok", "failed", "failed", "ok"]
+    assert [job["status"] for job in ran.json] == ["ok", *["failed"] * 3, "ok"]
     assert ran.json[1]["error"] == "RuntimeError: out of luck"
     assert "unruly.py" in Path(ran.json[1]["dir"], "error.log").read_text()
     assert "SIGKILL" in ran.json[2]["error"]
+    assert "crashed (SIGSEGV)" in ran.json[3]["error"]
+    assert "unruly.py, line" in ran.json[3]["error"]
+    assert "memory" not in ran.json[3]["error"]
     statuses = Counter(status for _, status, _ in stored_runs(tmp_path / "outputs/mlflow.db"))
-    assert statuses == {"FINISHED": 2, "FAILED": 3}
+    assert statuses == {"FINISHED": 2, "FAILED": 4}
 
     (tmp_path / "calm").touch()
     again = run(*words, "--resume", cwd=tmp_path, CALLS="calls")
@@ -75,6 +83,35 @@ def test_an_interrupted_sweep_resumes_and_leaves_nothing_running(tmp_path, how):
     assert [job["status"] for job in again.json] == ["ok"] * 3
     assert [counted(tmp_path)[mode] for mode in ("first", "hang", "last")] == [1, 2, 1]
     assert [status for _, status, _ in stored_runs(store)] == ["FINISHED"] * 4
+
+
+def test_ctrl_c_ends_a_job_that_is_deep_in_compiled_code(tmp_path):
+    process = start(*SWEEP, "classifier.mode=compute", cwd=tmp_path, CALLS="calls")
+    wait_for(lambda: counted(tmp_path)["compute"])
+    time.sleep(0.3)
+    process.send_signal(signal.SIGINT)
+    ran = finish(process)  # the call itself would outlast its patience
+    assert ran.status == 130
+    assert ran.err.count("Interrupted") == 1
+
+
+@pytest.mark.parametrize(("before", "blames_memory"), [(7, False), (6, True)])
+def test_memory_is_blamed_only_if_the_system_says_so(monkeypatch, before, blames_memory):
+    monkeypatch.setattr(crashes, "memory_kills", lambda: 7)
+    assert ("memory" in crashes.cause_of_end(-signal.SIGKILL, [], before)) == blames_memory
+
+
+def test_a_local_task_is_found_on_a_system_without_proc(tmp_path, monkeypatch):
+    if not shutil.which("ps"):
+        pytest.skip("there is no ps")
+    monkeypatch.setattr(task_list, "_PROCESSES", tmp_path / "absent")
+    command = [sys.executable, "-c", "input()", "submitit"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as task:
+        tasks = task_list.TaskList(tmp_path)
+        tasks.add({str(task.pid): ["001"], "1": ["002"]}, launcher="submitit_local", cluster=None)
+        assert tasks.alive() == {str(task.pid)}
+        task.communicate(b"\n")
+    assert tasks.alive() == set()
 
 
 def test_commands_share_a_new_out_and_workers_share_work(tmp_path, ppx_here):

@@ -10,24 +10,21 @@ import numpy as np
 import pytest
 
 from tests.commands import ROOT, free_port, run, scores, stored_runs
+from tests.runner.ray_head import NO_LOOK_UPS
 from tests.runner.test_faults import SWEEP
 
 GRID = [*SWEEP, "reducer.n_components=2,3", "classifier.mode=one,raise"]
-LOOPBACK_ONLY = {
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # else Ray looks up the machine's outer address
-    "RAY_USAGE_STATS_ENABLED": "0",
-}
 
 
 @pytest.fixture
 def ray_address():
     with tempfile.TemporaryDirectory(prefix="ray") as home:  # socket paths must be short
         head = subprocess.Popen(
-            [sys.executable, Path(__file__).with_name("ray_head.py"), home],
+            [sys.executable, Path(__file__).with_name("ray_head.py"), home, "2", "127.0.0.1"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env={**os.environ, **LOOPBACK_ONLY, "PYTHONPATH": str(ROOT)},
+            env={**os.environ, **NO_LOOK_UPS, "PYTHONPATH": str(ROOT)},
         )
         try:
             address = head.stdout.readline().strip()
@@ -46,7 +43,7 @@ def assert_same_as_serial(ran, serial, folder):
 
 def test_ray_gives_the_serial_numbers(tmp_path, ppx_here, ray_address):
     launcher = ["launcher=ray", f"launcher.address={ray_address}", "--out", "far away"]
-    ran = run(*GRID, *launcher, cwd=tmp_path, **LOOPBACK_ONLY)
+    ran = run(*GRID, *launcher, cwd=tmp_path, **NO_LOOK_UPS)
     assert_same_as_serial(ran, ppx_here(*GRID), tmp_path)
 
 

@@ -2,19 +2,31 @@
 
 import json
 import os
+import re
+import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
-from pathlib import Path
+from contextlib import closing
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
 
 import ppx
-from ppx.runner.tracking import history
-from ppx.runner.tracking.address import prepare_environment, server_environment, shown, tracking_uri
+from ppx.runner.tracking import connection, history
+from ppx.runner.tracking.address import (
+    prepare_environment,
+    server_environment,
+    shown,
+    sqlite_uri,
+    tracking_uri,
+)
+from ppx.runner.tracking.sqlite_store import SqliteStore
 from tests.commands import free_port, is_listening, run, start, stored_runs, wait_for
+from tests.labelled_data import as_frame, leaves, two_kinds
 from tests.runner.test_faults import SWEEP
 
 ODD_NAMES = "dataset.names=['${oc.env:HOME}','../<b>=1']"
@@ -80,10 +92,76 @@ def test_a_saved_model_loads_as_pyfunc(tmp_path, ppx_here, mlflow, corn_soybean)
 def test_a_half_sent_run_is_replaced(tmp_path, ppx_here, mlflow, monkeypatch):
     ppx_here(*SWEEP)
     with monkeypatch.context() as patch:
-        patch.setattr(mlflow.MlflowClient, "log_inputs", lambda *a: 1 / 0)
+        patch.setattr(SqliteStore, "add_files", lambda *a: 1 / 0)
         assert ppx_here("sync").status == 2
     assert "Sent 1 job" in ppx_here("sync").out
     assert [run[1] for run in stored_runs(tmp_path / "outputs/mlflow.db")] == ["FINISHED"] * 2
+
+
+def everything_in(store):
+    """Each row of each table, and each artifact, without the ids and times that are drawn anew."""
+    with closing(sqlite3.connect(store)) as database:
+        names = dict(database.execute("SELECT run_uuid, name FROM runs"))
+        ends = "SELECT end_time FROM runs WHERE name LIKE '% in %' OR name LIKE 'blobs%'"
+        clock = (
+            "SELECT creation_time FROM experiments UNION SELECT last_update_time FROM experiments"
+        )
+        times = {time for (time,) in database.execute(f"{clock} UNION {ends}")}
+        tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+
+        def plain(value):
+            text = "TIME" if value in times else repr(value).replace(str(store.parent), "")
+            return re.sub(r"\b[0-9a-f]{32}\b", lambda found: names.get(found[0], "ID"), text)
+
+        rows = {
+            table: sorted(
+                [*map(plain, row)] for row in database.execute(f'SELECT * FROM "{table}"')
+            )
+            for (table,) in tables
+        }
+    files = (file for file in store.parent.glob("mlartifacts/**/*") if file.is_file())
+    return rows, {plain(str(file)): file.read_bytes() for file in files}
+
+
+def test_writing_the_file_directly_gives_what_mlflows_client_gives(tmp_path, ppx_here, mlflow):
+    ppx_here(*SWEEP, "classifier.mode=one,raise", ODD_NAMES)
+    stores = [tmp_path / name / "mlflow.db" for name in ("client", "direct")]
+    for store, is_direct in zip(stores, (False, True), strict=True):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("MLFLOW_TRACKING_URI", sqlite_uri(store))
+            if not is_direct:
+                patch.setattr(SqliteStore, "has_known_tables", lambda self: False)
+                patch.setattr(connection, "cache_folder", lambda: tmp_path / "empty cache")
+            assert "Sent 2 jobs" in ppx_here("sync").out
+            with connection.connected(sqlite_uri(store)) as opened:
+                assert isinstance(opened, SqliteStore) == is_direct
+    (slow_rows, slow_files), (rows, files) = map(everything_in, stores)
+    assert rows == slow_rows
+    assert files == slow_files
+    assert len(rows["runs"]) == 3 and rows["metrics"] and rows["inputs"] and files
+
+
+def test_a_store_with_other_columns_is_left_to_the_client(tmp_path, ppx_here, mlflow):
+    store = tmp_path / "mlflow.db"
+    with connection.connected(sqlite_uri(store)) as opened:
+        assert isinstance(opened, SqliteStore)
+    with closing(sqlite3.connect(store)) as database:
+        database.execute("ALTER TABLE runs ADD COLUMN later TEXT")
+    with connection.connected(sqlite_uri(store)) as opened:
+        assert not isinstance(opened, SqliteStore)
+
+
+def test_a_damaged_empty_store_in_the_cache_is_not_copied(tmp_path):
+    (tmp_path / "empty.db").write_bytes(b"SQLite format 3\0 cut short")
+    assert not connection._copied(tmp_path / "empty.db", tmp_path / "new.db")
+    assert not (tmp_path / "new.db").exists()
+
+
+def test_a_windows_path_makes_an_address_that_leads_back_to_it():
+    from sqlalchemy import make_url
+
+    file = PureWindowsPath(r"C:\Users\Zoë\my results\.partial-1.db")
+    assert PureWindowsPath(make_url(sqlite_uri(file)).database) == file
 
 
 @pytest.fixture
@@ -141,15 +219,31 @@ def test_a_silent_server_does_not_hold_up_the_command(tmp_path):
     assert "secret" not in ran.err
 
 
-def test_ui_serves_the_store_on_loopback_and_stops_cleanly(tmp_path, ppx_here, mlflow):
+def test_the_link_from_ui_opens_on_runs_that_name_their_data_and_target(tmp_path, ppx_here, mlflow):
+    from playwright.sync_api import sync_playwright
+
     assert ppx_here("ui").status == 2
-    ppx_here(*SWEEP)
+    data = leaves(30, n_bands=20, seed=0)
+    as_frame(data, species=two_kinds(data).y, nitrogen=data.y).to_csv("leaves.csv", index=False)
+    words = ["run", "--data", "leaves.csv", "reducer=none", "figures=none", "protocol.repeats=1"]
+    ppx_here(*words, "--labels", "species", "tracking.experiment=mine")
+    ppx_here(*words, "--trait", "nitrogen", "regressor=pls", "tracking.experiment=mine")
     ppx_here("sync")
     port = free_port()
     ui = start("ui", "--port", port, cwd=tmp_path)
     try:
-        wait_for(lambda: is_listening(port))
-        assert len(history.read_records(f"http://127.0.0.1:{port}")) == 1
+        name, link = next(line for line in ui.stdout if "http://" in line).split()
+        assert (name, link.split("/")[2]) == ("mine", f"127.0.0.1:{port}")
+        assert len(history.read_records(f"http://127.0.0.1:{port}")) == 2
+        chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+        if chromium is None:
+            pytest.skip("Chromium is not on the PATH")
+        with sync_playwright() as playwright:
+            only_here = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+            page = playwright.chromium.launch(executable_path=chromium, args=only_here).new_page()
+            page.goto(link)
+            for run_name in ("species in leaves.csv", "nitrogen in leaves.csv"):
+                page.get_by_role("link", name=run_name).wait_for(timeout=120_000)
     finally:
         ui.send_signal(signal.SIGINT)
         ui.communicate(timeout=60)

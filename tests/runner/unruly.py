@@ -1,5 +1,7 @@
 """Plugins that log their calls and misbehave on request."""
 
+import ctypes
+import hashlib
 import os
 import signal
 import time
@@ -53,6 +55,10 @@ class unruly(ppx.classifiers.NearestMean):
                 raise RuntimeError("out of luck")
             if self.mode == "die":
                 os.kill(os.getpid(), signal.SIGKILL)
+            if self.mode == "crash":
+                ctypes.string_at(0)
+            if self.mode == "compute":  # deaf to Ctrl-C, as a long call into BLAS is
+                hashlib.pbkdf2_hmac("sha256", b"", b"", 2_000_000_000)
             if self.mode == "hang":
                 time.sleep(600)
         return super().fit(X, y)

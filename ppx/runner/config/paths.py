@@ -42,20 +42,25 @@ def with_absolute_paths(entry: Entry, settings: Mapping[str, Any]) -> dict[str, 
     return found
 
 
-def hashes_of_named_files(config: Mapping[str, Any]) -> list[str]:
-    """Of the files that the methods' settings name. Those of the data show in its own hash."""
+def named_paths(config: Mapping[str, Any]) -> list[str]:
+    """The absolute paths in the methods' settings. The data's own files are not among them."""
     nodes = [node for key, node in config.items() if isinstance(node, dict) and key != "dataset"]
+    return list(_paths_in([*nodes, *config["preprocess"]]))
+
+
+def hashes_of_named_files(config: Mapping[str, Any]) -> list[str]:
     hashes = []
-    for file in _named_files([*nodes, *config["preprocess"]]):
-        with file.open("rb") as content:
-            hashes.append(hashlib.file_digest(content, "sha256").hexdigest()[:16])
+    for text in named_paths(config):
+        without_sheet = text.rpartition(":")[0]
+        if file := next(filter(Path.is_file, map(Path, (text, without_sheet))), None):
+            with file.open("rb") as content:
+                hashes.append(hashlib.file_digest(content, "sha256").hexdigest()[:16])
     return hashes
 
 
-def _named_files(value: Any) -> Iterator[Path]:
+def _paths_in(value: Any) -> Iterator[str]:
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _named_files(item)
+            yield from _paths_in(item)
     elif isinstance(value, str) and Path(value).is_absolute():
-        without_sheet = value.rpartition(":")[0]
-        yield from [file for file in map(Path, (value, without_sheet)) if file.is_file()][:1]
+        yield value

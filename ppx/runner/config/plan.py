@@ -204,8 +204,8 @@ def _labelled(jobs: list[JobSpec], request: Request) -> list[JobSpec]:
     for job, point in zip(jobs, points, strict=True):
         axes = {key: value for key, value in point.items() if value is not ...}
         shown = [k for k in varying if k in axes and (not job.label or k in request.swept)]
-        words = label_of({key: axes[key] for key in shown})
-        label = f"{job.label} {words}".strip() or label_of(_methods(job))
+        words = label_of({key: axes[key] for key in shown}, job.config["preprocess"])
+        label = f"{job.label} {words}".strip() or label_of(_methods(job), job.config["preprocess"])
         labelled.append(replace(job, axes=axes, label=label))
     return labelled
 

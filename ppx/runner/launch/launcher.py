@@ -24,6 +24,8 @@ class Launcher(AbstractContextManager["Launcher"]):
     """From `-j`."""
     plugins: Sequence[Path]
     activity: Activity
+    meanwhile: Callable[[], bool] = lambda: False
+    """Called while no result waits. It does some of the command's own work, or returns False."""
 
     def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
         """Yield each job once its folder on this machine has a `result.json`."""

@@ -1,7 +1,6 @@
 """Jobs on this machine: in the command's own process, or in workers that share out the cores."""
 
 import os
-import signal
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -9,8 +8,8 @@ from typing import Self
 
 from ppx.notes import note
 from ppx.progress import listen
-from ppx.reading.base.unzipping import remove_abandoned
 from ppx.runner.child import Child
+from ppx.runner.launch.crashes import cause_of_end, memory_kills
 from ppx.runner.launch.launcher import Launcher, record_loss
 from ppx.runner.launch.pool import Pool
 from ppx.runner.spec import JobSpec
@@ -19,8 +18,14 @@ from ppx.writing.atomic import WriteError
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
+def usable_cores() -> list[int]:
+    if hasattr(os, "sched_getaffinity"):
+        return sorted(os.sched_getaffinity(0))
+    return list(range(os.cpu_count() or 1))
+
+
 class InProcess(Launcher):
-    """For a single job: no start-up cost, and a debugger works in a plugin."""
+    """No process to start, and a debugger reaches a plugin."""
 
     def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
         from ppx.runner.execute import Executor
@@ -37,11 +42,10 @@ class InProcess(Launcher):
 
 
 class Workers(Pool):
-    """For a sweep, even with `-j 1`: a job that crashes its process then harms no other."""
+    """Used even with `-j 1`: a job that crashes its process then harms no other."""
 
     def __enter__(self) -> Self:
-        has_affinity = hasattr(os, "sched_getaffinity")
-        cores = sorted(os.sched_getaffinity(0) if has_affinity else range(os.cpu_count() or 1))
+        cores = usable_cores()
         count = min(self.workers or 1, len(cores))
         if count < (self.workers or 1):
             note(f"-j {self.workers} is more than the {count} cores here; running {count} at once.")
@@ -55,6 +59,8 @@ class Workers(Pool):
             self.closed = True
             for child in self._children.values():
                 child.kill()
+        from ppx.reading.base.unzipping import remove_abandoned  # NumPy would delay the worker
+
         remove_abandoned()
 
     def size(self) -> int:
@@ -66,16 +72,13 @@ class Workers(Pool):
                 return None
             if worker not in self._children or self._children[worker].process.poll() is not None:
                 self._children[worker] = self._start(worker)
-        child = self._children[worker]
+        child, kills_before = self._children[worker], memory_kills()
         child.send(asdict(spec))
         for reply in child.replies():
             if isinstance(reply, dict):
                 return reply["loss"]
             self.activity(worker, f"{spec.label}: {reply}")
-        status = child.process.wait()
-        if status >= 0:
-            return f"The worker ended with status {status}."
-        return f"The worker was killed by {signal.Signals(-status).name}, as when memory runs out."
+        return cause_of_end(child.process.wait(), child.last_words, kills_before)
 
     def _start(self, worker: int) -> Child:
         cores = self._cores[worker]

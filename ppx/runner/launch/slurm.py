@@ -95,7 +95,8 @@ class Submitit(Launcher):
                 gone_since = {task: gone_since.get(task, now) for task in gone}
                 next_look = now + (min(2 + (now - start) / 20, 60) if self._is_slurm else 0)
             yield {task for task, since in gone_since.items() if now - since >= patience}
-            time.sleep(_POLL_SECONDS)
+            if not self.meanwhile():
+                time.sleep(_POLL_SECONDS)
 
     def _submit(self, specs: Sequence[JobSpec], tasks: TaskList, task_of: dict[str, str]) -> None:
         """Submit `specs`, and enter their tasks in `tasks` and in `task_of`."""

@@ -16,6 +16,8 @@ from ppx.notes import note
 from ppx.verdicts.record import FORMAT_VERSION, DamagedFileError, read_stored
 from ppx.writing.atomic import write_text
 
+_PROCESSES = Path("/proc")
+
 
 class TaskList:
     """`tasks` has, by the scheduler's id, each task's `jobs`, `launcher` and Slurm `cluster`."""
@@ -72,7 +74,14 @@ def _in_queue(tasks: set[str], cluster: str | None, folder: Path) -> set[str]:
 
 def _runs_here(task: str) -> bool:
     """A local task's id is that of its process, which another program may have since."""
-    try:
-        return b"submitit" in Path("/proc", task, "cmdline").read_bytes()
-    except OSError:
-        return False
+    return b"submitit" in _command_line(task)
+
+
+def _command_line(process: str) -> bytes:
+    """Empty if there is no such process. Only Linux has `/proc`, and not every Linux has `ps`."""
+    with suppress(OSError, subprocess.SubprocessError):
+        if _PROCESSES.is_dir():
+            return (_PROCESSES / process / "cmdline").read_bytes()
+        command = ["ps", "-ww", "-o", "args=", "-p", process]
+        return subprocess.run(command, capture_output=True, timeout=60).stdout
+    return b""

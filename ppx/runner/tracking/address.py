@@ -2,12 +2,8 @@
 
 import os
 import re
-import ssl
-import urllib.error
-import urllib.request
 from contextlib import suppress
-from http.client import HTTPException
-from pathlib import Path
+from pathlib import Path, PurePath
 from urllib.parse import quote, unquote
 
 from ppx.errors import PpxError
@@ -41,8 +37,12 @@ def server_environment() -> dict[str, str]:
 
 def tracking_uri(out: Path) -> str:
     """`MLFLOW_TRACKING_URI`, or else the SQLite store in `out`."""
-    embedded = re.sub(r"[%?#]", lambda found: quote(found[0]), str(out.absolute() / "mlflow.db"))
-    return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{embedded}"
+    return os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(out.absolute() / "mlflow.db")
+
+
+def sqlite_uri(file: PurePath) -> str:
+    """The address of a store, from its absolute path on any system."""
+    return "sqlite:///" + re.sub(r"[%?#]", lambda found: quote(found[0]), file.as_posix())
 
 
 def sqlite_file(uri: str) -> Path | None:
@@ -60,6 +60,11 @@ def check_reachable(uri: str, seconds: float) -> None:
     """Raise `PpxError` if `uri` is a server that gives no answer of any kind in time."""
     if not uri.startswith(("http://", "https://")):
         return
+    import ssl  # these are slow to import, and a SQLite store needs none
+    import urllib.error
+    import urllib.request
+    from http.client import HTTPException
+
     try:
         with suppress(urllib.error.HTTPError):
             urllib.request.urlopen(f"{shown(uri).rstrip('/')}/health", timeout=seconds).close()

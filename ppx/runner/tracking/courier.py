@@ -12,6 +12,8 @@ from ppx.errors import PpxError
 from ppx.notes import collect_notes
 from ppx.runner.child import connect
 from ppx.runner.tracking.address import check_reachable, prepare_environment
+from ppx.runner.tracking.connection import connected
+from ppx.runner.tracking.sweep_runs import SweepRuns, close_abandoned
 from ppx.verdicts.record import Record
 
 
@@ -33,10 +35,6 @@ def _deliver(messages: Iterator[Any]) -> None:
         return
     check_reachable(setup["uri"], setup["seconds"])
     prepare_environment()
-
-    from ppx.runner.tracking.store import connected
-    from ppx.runner.tracking.sweep_runs import SweepRuns, close_abandoned
-
     path = Path(setup["sweep"])
     with connected(setup["uri"]) as store, SweepRuns(store, path) as runs:
         for what, folder in messages:

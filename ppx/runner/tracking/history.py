@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ppx.errors import PpxError, suggest
 from ppx.runner.tracking.address import check_reachable, prepare_environment, shown, sqlite_file
+from ppx.runner.tracking.connection import faults_named
+from ppx.runner.tracking.sqlite_store import open_sqlite
 from ppx.runner.tracking.summary import PREFIX, from_tags
 from ppx.verdicts.record import Record
 
@@ -16,6 +18,11 @@ _QUERY = """
     FROM runs JOIN experiments USING (experiment_id) JOIN tags USING (run_uuid)
     WHERE runs.status = 'FINISHED' AND runs.lifecycle_stage = 'active'
         AND experiments.lifecycle_stage = 'active' AND tags.key LIKE ?
+"""
+_RECENT = """
+    SELECT experiment_id, experiments.name FROM experiments JOIN runs USING (experiment_id)
+    WHERE runs.lifecycle_stage = 'active' AND experiments.lifecycle_stage = 'active'
+    GROUP BY experiment_id ORDER BY max(runs.start_time) DESC
 """
 
 
@@ -34,6 +41,15 @@ def read_records(uri: str, study: str | None = None) -> list[Record]:
     return sorted(chosen, key=lambda record: record.content["started"])
 
 
+def recent_experiments(uri: str) -> dict[str, str]:
+    """The names by id of a SQLite store's experiments, that with the latest run first."""
+    file = sqlite_file(uri)
+    if file is None:
+        return {}
+    with faults_named(uri), closing(open_sqlite(file)) as store:
+        return {str(number): name for number, name in store.execute(_RECENT)}
+
+
 def _names(experiment: str, record: Record) -> set[str]:
     """What a job goes by. `name (2)` stands in for a deleted experiment `name`."""
     return {experiment, re.sub(r" \(\d+\)$", "", experiment), record.content["study"]}
@@ -43,8 +59,7 @@ def from_sqlite(file: Path) -> list[tuple[str, Record]]:
     """What `from_client` gives, by one query: the client loads every metric and parameter too."""
     tags: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     try:
-        # Only a connection that may write can roll back what a killed writer left half done.
-        with closing(sqlite3.connect(f"{file.as_uri()}?mode=rw", uri=True, timeout=30)) as store:
+        with closing(open_sqlite(file)) as store:
             for experiment, run_id, key, value in store.execute(_QUERY, [f"{PREFIX}%"]):
                 tags[experiment, run_id][key] = value
     except sqlite3.Error as error:
@@ -60,9 +75,10 @@ def from_client(uri: str) -> list[tuple[str, Record]]:
     check_reachable(uri, seconds=5)
     prepare_environment()
 
-    from ppx.runner.tracking.store import connected
+    from ppx.runner.tracking.client_store import ClientStore
 
-    with connected(uri) as store:
+    with faults_named(uri):
+        store = ClientStore(uri)
         names = store.experiments()
         condition = "attributes.status = 'FINISHED' and tags.`ppx.job` LIKE '%'"
         return [

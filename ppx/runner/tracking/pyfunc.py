@@ -4,9 +4,7 @@ Stored `MLmodel` files name this module and `_load_pyfunc`, so neither may move.
 """
 
 import platform
-import shutil
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import yaml
@@ -14,15 +12,15 @@ import yaml
 from ppx.version import __version__
 
 
-def write_mlflow_model(folder: Path, model_file: Path) -> None:
+def model_description() -> str:
+    """The text of the file `MLmodel`, which lies beside a `model.ppx`."""
     flavour = {
         "loader_module": __name__,
         "data": "model.ppx",
         "python_version": platform.python_version(),
     }
     flavours = {"python_function": flavour, "ppx": {"ppx_version": __version__}}
-    (folder / "MLmodel").write_text(yaml.safe_dump({"flavors": flavours}), encoding="utf-8")
-    shutil.copyfile(model_file, folder / "model.ppx")
+    return yaml.safe_dump({"flavors": flavours})
 
 
 @dataclass(frozen=True)

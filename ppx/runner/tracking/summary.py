@@ -9,8 +9,9 @@ from pathlib import Path
 from ppx.verdicts.record import Record
 
 PREFIX = "ppx.record."
-_TAG_LENGTH = 4800  # older servers cut tags at 5,000 characters
+LONGEST_TAG = 4800  # older servers cut tags at 5,000 characters
 _MOST_STEPS = 200
+"""A longer curve, such as one over every band, would take more room than the rest of the record."""
 
 
 def as_tags(record: Record) -> dict[str, str]:
@@ -21,8 +22,8 @@ def as_tags(record: Record) -> dict[str, str]:
         "curves": {name: c for name, c in curves if len(c["steps"]) <= _MOST_STEPS},
     }
     text = base64.b64encode(zlib.compress(json.dumps(content).encode())).decode()
-    starts = range(0, len(text), _TAG_LENGTH)
-    return {f"{PREFIX}{n:03d}": text[at : at + _TAG_LENGTH] for n, at in enumerate(starts)}
+    starts = range(0, len(text), LONGEST_TAG)
+    return {f"{PREFIX}{n:03d}": text[at : at + LONGEST_TAG] for n, at in enumerate(starts)}
 
 
 def from_tags(tags: Mapping[str, str], run_id: str) -> Record:

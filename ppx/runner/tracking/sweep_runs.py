@@ -1,17 +1,18 @@
 """A sweep folder's runs in MLflow: one parent, and one child a job, each sent once."""
 
 import time
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
 from filelock import FileLock
-from mlflow.entities import ViewType
 
 from ppx.runner.sweep_folder import SweepFolder
-from ppx.runner.tracking.job_run import log_files, log_job
-from ppx.runner.tracking.store import Store
+from ppx.runner.tracking.job_run import LONGEST_NAME, input_of, log_files, log_job
+from ppx.runner.tracking.store import NewRun, Store, StoredRun
 from ppx.verdicts.record import FORMAT_VERSION, Record
+from ppx.wording import listed
 from ppx.writing.atomic import WriteError, write_text
 
 _STATUS = {"finished": "FINISHED", "failed": "FAILED"}
@@ -28,7 +29,7 @@ class SweepRuns(AbstractContextManager["SweepRuns"]):
     def __init__(self, store: Store, path: Path) -> None:
         self._store, self._path = store, path
         self._lock = FileLock(path / ".tracking.lock")
-        self._parent: Any = None
+        self._parent: StoredRun | None = None
         self._children: dict[str, str] = {}
         self._is_deleted = False
         self._deleted_runs: set[str] = set()
@@ -38,9 +39,7 @@ class SweepRuns(AbstractContextManager["SweepRuns"]):
         with ExitStack() as on_failure:
             on_failure.enter_context(self._lock)
             self._info = SweepFolder(self._path).info
-            everywhere = list(self._store.experiments(ViewType.ALL))
-            ours = f"tags.`ppx.sweep` = '{self._info['id']}'"
-            for run in list(self._store.search(everywhere, ours, run_view_type=ViewType.ALL)):
+            for run in self._store.runs_of(self._info["id"]):
                 self._take_stock(run)
             self._received = self._read_receipt()
             on_failure.pop_all()
@@ -55,7 +54,7 @@ class SweepRuns(AbstractContextManager["SweepRuns"]):
         if record.status == "skipped" or was_sent or self._is_deleted:
             return
         if self._parent is None:
-            self._parent = self._create_parent()
+            self._parent = self._create_parent(record)
         self._children[job] = log_job(self._store, record, self._parent)
         self.sent += 1
 
@@ -76,7 +75,7 @@ class SweepRuns(AbstractContextManager["SweepRuns"]):
         if self._parent and not self._is_deleted and (self.sent or self._parent.status != status):
             files = [*self._path.glob("*.*"), *self._path.glob("figures/*")]
             log_files(self._store, self._parent.run_id, self._path, files)
-            self._store.client.set_terminated(self._parent.run_id, status)
+            self._store.end_run(self._parent.run_id, status)
         self._write_receipt()
 
     @property
@@ -93,29 +92,37 @@ class SweepRuns(AbstractContextManager["SweepRuns"]):
             with suppress(WriteError):  # the store has the runs, and the next sync tries again
                 write_text(self._receipt, "\n".join(sorted({*self._children, *self._received})))
 
-    def _take_stock(self, run: Any) -> None:
-        job, is_deleted = run.data.tags.get("ppx.job"), run.info.lifecycle_stage == "deleted"
-        if job is None:
-            self._parent, self._is_deleted = run.info, is_deleted
-        elif run.info.status in ("FINISHED", "FAILED"):
-            self._children[job] = run.info.run_id
-            if is_deleted:
-                self._deleted_runs.add(run.info.run_id)
-        elif not is_deleted:  # half sent
-            self._store.client.set_terminated(run.info.run_id, "KILLED")
-            self._store.client.delete_run(run.info.run_id)
+    def _take_stock(self, run: StoredRun) -> None:
+        if run.job is None:
+            self._parent, self._is_deleted = run, run.is_deleted
+        elif run.status in ("FINISHED", "FAILED"):
+            self._children[run.job] = run.run_id
+            if run.is_deleted:
+                self._deleted_runs.add(run.run_id)
+        elif not run.is_deleted:  # half sent
+            self._store.end_run(run.run_id, "KILLED")
+            self._store.delete_run(run.run_id)
 
-    def _create_parent(self) -> Any:
+    def _create_parent(self, first: Record) -> StoredRun:
         info = self._info
         tags = {
             "ppx.sweep": info["id"],
             "ppx.format_version": str(FORMAT_VERSION),
             "ppx.dir": str(self._path),
         }
-        name = f"{info['study']} {time.strftime('%Y-%m-%d %H:%M', time.localtime(info['started']))}"
-        start = int(info["started"] * 1000)
+        subject = info.get("subject", {})  # ppx 0.2 kept none
+        params = {key: listed(names, most=3) for key, names in subject.items() if names}
+        data = input_of(first) if len(subject.get("data", ())) == 1 else None
+        run = NewRun(_name(info, params), int(info["started"] * 1000), tags, params, data=data)
         experiment = self._store.experiment_id(info["experiment"])
-        return self._store.client.create_run(experiment, start, tags, name).info
+        return StoredRun(self._store.start_run(experiment, run), experiment, "RUNNING")
+
+
+def _name(info: Mapping[str, Any], subject: Mapping[str, str]) -> str:
+    """Such as "species in leaves.csv, bands 2026-03-14 10:15". MLflow's table cuts off the end."""
+    about = " in ".join(subject[key] for key in ("target", "data") if key in subject)
+    started = time.strftime("%Y-%m-%d %H:%M", time.localtime(info["started"]))
+    return ", ".join(filter(None, [about, f"{info['study']} {started}"]))[:LONGEST_NAME]
 
 
 def send_folder(store: Store, folder: SweepFolder) -> int:

@@ -6,6 +6,8 @@ from ppx.errors import PpxError
 from ppx.progress import track
 from ppx.runner.sweep_folder import SweepFolder
 from ppx.runner.tracking.address import check_reachable, prepare_environment
+from ppx.runner.tracking.connection import connected
+from ppx.runner.tracking.sweep_runs import send_folder
 
 
 def sync(out: Path, uri: str) -> int:
@@ -15,9 +17,5 @@ def sync(out: Path, uri: str) -> int:
         raise PpxError(f"There are no results in {out}. Give the folder that has them as --out.")
     check_reachable(uri, seconds=5)
     prepare_environment()
-
-    from ppx.runner.tracking.store import connected
-    from ppx.runner.tracking.sweep_runs import send_folder
-
     with connected(uri) as store:
         return sum(send_folder(store, folder) for folder in track(folders[::-1], "Sending sweeps"))

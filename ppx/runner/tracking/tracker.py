@@ -1,8 +1,7 @@
 """The command's link to the process that writes to MLflow.
 
-One process a command does all the writing, so workers need no access to the store. It imports
-MLflow while the first jobs run, a slow server holds up no job, and if the command is killed it is
-still there to close the sweep's run.
+One process a command does all the writing, so workers need no access to the store. A slow server
+holds up no job, and if the command is killed, that process is still there to close the sweep's run.
 """
 
 import shlex
@@ -20,6 +19,8 @@ from ppx.runner.tracking.address import shown, tracking_uri
 from ppx.verdicts.record import Record
 
 _GRACE_SECONDS = 20
+_GRACE_AFTER_CTRL_C = 1.5
+"""How long a command that stops early waits for its runs to be closed."""
 
 
 class Tracker(AbstractContextManager["Tracker"]):
@@ -51,7 +52,7 @@ class Tracker(AbstractContextManager["Tracker"]):
         self._outbox.put(None)
         self._listener.join()
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *rest: object) -> None:
         if self._child is None:
             return
         self._outbox.put(None)
@@ -59,7 +60,9 @@ class Tracker(AbstractContextManager["Tracker"]):
             self._say = lambda text: None
             self._child.process.terminate()
         with suppress(subprocess.TimeoutExpired):  # it goes on alone
-            self._child.process.wait(_GRACE_SECONDS)
+            self._child.process.wait(
+                _GRACE_AFTER_CTRL_C if kind is KeyboardInterrupt else _GRACE_SECONDS
+            )
 
     def _forward(self, child: Child) -> None:
         """A full pipe blocks this thread and not the sweep."""
