@@ -4,10 +4,12 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import ppx
+from ppx.indices.base import separation
 from ppx.notes import collect_notes
 from ppx.registry import entries
 from ppx.search.pairwise import of_each_feature
 from ppx.stats.classes import ClassStats
+from ppx.stats.distances import PairTerms
 from tests.indices.literal_separation import INDICES, of_all_pairs
 from tests.reducers.labelled_spectra import smooth_classes
 
@@ -101,3 +103,18 @@ def test_a_plugin_in_plain_numpy_runs_in_a_loop(own_registry):
 def test_classes_of_different_features_are_refused():
     with pytest.raises(ppx.PpxError, match="3 and 2 features"):
         ppx.make("index", "fisher")(np.ones((5, 3)), np.ones((5, 2)))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("name", [n for n in NAMES if "of_terms" in entries("index")[n].traits])
+def test_few_pairs_score_in_numpy_as_they_do_in_jax(name, dtype, monkeypatch):
+    rng = np.random.default_rng(0)
+    distances, logs = 10 ** rng.uniform(-2, 3, (3, 5, 4)), rng.normal(size=(3, 3, 5, 4)) / 10
+    distances[0, 0, 0] = np.nan
+    terms = PairTerms(*(each.astype(dtype) for each in (distances, logs[0] + 1, *logs[1:])))
+    index, offsets = ppx.make("index", name), rng.uniform(size=(3, 1)).astype(dtype)
+    in_numpy = index.scored(terms, offsets)
+    monkeypatch.setattr(separation, "MOST_PAIRS_IN_NUMPY", 0)
+    in_jax = index.scored(terms, offsets)
+    assert in_numpy.dtype == in_jax.dtype and in_numpy[0, 0] == -np.inf
+    np.testing.assert_allclose(in_numpy, in_jax, rtol=100 * np.finfo(dtype).eps)

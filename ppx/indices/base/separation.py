@@ -28,6 +28,8 @@ BLOCK = 16
 """Candidates in one call of a kernel, so that their number is no part of the compiled shape."""
 WIDE_BLOCK = 256
 """The same for the kernel that scores terms, which costs far less a candidate."""
+MOST_PAIRS_IN_NUMPY = 3
+"""Up to three classes, a whole search scores its candidates in less time than JAX takes to load."""
 
 
 class SeparationIndex(Bound):
@@ -66,6 +68,9 @@ class SeparationIndex(Bound):
         `offsets` (pairs x 1) are added before the pairs are joined.
         """
         shape = terms.mahalanobis.shape[1:]
+        if self.entry.built_in and len(terms.mahalanobis) <= MOST_PAIRS_IN_NUMPY:
+            with np.errstate(all="ignore"):  # a candidate without a finite value comes last
+                return _of_all_pairs(self, _flattened(terms), offsets).reshape(shape)
         padded = PairTerms(*(None if term is None else _padded(term) for term in terms))
         with jax.enable_x64(True):
             values = np.asarray(_scoring_kernel(self, padded, offsets))
@@ -122,10 +127,17 @@ def _kernel(index: Bound, a: Array, b: Array) -> Array:
     return jax.vmap(partial(index.entry.target, **index.settings))(a, b)
 
 
-@jit(static_argnums=0)
-def _scoring_kernel(index: SeparationIndex, terms: PairTerms, offsets: Array | None) -> Array:
+def _of_all_pairs(index: SeparationIndex, terms: PairTerms, offsets: Any) -> Any:
+    """For NumPy's arrays or JAX's, of pairs x candidates."""
     by_pair = index.trait("of_terms")(terms, **index.settings)
     return index.combined(by_pair if offsets is None else by_pair + offsets)
+
+
+_scoring_kernel = jit(static_argnums=0)(_of_all_pairs)
+
+
+def _flattened(terms: PairTerms) -> PairTerms:
+    return PairTerms(*(None if term is None else term.reshape(len(term), -1) for term in terms))
 
 
 def _padded(term: np.ndarray) -> np.ndarray:

@@ -2,14 +2,15 @@
 
 from typing import Any
 
-from ppx.deferred_jax import Array, jnp
+from ppx.deferred_jax import Array
 from ppx.indices.base.separation import pair_terms
 from ppx.registry import register
 from ppx.stats.distances import PairTerms
 
 
 def _of_terms(terms: PairTerms) -> Any:
-    return 2 * (1 - jnp.exp(-sum(terms.chernoff(0.5))))
+    xp = terms.mahalanobis.__array_namespace__()
+    return 2 * (1 - xp.exp(-sum(terms.chernoff(0.5))))
 
 
 @register("index", supervised=True, of_terms=_of_terms, share=lambda: 0.5)

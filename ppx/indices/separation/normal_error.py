@@ -1,6 +1,9 @@
 """The error that a linear discriminant would make on Gaussian classes."""
 
-from ppx.deferred_jax import Array, jax, jnp
+import numpy as np
+from scipy import special
+
+from ppx.deferred_jax import Array, jax
 from ppx.indices.base.separation import pair_terms
 from ppx.registry import register
 from ppx.stats.distances import PairTerms
@@ -11,11 +14,11 @@ _TAIL = 8.0
 
 def _of_terms(terms: PairTerms) -> Array:
     """`Phi(-D / 2) = erfc(t) / 2` for `t^2 = D^2 / 8`. JAX's `log_ndtr` takes longer."""
-    t = jnp.sqrt(terms.mahalanobis / 8)
-    near = jnp.minimum(t, _TAIL)
-    return (
-        t**2 - near**2 - jnp.log(jax.scipy.special.erfc(near) / 2 * _TAIL / jnp.maximum(t, _TAIL))
-    )
+    xp = terms.mahalanobis.__array_namespace__()
+    erfc = special.erfc if xp is np else jax.scipy.special.erfc
+    t = xp.sqrt(terms.mahalanobis / 8)
+    near = xp.minimum(t, _TAIL)
+    return t**2 - near**2 - xp.log(erfc(near) / 2 * _TAIL / xp.maximum(t, _TAIL))
 
 
 @register("index", supervised=True, of_terms=_of_terms, by_priors=True)
