@@ -8,6 +8,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -68,9 +69,10 @@ def timed(work: Callable[[], Any], repeats: int = 2) -> Timing:
 
 
 def peak_heap(work: Callable[[], Any], pid: int | str = "self", seconds: float = 0.005) -> float:
-    """A whole process's largest heap during `work`, in MB, sampled every `seconds`. Linux only.
+    """The largest heap of a process and its children together, in MB, during `work`. Linux only.
 
-    The heap is resident anonymous memory: it counts JAX's buffers, and no mapped file.
+    It is sampled every `seconds`. The heap is resident anonymous memory: it counts JAX's buffers,
+    and no mapped file.
     """
     peak, finished = _heap(pid), threading.Event()
 
@@ -91,5 +93,16 @@ def peak_heap(work: Callable[[], Any], pid: int | str = "self", seconds: float =
 
 def _heap(pid: int | str) -> float:
     """0 once the process has ended."""
-    _, is_alive, rest = Path(f"/proc/{pid}/status").read_text().partition("RssAnon:")
-    return int(rest.split()[0]) * 1024 / 1e6 if is_alive else 0.0
+    with suppress(OSError):
+        _, is_alive, rest = Path(f"/proc/{pid}/status").read_text().partition("RssAnon:")
+        own = int(rest.split()[0]) * 1024 / 1e6 if is_alive else 0.0
+        return own + sum(map(_heap, _children(pid)))
+    return 0.0
+
+
+def _children(pid: int | str) -> list[str]:
+    found = []
+    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+        with suppress(OSError):  # its thread has ended
+            found += listing.read_text().split()
+    return found

@@ -10,7 +10,7 @@ import ppx
 from ppx.registry import catalogue
 from ppx.runner.process import tune_process
 
-pytest_plugins = ["tests.commands"]
+pytest_plugins = ["tests.commands", "tests.slow_list"]
 
 # A test run in the background ignores SIGINT, and the commands that it starts would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
