@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -24,6 +24,8 @@ class Study:
     ----------
     answer : str
         The verdict in plain words, with its cautions.
+    verdicts : list of dict
+        The same as plain data, one for each trait or data set: kind, figures, remedy and cautions.
     table : pandas.DataFrame
         A row a job, best first: its metrics, choices and swept values, `status`, `error` and `dir`.
     model : Model or None
@@ -49,6 +51,11 @@ class Study:
     def answer(self) -> str:
         """In plain words, with what would make it untrue."""
         return self._outcome.report.answer.text
+
+    @property
+    def verdicts(self) -> list[dict[str, Any]]:
+        """The answer as plain data, for a program to act on."""
+        return self._outcome.report.answer.as_data()
 
     @property
     def methods(self) -> str:

@@ -13,7 +13,6 @@ from ppx.file_inputs import TEST_KEYS
 from ppx.notes import collect_notes, note
 from ppx.registry import lookup
 from ppx.report.labels import label_of
-from ppx.report.ranking import merit
 from ppx.runner.config.composer import Composer
 from ppx.runner.config.overrides import Axis, Interval
 from ppx.runner.config.plan import plan
@@ -21,6 +20,7 @@ from ppx.runner.config.request import Request
 from ppx.runner.launch.launcher import import_extra
 from ppx.runner.spec import JobSpec, digest
 from ppx.verdicts.record import Record
+from ppx.verdicts.standing import merit
 
 ROUND = 4
 """Trials drawn together. It does not follow `-j`, so that the trials do not either."""
