@@ -74,6 +74,10 @@ class Target(ABC):
     def predictions(self, **tests: Any) -> Predictions:
         """The record of some tests, from the fields of `Predictions`."""
 
+    @abstractmethod
+    def metrics(self, tests: Any, /) -> dict[str, float]:
+        """The scores of what `predictions` gave."""
+
     # What a saved model gives
 
     @abstractmethod

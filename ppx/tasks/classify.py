@@ -20,7 +20,8 @@ from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.assessment import Assessment, small_map
 from ppx.tasks.base.supervised.splits import Replicates
 from ppx.tasks.base.supervised.strangers import add_new_class_rate, add_strangers
-from ppx.wording import listed
+from ppx.tasks.base.supervised.wild_values import add_score_without_wild_values
+from ppx.wording import counted, listed
 
 MOST_CURVE_FEATURES = 50
 """The curve has long levelled off by then, and each point costs a determinant a pair."""
@@ -80,6 +81,7 @@ def classify(
         tally = classes.predictions(**assessed.tests)
         _warn_of_untested_classes(assessed)
         result = assessed.result(tally, classes.metrics(tally))
+        add_score_without_wild_values(result, assessed)
         add_strangers(result, assessed.job, assessed.trials)
         rows, units = assessed.fitted_rows, assessed.first.units
         add_new_class_rate(result, assessed.job, assessed.model, rows, units)
@@ -93,19 +95,20 @@ def classify(
 
 def _warn_of_untested_classes(assessed: Assessment) -> None:
     data, labels = assessed.job.data, require_labels(assessed.job.data)
-    left_out = np.unique(
-        np.concatenate([np.setdiff1d(t.split.test, t.rows) for t in assessed.trials])
-    )
-    if len(left_out):
-        names = [data.class_names[code] for code in np.unique(labels[left_out])]
+    sizes = np.bincount(labels[labels >= 0], minlength=len(data.class_names))
+    is_trained, is_tested = np.zeros((2, len(sizes)), bool)
+    for trial in assessed.trials:
+        is_trained[labels[trial.split.train]] = True
+    is_tested[labels[assessed.rows]] = True
+    untested = {data.class_names[k]: int(sizes[k]) for k in np.flatnonzero(is_trained & ~is_tested)}
+    if untested:
+        named = (f"{name} ({counted(size, 'sample')})" for name, size in untested.items())
         caveat(
-            f"{len(left_out)} test samples are left out of their split's score, as it has no "
-            f"training sample of their class: {listed(names, 8)}."
+            f"No split tests these classes, so no accuracy covers them: {listed(named, 8)}.",
+            "Label each of them in a second place or group.",
+            kind="untested_classes",
+            sizes=untested,
         )
-    trained = np.concatenate([np.unique(labels[trial.split.train]) for trial in assessed.trials])
-    if len(untested := np.setdiff1d(trained, np.r_[labels[assessed.rows], labels[left_out]])):
-        names = [data.class_names[code] for code in untested]
-        caveat(f"No split tests these classes, so no accuracy covers them: {listed(names, 8)}.")
 
 
 def distance_curves(features: Features, train: Dataset) -> dict[str, Mapping[int, float]]:

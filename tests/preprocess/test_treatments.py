@@ -79,3 +79,12 @@ def test_a_row_of_totals_is_no_channel(tmp_path):
     file.write_text("name,centre,width\ngreen,550,20\nred,660,40\nTotal,1210,60\n")
     with pytest.raises(PpxError, match=r"Line 4 .* 'Total'"):
         read_responses(str(file))
+
+
+def test_msc_says_when_it_turns_a_spectrum_over():
+    rising = np.linspace(0.1, 0.5, 20) * np.array([[1.0], [1.2], [0.9]])
+    step = ppx.make("preprocess", "msc").fit(rising)
+    for spectra, is_said in ((rising, False), (rising[:, ::-1], True)):
+        with collect_notes() as notes:
+            step.transform(spectra)
+        assert any("upside down" in text for text in notes) == is_said

@@ -21,6 +21,7 @@ from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.assessment import Assessment, small_map
 from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
 from ppx.tasks.base.supervised.splits import Replicates
+from ppx.tasks.base.supervised.wild_values import add_score_without_wild_values
 from ppx.tasks.regress.facts import CalibrationFacts
 from ppx.tasks.regress.samples import add_samples
 from ppx.tasks.regress.statistics import (
@@ -94,6 +95,7 @@ def regress(
         assessed = Assessment.of(job, replicates, refit)
         residuals = Residuals(**assessed.tests)
         result = assessed.result(residuals, _metrics(assessed, residuals))
+        add_score_without_wild_values(result, assessed)
         model = assessed.model
         _add_statistics(result, assessed)
     _warn_of_poor_coverage(result.metrics["coverage"])

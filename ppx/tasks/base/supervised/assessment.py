@@ -77,11 +77,13 @@ class Assessment:
     def tests(self) -> dict[str, Any]:
         """The fields of `Predictions`."""
         counts, units = [len(trial.rows) for trial in self.trials], self.first.counted_by
+        blocks = self.first.neighbourhoods
         fields = {
             "rows": self.rows,
             "truth": self.target.truth(self.job.data)[self.rows],
             "predicted": np.concatenate([trial.predicted for trial in self.trials]),
             "units": None if units is None else units[self.rows],
+            "blocks": None if blocks is None else blocks[self.rows],
             "splits": np.repeat(np.arange(len(counts)), counts),
             "overlap": overlap([trial.split for trial in self.trials]),
         }

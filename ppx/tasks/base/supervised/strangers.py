@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ppx.evaluation.accuracy import UNKNOWN
+from ppx.evaluation.split import strata
 from ppx.models.model import Model
 from ppx.models.novelty import detection_rate
 from ppx.tasks.base.job import Job
@@ -14,7 +15,7 @@ from ppx.tasks.base.supervised.handover import described_samples, with_domain
 from ppx.tasks.base.supervised.instrument import as_read
 from ppx.tasks.base.supervised.trial import Trial
 from ppx.tasks.base.verdict import Verdict
-from ppx.wording import counted
+from ppx.wording import counted, listed
 
 MOST_JUDGED_SPLITS = 3
 """Each costs a fit of the novelty, and later splits mostly meet the same strangers again."""
@@ -37,14 +38,16 @@ class Strangers(Verdict):
 
     kind = "strangers"
     count: int
+    classes: list[str]
     flagged: float
     are_in_score: bool
 
     def sentence(self) -> str:
-        where = "count in the accuracy" if self.are_in_score else "are scored apart"
+        where = "The accuracy counts them" if self.are_in_score else "The accuracy leaves them out"
         return (
-            f"Test samples of classes that training lacks ({counted(self.count, 'sample')}) "
-            f"{where}: {self.flagged:.0%} of them were flagged as unfamiliar."
+            f"Training lacks the class of {counted(self.count, 'test sample')} "
+            f"({listed(self.classes, 4)}), and {self.flagged:.0%} of those were flagged as "
+            f"unfamiliar. {where}."
         )
 
 
@@ -66,11 +69,13 @@ def add_strangers(result: Result, job: Job, trials: Sequence[Trial]) -> None:
         _are_unfamiliar(job, trial, trial.strangers) | (trial.called_strangers == UNKNOWN)
         for trial in met[:MOST_JUDGED_SPLITS]
     ]
-    count = len(np.unique(np.concatenate([trial.strangers for trial in met])))
+    rows = np.unique(np.concatenate([trial.strangers for trial in met]))
+    count, codes = len(rows), np.unique(strata(job.data)[rows])
+    classes = [job.data.class_names[code] for code in codes]
     share = float(np.concatenate(flagged).mean())
     result.metrics |= {"n_strangers": float(count), "strangers_flagged": share}
     are_in_score = met[0].model.predictor[0].decides_by_novelty
-    result.remark(Strangers(count=count, flagged=share, are_in_score=are_in_score))
+    result.remark(Strangers(count=count, classes=classes, flagged=share, are_in_score=are_in_score))
 
 
 def add_new_class_rate(
