@@ -18,7 +18,7 @@ from ppx.models.folded_evidence import FoldedEvidence, can_fold
 from ppx.models.pipeline import Pipeline
 from ppx.roles.capabilities import is_thread_safe
 from ppx.roles.estimators import LayerHead, SceneHead
-from ppx.stats.folding import Folded, is_large
+from ppx.stats.folding import Folded, Function, is_large
 from ppx.stats.pieces import in_pieces
 
 MOST_IN_DOUBLE = 2**24
@@ -79,16 +79,14 @@ def with_outputs(
 
 def in_one_pass(model: Pipeline, matched: Dataset) -> np.ndarray:
     evidence = FoldedEvidence.of(model, Folded.of(_treated(model, matched), np.float64))
-    of_piece = single_precision.tried(evidence) or evidence.outcomes
+    of_piece: Function = single_precision.tried(evidence) or evidence.outcomes
     is_safe = is_thread_safe(model.head) and is_thread_safe(model.features.reducer)
     if not (is_safe or evidence.is_all_folded):
         of_piece = _one_at_a_time(of_piece)
     return in_pieces(of_piece, evidence.folded.stored, "Predicting")
 
 
-def _one_at_a_time(
-    function: Callable[[np.ndarray], np.ndarray],
-) -> Callable[[np.ndarray], np.ndarray]:
+def _one_at_a_time(function: Function) -> Function:
     lock = Lock()
 
     def locked(samples: np.ndarray) -> np.ndarray:

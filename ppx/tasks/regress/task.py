@@ -187,7 +187,8 @@ def _add_model(result: Result, model: Model, data: Dataset) -> None:
     )
     result.add(facts)
     if trait.intervals is not None:
-        grid = np.linspace(*np.quantile(result.arrays["predicted"], [0, 1]), 100)
+        predicted = result.arrays["predicted"]
+        grid = np.linspace(predicted.min(), predicted.max(), 100)
         result.arrays["intervals"] = np.column_stack([grid, *trait.interval(grid)])
     _add_weights(result, model)
     if result.layers:
