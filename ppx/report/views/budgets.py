@@ -6,34 +6,32 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ppx.report.answers.budgets import (
-    Budgets,
+from ppx.report.band_figures import band_axis_name, half_spacing, label_spectrum
+from ppx.report.channel_figures import channel_rows, draw_backdrop, draw_channels, has_shares
+from ppx.report.hints import as_guide, in_step, with_numbers
+from ppx.report.instrument_figures import sensor_panels
+from ppx.report.panel import Panel, sweep_view
+from ppx.report.ranking import Ranking
+from ppx.report.score_axes import score_and_interval, score_columns, score_label, trait_of
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.report.style import GRID, INK, PALE, colour, legend_above, new_figure
+from ppx.verdicts.budgets import Budgets
+from ppx.verdicts.chance import guess_of
+from ppx.verdicts.channels import (
     budget_text,
     channel_text,
+    channels_of,
     channels_text,
     count_of,
     steadiness_text,
 )
-from ppx.report.answers.scores import is_trait, score_text
-from ppx.report.band_figures import band_axis_name, label_spectrum
-from ppx.report.channel_figures import (
-    INK,
-    PALE,
-    channel_rows,
-    draw_backdrop,
-    draw_channels,
-)
-from ppx.report.class_figures import GRID
-from ppx.report.hints import as_guide, in_step, with_numbers
-from ppx.report.panel import Panel, sweep_view
-from ppx.report.ranking import Ranking
-from ppx.report.record import Record
-from ppx.report.score_axes import score_and_interval, score_columns, score_label
-from ppx.report.style import colour, new_figure
+from ppx.verdicts.record import Record
+from ppx.verdicts.scores import is_trait, measure_of, score_of
 
 STAND_INS_CAPTION = (
-    "A stand-in adds at least four fifths of what the channel adds to the others, on the training "
-    "samples. Move one channel at a time. channels.csv, beside this page, has these rows."
+    "At another place, a channel adds at least four fifths of what it adds now, on the training "
+    "samples. These are choices for a new design, one channel at a time, and not tolerances. "
+    "channels.csv, beside this page, has these rows."
 )
 MOST_SETS = 4
 
@@ -46,15 +44,17 @@ def budgets(records: Sequence[Record]) -> Iterator[Panel]:
         if (found := Budgets.among(own)) is None:
             continue
         tag = f"_{number}" * (len(sets) > 1)
-        where = f": {own[0].details.get('trait', f'set {number}')}" * (len(sets) > 1)
+        where = f": {trait_of(own[0]) or f'set {number}'}" * (len(sets) > 1)
         yield _overview(found, own, f"budgets{tag}", where)
         if not found.is_at_chance:
             title = f"The {budget_text(found.chosen)}, and what could stand in for each{where}"
             yield Panel(
                 f"channels{tag}", title, channel_rows(found.chosen), STAND_INS_CAPTION, True
             )
-        yield _regions(found, f"regions{tag}", where)
-        yield Panel(f"each_budget{tag}", f"Each budget{where}", _each_budget(found), leads=True)
+            yield from sensor_panels(found.chosen, tag, where, leads=True)
+            if has_shares(found.chosen):
+                yield _regions(found, f"regions{tag}", where)
+            yield Panel(f"each_budget{tag}", f"Each budget{where}", _each_budget(found), leads=True)
 
 
 def _overview(found: Budgets, records: Sequence[Record], name: str, where: str) -> Panel:
@@ -69,7 +69,8 @@ def _overview(found: Budgets, records: Sequence[Record], name: str, where: str) 
     label_spectrum(right, found.chosen)
     caption = (
         "Left: the score on held-out samples, with its 95% interval; the channels are chosen anew "
-        f"in every split. Right: the {budget_text(found.chosen)} of the saved model"
+        "in every split. Right: the channels of the budget with the ring, as chosen for its saved "
+        "model"
     )
     caption += ", which mean nothing here." if found.is_at_chance else "."
     steps = [_step_text(job) for job in found.jobs]
@@ -77,7 +78,7 @@ def _overview(found: Budgets, records: Sequence[Record], name: str, where: str) 
 
 
 def _step_text(job: Record) -> str:
-    score = f"{budget_text(job).capitalize()}: {score_text(job)}."
+    score = f"{budget_text(job).capitalize()}: {score_of(job).text()}."
     return f"{score} {channels_text(job)} {steadiness_text(job)}"
 
 
@@ -99,33 +100,33 @@ def _draw_curves(axes: Axes, found: Budgets, records: Sequence[Record]) -> None:
         whole = score_and_interval(found.all_bands)[0]
         axes.axhline(whole, color=INK, linestyle="--", linewidth=1, label=found.all_bands.label)
     if found.is_at_chance:
-        chance = found.chosen.details["chance"] * (1 if is_trait(found.chosen) else 100)
+        guess = guess_of(found.chosen, measure_of(found.chosen))
+        chance = guess.value * (1 if is_trait(found.chosen) else 100)
         axes.axhline(chance, color=PALE, linestyle=":", label="chance")
     axes.set(xlabel="number of channels", ylabel=score_label(found.chosen))
     axes.set_xticks([count for count in counts if count <= 6 or count % 5 == 0 or count == 8])
     axes.grid(color=GRID)
-    axes.legend(loc="upper right" if is_trait(found.chosen) else "lower right")
+    legend_above(axes, 2)
 
 
 def _regions(found: Budgets, name: str, where: str) -> Panel:
     figure, (axes,) = new_figure(size=(8.6, 1.1 + 0.2 * len(found.jobs)))
-    wavelengths = found.chosen.arrays["wavelengths"]
-    grid = np.linspace(wavelengths.min(), wavelengths.max(), 400)
-    nearest = np.abs(grid[:, None] - wavelengths).argmin(axis=1)
+    axis = SpectralAxis.of(found.chosen)
+    positions = axis.positions
+    grid = np.linspace(positions.min(), positions.max(), 400)
+    nearest = np.abs(grid[:, None] - positions).argmin(axis=1)
     shares = np.array([job.arrays["region_share"][nearest] for job in found.jobs])
-    is_gap = (
-        np.abs(grid - wavelengths[nearest]) > 2 * np.median(np.abs(np.diff(wavelengths))) + 1e-9
-    )
+    is_gap = np.abs(grid - positions[nearest]) > 4 * half_spacing(positions) + 1e-9
     shares[:, is_gap] = np.nan
     extent = (grid[0], grid[-1], len(shares) - 0.5, -0.5)
     image = axes.imshow(100 * shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", extent=extent)
     numbers = {
         f"splits (%), budget {count_of(j)}": 100 * j.arrays["region_share"] for j in found.jobs
     }
-    with_numbers(image, {band_axis_name(found.chosen): wavelengths, **numbers})
+    with_numbers(image, {band_axis_name(found.chosen): positions, **numbers})
     dots = []
     for row, job in enumerate(found.jobs):
-        centres = [channel["wavelength_nm"] for channel in job.details["channels"]]
+        centres = axis.shown([channel["wavelength_nm"] for channel in channels_of(job)])
         dots += [(centre, row, count_of(job)) for centre in centres]
     x, y, counts = np.transpose(dots)
     (line,) = axes.plot(x, y, "o", color=colour(1), markersize=3.5)
@@ -143,7 +144,6 @@ def _regions(found: Budgets, name: str, where: str) -> Panel:
 
 
 def _each_budget(found: Budgets) -> pd.DataFrame:
-    unit = " (nm)" * found.chosen.details["has_wavelengths"]
-    places = [", ".join(map(channel_text, job.details["channels"])) for job in found.jobs]
+    places = ["; ".join(channel_text(each, job) for each in channels_of(job)) for job in found.jobs]
     scores = {name: [f"{x:.3g}" for x in own] for name, own in score_columns(found.jobs).items()}
-    return pd.DataFrame({"channels": map(count_of, found.jobs), **scores, f"where{unit}": places})
+    return pd.DataFrame({"channels": map(count_of, found.jobs), **scores, "where": places})

@@ -4,25 +4,31 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppx.report.channel_figures import CHANNELS_CAPTION, channel_rows, channels_figure
+from ppx.report.channel_figures import channel_rows, channels_caption, channels_figure
 from ppx.report.hints import with_numbers
+from ppx.report.instrument_figures import sensor_panels
 from ppx.report.panel import Panel, job_view
-from ppx.report.record import Record
+from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import new_figure
+from ppx.tasks.base.supervised.facts import ChannelFacts
+from ppx.verdicts.record import Record
 
 
 @job_view("classify", "regress")
 def channels(record: Record) -> Iterator[Panel]:
-    if "channels" in record.details:
-        yield Panel("channels", "The chosen channels", channels_figure(record), CHANNELS_CAPTION)
+    if record.has(ChannelFacts):
+        figure, caption = channels_figure(record), channels_caption(record)
+        yield Panel("channels", "The chosen channels", figure, caption)
         yield Panel("channel_table", "How sure each channel is", channel_rows(record))
+    yield from sensor_panels(record)
 
 
 @job_view("classify", "regress")
 def pairs_of_bands(record: Record) -> Iterator[Panel]:
     if "pair_map" not in record.arrays:
         return
-    places, scores = record.arrays["map_wavelengths"], record.arrays["pair_map"]
+    axis = SpectralAxis.of(record)
+    places, scores = axis.shown(record.arrays["map_wavelengths"]), record.arrays["pair_map"]
     grid = np.linspace(places.min(), places.max(), 2 * len(places))
     nearest = np.abs(grid[:, None] - places).argmin(axis=1)
     is_gap = np.abs(grid - places[nearest]) > 2 * np.median(np.abs(np.diff(places)))
@@ -33,10 +39,9 @@ def pairs_of_bands(record: Record) -> Iterator[Panel]:
     )
     numbers = {f"a = {place:.6g}": own for place, own in zip(places, scores.T, strict=True)}
     with_numbers(image, {"b": places, **numbers})
-    a, b = record.arrays["wavelengths"][record.arrays["pairs"]].T
+    a, b = axis.positions[record.arrays["pairs"]].T
     axes.plot(a, b, "o", markerfacecolor="none", color="white", markersize=10, markeredgewidth=1.8)
-    unit = "wavelength (nm)" if record.details["has_wavelengths"] else "band"
-    axes.set(xlabel=f"a: {unit}", ylabel=f"b: {unit}")
+    axes.set(xlabel=f"a: {axis.name}", ylabel=f"b: {axis.name}")
     figure.colorbar(image, label="R squared of (a - b) / (a + b)")
     chosen = ", ".join(f"({x:.0f}, {y:.0f})" for x, y in zip(a, b, strict=True))
     caption = (
