@@ -12,7 +12,7 @@ from importlib import import_module
 from ppx.cli import interruption
 from ppx.cli.parser import parse
 from ppx.errors import PpxError
-from ppx.runner.process import out_of_memory, tune_process
+from ppx.runner.process import import_estimator_base, out_of_memory, tune_process
 from ppx.writing.atomic import WriteError
 
 
@@ -57,6 +57,8 @@ def _dispatch(args: Namespace) -> int:
 
     tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that half files are removed
+    if hasattr(args, "model"):
+        import_estimator_base()
     with attended() as args.terminal:
         if args.command != "run":  # which starts its workers first
             for path in getattr(args, "plugin", ()):

@@ -6,7 +6,10 @@ import gc
 import os
 import platform
 import re
+import sys
 from contextlib import suppress
+from importlib import import_module
+from types import ModuleType
 
 from ppx.registry.settings_cache import keep_settings_in
 from ppx.runner.locations import cache_folder
@@ -49,6 +52,34 @@ def cache_compilations() -> None:
         return
     os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(folder))
     os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+
+
+def import_estimator_base() -> None:
+    """Import scikit-learn's base without `scipy.stats`, which would be half of its time.
+
+    scikit-learn imports that package for one rarely used function, which it reaches as
+    `scipy.stats.mode`. SciPy loads its packages on such a first use. So a stand-in answers the
+    import, and is gone afterwards. If anything is asked of it meanwhile, it loads the real one.
+    """
+    name = "scipy.stats"
+    stand_in = ModuleType(name)
+
+    def withdraw() -> None:
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+
+    def of_the_real_one(attribute: str) -> object:
+        if attribute.startswith("__") and attribute != "__path__":  # a mere inspection
+            raise AttributeError(attribute)
+        withdraw()
+        return getattr(import_module(name), attribute)
+
+    vars(stand_in)["__getattr__"] = of_the_real_one
+    sys.modules.setdefault(name, stand_in)
+    try:
+        import_module("sklearn.base")
+    finally:
+        withdraw()
 
 
 def mend_compilation_cache(warning: str) -> bool:

@@ -170,3 +170,17 @@ def test_a_single_job_in_a_real_process(tmp_path):
         loaded = set(said.rpartition("loaded:")[2].split())
         assert "matplotlib" in loaded
         assert not loaded & {"sklearn", "jax", "mlflow", "scipy.stats"}
+
+
+@pytest.mark.slow
+def test_scikit_learn_works_though_its_base_came_without_scipy_stats():
+    code = """if True:
+        import sys
+        from ppx.runner.process import import_estimator_base
+        import_estimator_base()
+        assert "sklearn.base" in sys.modules and "scipy.stats" not in sys.modules
+        from sklearn.impute import SimpleImputer
+        filled = SimpleImputer(strategy="most_frequent").fit_transform([[2], [2], [float("nan")]])
+        assert filled[2, 0] == 2 and sys.modules["scipy.stats"].norm.cdf(0) == 0.5
+    """
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)

@@ -12,6 +12,7 @@ from ppx.reading.base.unzipping import remove_unzipped
 from ppx.registry import entries
 from ppx.registry.plugins import load_plugin_file
 from ppx.runner.child import connect
+from ppx.runner.process import import_estimator_base
 from ppx.runner.spec import JobSpec
 from ppx.writing.atomic import WriteError
 
@@ -26,6 +27,7 @@ def serve() -> None:
     inbox: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_relay, args=(messages, inbox), daemon=True).start()
 
+    import_estimator_base()
     from ppx.runner.execute import Executor
 
     with collect_notes():  # the parent has said them
