@@ -17,9 +17,11 @@ from ppx.stats.tuning import spanned_axes
 from ppx.transfer.base.bins import binned, weights_on_bands
 from ppx.transfer.base.reference import MOST_BINS
 
-FALSE_ALARMS = 0.03
+FALSE_ALARMS = 0.04
 """Of known samples lie past the limit. With the applicability domain's, that makes about 5%."""
-MOST_AXES, SAMPLES_AN_AXIS = 64, 3
+FEW_CHANNELS, THEIR_FALSE_ALARMS = 20, 0.025
+"""So few channels were chosen to part these very samples, and new ones stray further."""
+MOST_AXES, SAMPLES_AN_AXIS = 64, 4
 """Weaker axes add noise, and every axis is paid for in each pixel of a scene."""
 MOST_PROTOTYPES, MOST_FITTED = 96, 600
 """Training samples that distances are taken to, and that are learnt from. More notice no more."""
@@ -116,25 +118,29 @@ class ClassNovelty:
     ) -> "ClassNovelty | None":
         if len(values) < FEWEST_SAMPLES or np.bincount(codes).max() < 3 or codes.max() == 0:
             return None
-        held_out = []
+        # Every fit has as many axes, or the folds' distances would be shorter than the last one's.
+        held_out, n_axes = [], min(MOST_AXES, len(values) // SAMPLES_AN_AXIS)
         for kept, held in inner_folds(codes, 5, groups):
-            if (fit := cls._without_limit(values[kept], codes[kept])) is None:
+            if (fit := cls._without_limit(values[kept], codes[kept], n_axes)) is None:
                 return None
             held_out.append(fit._log_distances(fit.scores(values[held])))
             if sum(each.shape[1] for each in held_out) >= most_held:
                 break
-        logs, whole = np.hstack(held_out), cls._without_limit(values, codes)
+        logs, whole = np.hstack(held_out), cls._without_limit(values, codes, n_axes)
         if whole is None:
             return None
         weights = 1 / np.maximum(logs.std(axis=1), _TINY) * (logs.std(axis=1) > _TINY)
         weights /= 2 * weights.sum() or 1.0  # the distances are squared, and the novelty is not
-        limit = np.quantile(weights @ logs, 1 - FALSE_ALARMS)
+        share = FALSE_ALARMS if values.shape[1] > FEW_CHANNELS else THEIR_FALSE_ALARMS
+        limit = np.quantile(weights @ logs, 1 - share)
         return replace(whole, weights=weights, limit=float(limit))
 
     @classmethod
-    def _without_limit(cls, values: np.ndarray, codes: np.ndarray) -> "ClassNovelty | None":
+    def _without_limit(
+        cls, values: np.ndarray, codes: np.ndarray, n_axes: int
+    ) -> "ClassNovelty | None":
         stats = ClassStats.of(values, codes)
-        if (projection := _whitening(stats)) is None:
+        if (projection := _whitening(stats, n_axes)) is None:
             return None
         offset, labels = -projection @ stats.mean, stats.labels
         scores = values @ projection.T + offset
@@ -175,11 +181,11 @@ def _fitted_part(
     return binned(measured[rows], MOST_BINS), codes[rows], None if groups is None else groups[rows]
 
 
-def _whitening(stats: ClassStats) -> np.ndarray | None:
+def _whitening(stats: ClassStats, n_axes: int) -> np.ndarray | None:
     """Axes x features. Within classes the scores are white, and the first ones span the means."""
     noise = band_noise(stats, [slice(0, stats.n_features)])
     scaled = stats.standardised(noise)
-    axes = spanned_axes(scaled.samples)[1][: min(MOST_AXES, len(stats.labels) // SAMPLES_AN_AXIS)]
+    axes = spanned_axes(scaled.samples)[1][:n_axes]
     if len(axes) == 0:
         return None
     reduced = scaled.project(axes)

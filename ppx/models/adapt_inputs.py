@@ -1,0 +1,272 @@
+"""From what a user gives to adapt a model with, to the samples that a transfer is fitted on."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ppx.data.dataset import Dataset
+from ppx.errors import PpxError
+from ppx.models.adapt_standards import paired_by_id, require_alike, require_same_count
+from ppx.models.bands import Match, NewSpectra
+from ppx.models.pipeline import Pipeline
+from ppx.models.refusals import refuse_lost_bands, refuse_other_units
+from ppx.notes import caveat, note
+from ppx.targets import Classes, Trait
+from ppx.transfer.base.bins import binned
+from ppx.transfer.base.method import TrainingSet
+from ppx.transfer.base.reference import MOST_BINS, Reference
+from ppx.transfer.base.samples import NewSamples, Scans
+from ppx.wording import counted, listed
+
+FEWEST = 3
+"""Independent samples: with one left out, two still give a mean and a spread."""
+MOST_FITTED = 400
+"""New samples. The work grows with the cube of their number, and this many suffice to train on."""
+MOST_UNLABELLED = 300
+"""At a fifth of a label's weight each, more would outvote both the labels and the old data."""
+MOST_LACKING = 0.02
+"""Of a model's bands, that another grid may lack at its ends before the loss is tried."""
+STRANGER = -2
+"""The code of a label that is none of the model's classes. No label at all is -1."""
+
+
+class Given(NamedTuple):
+    """The new `samples`, and for each a number that its replicates share."""
+
+    samples: NewSamples
+    units: np.ndarray
+    grid: np.ndarray | None
+    """The new instrument's wavelengths, if its spectra had to be resampled."""
+
+
+def require_adaptable(model: Pipeline) -> None:
+    if model.target is None or model.target.task not in (Classes.task, Trait.task):
+        raise PpxError(
+            f"This model is of task={model.task}. Only a model of classes or of a trait can be "
+            "adapted, or have samples picked for it."
+        )
+    if model.spatial is not None:
+        raise PpxError(
+            "This model uses each pixel's neighbours, and only a model of single spectra can be "
+            "adapted. Fit one with spatial=none."
+        )
+
+
+def on_model_bands(model: Pipeline, spectra: NewSpectra, force: bool) -> Match:
+    """Another resolution is what adapting is for, but a range that is missing is refused."""
+    match = model.axis.match(spectra, model.channels)
+    if not force:
+        if match.lacking.sum() > MOST_LACKING * model.channels.bands.sum():
+            refuse_lost_bands(model, match)
+        refuse_other_units(model, match.data)
+    return match
+
+
+def reference_of(model: Pipeline, old: TrainingSet | None = None) -> Reference:
+    """The model's summary of its training data. One of ppx 0.2 has only its probes to offer."""
+    if model.reference is not None:
+        return model.reference
+    if old is not None:
+        return Reference.of(model.measured(old.spectra), old.truth, old.groups)
+    if model.probes is None:
+        raise PpxError(
+            "This model was saved by ppx 0.1, and holds nothing of its training data. Run its "
+            "job again."
+        )
+    note(
+        f"This model was saved by ppx 0.2, and holds only {len(model.probes)} of its training "
+        "spectra. It adapts better if you run its job again."
+    )
+    predicted = model.predictor[0].decision(model.outputs(model.probes))
+    return Reference.of(model.measured(model.probes), predicted, None)
+
+
+def old_training_set(model: Pipeline, old_data: NewSpectra, force: bool) -> TrainingSet:
+    truth, is_known = _truth(model, old_data, None)
+    if truth is None:
+        raise PpxError(
+            f"The old data needs its {model.predictor[0].flag} too. In Python, pass the Dataset "
+            "that ppx.read gives."
+        )
+    data, rows = on_model_bands(model, old_data, force).data, np.flatnonzero(is_known)
+    return TrainingSet(data.take(rows), truth[rows], _units(data, rows))
+
+
+def given_samples(
+    model: Pipeline,
+    reference: Reference,
+    new: NewSpectra,
+    y: ArrayLike | str | None,
+    standards: NewSpectra | None,
+    same_population: bool,
+    force: bool,
+) -> Given:
+    if same_population and (y is not None or standards is not None):
+        raise PpxError(
+            "The same population is what to assume when there are no lab values, labels or "
+            "standards. Give it alone, or leave it out."
+        )
+    match = on_model_bands(model, new, force)
+    data, old = match.data, None
+    truth, is_known = (None, np.ones(0, bool)) if same_population else _truth(model, new, y)
+    if truth is not None and len(truth) != data.n_samples:
+        raise PpxError(f"y has {len(truth)} values, and there are {data.n_samples} new spectra.")
+    if standards is not None:
+        rows, old, units = _standards(model, data, new, standards, force)
+        if truth is not None and not is_known[rows].all():
+            note("Some standards have no lab value or label, so none of those are used.")
+            truth = None
+    else:
+        rows = _labelled_rows(model, data, truth, is_known, same_population)
+        units = _units(data, rows)
+
+    others = np.setdiff1d(np.arange(data.n_samples), rows)
+    if truth is not None:
+        others, truth = others[truth[others] != STRANGER], truth[rows]
+    _require_enough(model, reference, units, truth)
+    others = evenly(others, MOST_UNLABELLED)
+    scans = Scans.of(model, data.take(np.r_[rows, others]))
+    own, unlabelled = scans[: len(rows)], scans[len(rows) :]
+    return Given(NewSamples(model, reference, own, truth, old, unlabelled), units, match.grid)
+
+
+def evenly(rows: np.ndarray, most: int) -> np.ndarray:
+    return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+
+
+def _labelled_rows(
+    model: Pipeline,
+    data: Dataset,
+    truth: np.ndarray | None,
+    is_known: np.ndarray,
+    same_population: bool,
+) -> np.ndarray:
+    if same_population:
+        return evenly(np.arange(data.n_samples), MOST_FITTED)
+    if truth is None:
+        raise PpxError(
+            f"Say what is known of the new samples: --{model.predictor[0].flag}, --standards or "
+            "--same-population (in Python: y, standards or same_population)."
+        )
+    rows = np.flatnonzero(is_known)
+    if len(rows) > MOST_FITTED:
+        note(
+            f"{MOST_FITTED} of the {len(rows):,} new samples are used. With so many, a model "
+            "that is trained on them may do better."
+        )
+    return np.sort(evenly(rows[np.argsort(truth[rows], kind="stable")], MOST_FITTED))
+
+
+def _standards(
+    model: Pipeline, data: Dataset, new: NewSpectra, standards: NewSpectra, force: bool
+) -> tuple[np.ndarray, Scans, np.ndarray]:
+    """The new rows that are standards, the old scan of each, and their units."""
+    old = on_model_bands(model, standards, force).data
+    if (ids := paired_by_id(new, standards)) is None:
+        require_same_count(data.n_samples, old.n_samples)
+        rows = evenly(np.arange(data.n_samples), MOST_FITTED)
+        spectra, units = old.take(rows), _units(data, rows)
+    else:
+        rows = evenly(np.flatnonzero(np.isin(*ids)), MOST_FITTED)
+        scans = (old.take(np.flatnonzero(ids[1] == each)) for each in ids[0][rows])
+        spectra = np.array([replicates.mean(axis=0) for replicates in scans])
+        units = np.unique(ids[0][rows], return_inverse=True)[1]
+    if not force and len(np.unique(units)) >= FEWEST:
+        pairs = (binned(model.measured(each), MOST_BINS) for each in (data.take(rows), spectra))
+        require_alike(*pairs, is_by_id=ids is not None)
+    return rows, Scans.of(model, spectra), units
+
+
+def _units(data: Dataset, rows: np.ndarray) -> np.ndarray:
+    if data.groups is None:
+        return np.arange(len(rows))
+    return np.unique(data.groups[rows], return_inverse=True)[1]
+
+
+def _require_enough(
+    model: Pipeline, reference: Reference, units: np.ndarray, truth: np.ndarray | None
+) -> None:
+    if (count := len(np.unique(units))) < FEWEST:
+        what = counted(count, "sample" if count == len(units) else "group")
+        raise PpxError(
+            f"Adapting needs at least {FEWEST} new samples, and got {what} to learn from. About "
+            "ten usually do, and `ppx pick` says which."
+        )
+    target = model.predictor[0]
+    if truth is None or not isinstance(target, Classes):
+        return
+    if len(np.unique(truth)) < 2:
+        raise PpxError(
+            f"The new samples are all of one class, '{target.names[truth[0]]}', so a change in "
+            "that class cannot be told from a change in all. Label samples of two classes or more."
+        )
+    if len(untrained := np.setdiff1d(truth, reference.truth)):
+        names = [target.names[code] for code in untrained]
+        raise PpxError(
+            f"The model holds no training sample of {listed(names)}. Leave those new samples "
+            "out, or train a new model."
+        )
+
+
+def _truth(
+    model: Pipeline, spectra: NewSpectra, y: ArrayLike | str | None
+) -> tuple[np.ndarray | None, np.ndarray]:
+    """The trait or the code of the class, if any was given; and for which rows it is known."""
+    target = model.predictor[0]
+    if isinstance(y, str):
+        y = _column(spectra, y)
+    elif y is None and isinstance(spectra, Dataset):
+        y = _own_labels(spectra) if isinstance(target, Classes) else spectra.trait
+    if y is None:
+        return None, np.ones(0, bool)
+    values = pd.Series(np.ravel(np.asarray(y, dtype=object))).replace("", None)
+    if isinstance(target, Classes):
+        codes = _class_codes(values, target.names)
+        return codes, codes >= 0
+    numbers = pd.to_numeric(values, errors="coerce").to_numpy(float)
+    if len(words := values[values.notna() & ~np.isfinite(numbers)]):
+        raise PpxError(f"The model predicts a number, and the new values hold {listed(words, 3)}.")
+    return numbers, np.isfinite(numbers)
+
+
+def _own_labels(data: Dataset) -> np.ndarray | None:
+    return None if data.labels is None else np.array([*data.class_names, ""])[data.labels]
+
+
+def _column(spectra: NewSpectra, title: str) -> np.ndarray:
+    if isinstance(spectra, Dataset | pd.DataFrame) and title in spectra.columns:
+        source = spectra.columns if isinstance(spectra, Dataset) else spectra
+        return np.asarray(source[title])
+    raise PpxError(f"The new samples have no column '{title}'. Give y a value for each of them.")
+
+
+def _class_codes(labels: pd.Series, names: tuple[str, ...]) -> np.ndarray:
+    """Below zero for no label, or for a class that the model lacks."""
+    given = labels.dropna().map(lambda each: _class_name(each, names))
+    codes = np.full(len(labels), -1)
+    codes[given.index] = pd.Index(names).get_indexer(given)
+    strangers = given[~given.isin(names)]
+    if len(strangers) == len(given) > 0:
+        raise PpxError(
+            f"None of the new labels ({listed(strangers.unique(), 4)}) is a class of the model "
+            f"({listed(names, 4)}). Spell them as the training data did."
+        )
+    if len(strangers):
+        caveat(
+            f"Samples of a class that the model lacks were not learnt from: "
+            f"{listed(strangers.unique(), 4)}.",
+            "Check the spelling. To add a class, train a new model.",
+            kind="unknown_class",
+            n=len(strangers),
+        )
+        codes[strangers.index] = STRANGER
+    return codes
+
+
+def _class_name(label: object, names: tuple[str, ...]) -> str:
+    """A gap in a column of whole numbers turns them into floats."""
+    if isinstance(label, float) and label.is_integer() and str(label) not in names:
+        return str(int(label))
+    return str(label)
