@@ -26,9 +26,9 @@ def _target(old: dict[str, Any]) -> Target | None:
     if old["head"] is None or isinstance(old["head"], LayerHead):
         return None
     if old["class_names"]:
-        known = old.get("calibration")
-        return Classes(
-            old["class_names"], known and Calibration(known["temperature"], known["doubt"])
-        )
+        calibration = None
+        if known := old.get("calibration"):
+            calibration = Calibration(known["temperature"], known["doubt"])
+        return Classes(old["class_names"], calibration)
     (name,), half_width = old["output_names"], old.get("reach")
     return Trait(name, None if half_width is None else Intervals.of_one_width(half_width))

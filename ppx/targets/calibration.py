@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from ppx.roles.storage import stored
 
@@ -15,8 +14,8 @@ _BOUNDARY_ERRORS = 2
 """So few errors do not show that a classifier is ever sure and wrong."""
 _FLOOR = 1 / 8
 """The share of the imagined error that is smoothing, so that no answer is ever certain."""
-_LEAST_LOG_ODDS = -70.0
-"""Smaller odds are subnormal in float32, and such numbers are very slow."""
+_FARTHEST = {False: 70.0, True: 1e4}
+"""Behind the best class, by the kind of tail. Smaller odds are subnormal in float32, and slow."""
 
 
 @stored("calibration")
@@ -24,12 +23,16 @@ _LEAST_LOG_ODDS = -70.0
 class Calibration:
     """Temperature scaling (Guo et al. 2017) with label smoothing.
 
-    For `K` classes, `p = (1 - smoothing) softmax(scores / temperature) + smoothing / K`. The
-    smoothing stands for the errors that a classifier is sure about.
+    A class whose score is `b` temperatures behind the best has the odds `(1 + b/8)^-8` against it.
+    That is near `exp(-b)` at a boundary, but still tells a clear sample from a very clear one.
+    A share `smoothing` of the probability is then spread evenly. It stands for the errors that a
+    classifier is sure about.
     """
 
     temperature: float
     smoothing: float
+    has_heavy_tails: bool = False
+    """Without them the odds are `exp(-b)`, as in the models of ppx 0.2."""
 
     @classmethod
     def of(cls, scores: np.ndarray, truth: np.ndarray, n_independent: int) -> "Calibration":
@@ -41,22 +44,17 @@ class Calibration:
         """
         step = -(-len(truth) // _MOST_FITTED)
         scores, truth, n_classes = scores[::step], truth[::step], scores.shape[1]
-        leads = np.diff(np.sort(scores, axis=1)[:, -2:], axis=1)
-        usual_lead = float(np.median(leads)) or float(leads.mean()) or 1.0
-        least = 1 / (n_independent + 2)
-        unexplained = np.mean(scores.argmax(axis=1) != truth) - _BOUNDARY_ERRORS * least
-        most = np.clip(unexplained * n_classes / (n_classes - 1), _FLOOR * least, 0.999)
-        smoothings = np.unique(np.minimum(_FLOOR * least * 2.0 ** np.arange(19), most))[
-            :, None, None
-        ]
-        aims = (1 - least) * np.eye(n_classes)[truth] + least / n_classes
+        imagined = 1 / (n_independent + 2)
+        aims = (1 - imagined) * np.eye(n_classes)[truth] + imagined / n_classes
+        smoothings = _smoothings(np.mean(scores.argmax(axis=1) != truth), imagined, n_classes)
         tried = []
-        for temperature in usual_lead * _TEMPERATURES:
-            sharp = softmax(scores / temperature, axis=1)
-            smoothed = (1 - smoothings) * sharp + smoothings / n_classes
-            likelihoods = (aims * np.log(smoothed)).sum(axis=(1, 2))
-            tried.append((likelihoods.max(), temperature, smoothings.flat[likelihoods.argmax()]))
-        return cls(*map(float, max(tried)[1:]))
+        for temperature in _usual_lead(scores) * _TEMPERATURES:
+            sharp = cls(temperature, 0, has_heavy_tails=True).probabilities(scores)
+            for smoothing in smoothings:
+                smoothed = cls(temperature, smoothing)._smoothed(sharp, n_classes)
+                tried.append((np.vdot(aims, np.log(smoothed)), temperature, smoothing))
+        _, temperature, smoothing = max(tried)
+        return cls(float(temperature), float(smoothing), has_heavy_tails=True)
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         """Samples x classes."""
@@ -68,11 +66,29 @@ class Calibration:
         return self._smoothed(1 / self._odds(scores).sum(axis=1), scores.shape[1])
 
     def _odds(self, scores: np.ndarray) -> np.ndarray:
-        """Of each class against the best one."""
-        behind = scores - scores.max(axis=1, keepdims=True)
-        np.maximum(behind, _LEAST_LOG_ODDS * self.temperature, out=behind)
-        behind /= self.temperature
-        return np.exp(behind, out=behind)
+        """Of each class against the best one. It works in place, for the sake of scenes."""
+        behind = scores.max(axis=1, keepdims=True) - scores
+        np.minimum(behind, _FARTHEST[self.has_heavy_tails] * self.temperature, out=behind)
+        if not self.has_heavy_tails:
+            return np.exp(behind / -self.temperature)
+        behind += 8 * self.temperature
+        odds = np.divide(8 * self.temperature, behind, out=behind)
+        for _ in range(3):
+            np.square(odds, out=odds)
+        return odds
 
     def _smoothed(self, shares: np.ndarray, n_classes: int) -> np.ndarray:
         return (1 - self.smoothing) * shares + self.smoothing / n_classes
+
+
+def _usual_lead(scores: np.ndarray) -> float:
+    """Of the best class over the second."""
+    leads = np.diff(np.sort(scores, axis=1)[:, -2:], axis=1)
+    return float(np.median(leads)) or float(leads.mean()) or 1.0
+
+
+def _smoothings(error: float, imagined: float, n_classes: int) -> np.ndarray:
+    """Those to try: each twice the last, up to what would explain the `error` that was seen."""
+    least = _FLOOR * imagined
+    most = (error - _BOUNDARY_ERRORS * imagined) * n_classes / (n_classes - 1)
+    return np.unique(np.minimum(least * 2.0 ** np.arange(19), np.clip(most, least, 0.999)))

@@ -9,6 +9,7 @@ import pytest
 
 import ppx
 from ppx.registry import KINDS, entries
+from ppx.registry.settings import settings_of
 from tests.commands import ROOT
 
 WITH_EXAMPLES = [
@@ -34,7 +35,7 @@ def documented(doc):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_setting_of_a_built_in_method_is_documented(kind):
     missing = {
-        name: sorted(entry.settings.keys() - documented(entry.doc))
+        name: sorted(settings_of(entry.target).keys() - documented(entry.doc))
         for name, entry in entries(kind).items()
         if entry.built_in
     }
