@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ppx.data.dataset import Dataset
 from ppx.data.layer import Layer
@@ -21,6 +22,9 @@ from ppx.models.training_samples import are_among
 from ppx.notes import collect_notes
 from ppx.roles.estimators import Head, SceneHead, SpatialFeatures
 from ppx.targets import Classes, Target, Trait
+
+if TYPE_CHECKING:
+    from ppx.transfer.base.method import TransferMethod
 
 
 class Model(Pipeline):
@@ -40,6 +44,8 @@ class Model(Pipeline):
         The bands or filters that a sensor must measure.
     class_names : tuple of str
         Empty if it gives no classes.
+    origin : tuple of dict
+        For each adaptation, its method, its gain and the model that it came from.
     """
 
     @classmethod
@@ -179,6 +185,58 @@ class Model(Pipeline):
         ndarray of bool, of shape (n_samples,)
         """
         return self.novelty(X) > 1
+
+    def adapted(
+        self,
+        new: NewSpectra,
+        y: ArrayLike | str | None = None,
+        *,
+        standards: NewSpectra | None = None,
+        same_population: bool = False,
+        method: "str | TransferMethod" = "auto",
+        old_data: NewSpectra | None = None,
+        force: bool = False,
+    ) -> Self:
+        """Make a model for another instrument, site or season, from a few of its samples.
+
+        This model is not changed. Give `y`, `standards` or `same_population`.
+
+        Parameters
+        ----------
+        new : Dataset, DataFrame or array
+            Spectra from the new domain, on any wavelengths that cover the model's.
+        y : array-like or str, optional
+            Their lab values or labels, or the name of the column that has them. By default a
+            `Dataset`'s own. A sample with NaN, None or "" has none, and still helps with classes.
+        standards : Dataset, DataFrame or array, optional
+            The same samples on the old instrument, by id or row for row.
+        same_population : bool
+            Your word that `new` is drawn from the population of the training samples.
+        method : str or TransferMethod, default "auto"
+            A name from `ppx list transfer`, or what `ppx.make("transfer", ...)` gives.
+        old_data : Dataset, optional
+            The labelled training samples, which the methods "spike" and "epo" need.
+        force : bool
+            Go on where the model would refuse the data.
+
+        Returns
+        -------
+        Model
+            Its intervals, confidence and novelty are those of the new domain. `origin[-1]` says
+            what it came from, with the score `before` and `after` as each new sample is left out.
+        """
+        from ppx.models.adapt import adapted  # predicting needs none of the methods of transfer
+
+        return adapted(
+            self,
+            new,
+            y,
+            standards=standards,
+            same_population=same_population,
+            method=method,
+            old_data=old_data,
+            force=force,
+        )
 
     def save(self, path: str | Path) -> None:
         """Write the model whole or not at all, for `ppx.load_model` and `ppx apply`.
