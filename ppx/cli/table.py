@@ -18,9 +18,16 @@ if TYPE_CHECKING:
 
 PIPED_WIDTH = 100
 """Of a table in a file or a pipe, as of the answer above it."""
+_TIMES = ("total s", "fit s")
 _SPARE = (
-    *("total s", "kappa", "threshold", "fit s", "RPIQ", "features", "class mean", "coverage"),
-    *("behind by", "times best"),
+    "kappa",
+    "threshold",
+    "RPIQ",
+    "features",
+    "class mean",
+    "coverage",
+    "behind by",
+    "times best",
 )
 """The columns that a narrow terminal loses, in this order. The report keeps them all."""
 _GAP, _LEAST_WORDS = 2, 12
@@ -34,7 +41,7 @@ def print_answer(answer: "Answer", console: Console) -> None:
 
 
 def print_table(table: "pd.DataFrame", console: Console) -> None:
-    """Print a table of text. To fit, headings wrap, then spare columns go, then words wrap."""
+    """Print a table of text. To fit: times go, headings wrap, spare columns go, words wrap."""
     columns = {str(name): [printable(str(cell)) for cell in cells] for name, cells in table.items()}
     room = console.width if console.is_terminal else min(console.width, PIPED_WIDTH)
     widths = _widths(columns, room)
@@ -52,8 +59,11 @@ def _widths(columns: dict[str, list[str]], room: int) -> dict[str, int]:
         return sum(widths.values()) + _GAP * (len(widths) - 1) - room
 
     widths = {name: max(map(cell_len, [name, *cells])) for name, cells in columns.items()}
+    for name in _TIMES:
+        if excess() > 0:
+            widths.pop(name, None)
     if excess() > 0:
-        widths = {key: max(map(cell_len, [*key.split(), *cells])) for key, cells in columns.items()}
+        widths = {key: max(map(cell_len, [*key.split(), *columns[key]])) for key in widths}
     ranked_by = next((name for before, name in pairwise(columns) if before == "job"), None)
     for name in _SPARE:
         if excess() > 0 and name != ranked_by:

@@ -86,10 +86,8 @@ class Tally(Predictions):
         Each loss is taken from its own class's rate of errors. That one class is harder than
         another is no luck of the test, and so adds no variance.
         """
-        code, counts = np.unique(self.truth, return_inverse=True, return_counts=True)[1:]
-        rates = np.bincount(code, self.losses) / counts
-        losses = self.losses - rates[code] + rates.mean()
-        return self._summed(losses, weights=(counts.mean() / counts)[code])
+        mean, excess, weights = self._by_equal_classes
+        return self._summed(mean + excess, weights)
 
     def class_mean(self) -> Share:
         """The mean of the tested classes' recalls (balanced accuracy), with Wilson's interval.
@@ -98,12 +96,32 @@ class Tally(Predictions):
         """
         if self.blocks is not None:
             return self.by_blocks.class_mean()
-        outcomes = self.class_outcomes()
+        mean, excess, weights = self._by_equal_classes
+        if self.units is not None:
+            excess = excess / np.sqrt(1 - self._parts_of_class(self.units))
+        outcomes = self._summed(mean + excess - np.average(excess, weights=weights), weights)
         first = np.unique(self.rows, return_index=True)[1]
         sizes = np.unique(self.truth[first], return_counts=True)[1]
         n_samples = len(sizes) ** 2 / np.sum(1 / sizes)  # in equal classes that would tell as much
         count = effective_count(outcomes, n_samples, self._n_wrong_units())
-        return wilson(float(np.clip(round(1 - outcomes.mean, 12), 0, 1)), count)
+        return wilson(1 - mean, count)
+
+    @cached_property
+    def _by_equal_classes(self) -> tuple[float, np.ndarray, np.ndarray]:
+        """The mean of the classes' error rates, each loss less its class's rate, and its weight."""
+        code, counts = np.unique(self.truth, return_inverse=True, return_counts=True)[1:]
+        rates = np.bincount(code, self.losses) / counts
+        return float(rates.mean()), self.losses - rates[code], (counts.mean() / counts)[code]
+
+    def _parts_of_class(self, units: np.ndarray) -> np.ndarray:
+        """For each test, its unit's share of its class.
+
+        A unit that is most of a class pulls the class's rate toward its own, and hides its excess.
+        """
+        unit = np.unique(units, return_inverse=True)[1]
+        cell = np.unique(unit * len(self.class_names) + self.truth, return_inverse=True)[1]
+        parts = np.bincount(cell)[cell] / np.bincount(self.truth)[self.truth]
+        return np.where(parts < 1, parts, 0)
 
     def _n_wrong_units(self, among: np.ndarray | slice = slice(None)) -> int:
         units = self.rows if self.units is None else self.units

@@ -12,6 +12,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.labels import holds_trait
+from ppx.evaluation.outcomes import n_distinct
 from ppx.evaluation.similarity import Likeness
 from ppx.evaluation.split import FEWEST_MEASURED, SMALLEST_CLASS, strata
 from ppx.wording import has_word
@@ -21,6 +22,7 @@ _OCCASIONS = (
     "date|day|doy|week|month|year|season|campaign|session|visit|site|plot|field|location|transect"
     "|batch|group|flight|id|tank|accession|genotype|block"
 )
+_SESSIONS = "date|day|doy|week|month|year|campaign|session|visit|batch|flight|instrument|operator"
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d")
 _COUNTER = re.compile(
     r"(?i)([ _.#-]*(rep|replicate|scan)[ _.-]*\d+"  # plant03_rep7
@@ -87,6 +89,28 @@ def grouping_columns(data: Dataset) -> list[str]:
     ]
 
 
+def confounding_column(data: Dataset) -> str | None:
+    """A column of dates, batches or the like in which each class has a value of its own.
+
+    No split can then tell the classes from the occasions on which they were measured.
+    """
+    if data.trait is not None or data.labels is None:
+        return None
+    is_labelled = data.labels >= 0
+    labels = data.labels[is_labelled]
+    for title, column in data.columns.items():
+        if not _is_named(title, column, _SESSIONS):
+            continue
+        cells = np.asarray(column)[is_labelled].astype(str)
+        values, codes = np.unique(cells, return_inverse=True)
+        n_pairs = n_distinct(codes * len(data.class_names) + labels)
+        is_one_to_one = 1 < n_pairs == len(values) == n_distinct(labels)
+        is_the_labels = not set(values.tolist()).isdisjoint(data.class_names)
+        if is_one_to_one and not is_the_labels:
+            return title
+    return None
+
+
 def _proposed(data: Dataset) -> Iterator[tuple[Grouping, bool]]:
     """Each grouping that a column or the names suggest, and whether it is titled like one."""
     for title, column in data.columns.items():
@@ -121,10 +145,10 @@ def _repeats(cells: np.ndarray) -> bool:
     return 2 <= len(set(cells.tolist())) <= MOST_DISTINCT * len(cells)
 
 
-def _is_named(title: str, cells: np.ndarray) -> bool:
+def _is_named(title: str, cells: np.ndarray, nouns: str = f"{_INDIVIDUALS}|{_OCCASIONS}") -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
     is_dated = np.mean([bool(_DATE.match(str(cell))) for cell in cells[:100]]) > 0.5
-    return has_word(words, f"({_INDIVIDUALS}|{_OCCASIONS})s?") or bool(is_dated)
+    return has_word(words, f"({nouns})s?") or bool(is_dated)
 
 
 def _is_measured(title: str, cells: np.ndarray, data: Dataset) -> bool:

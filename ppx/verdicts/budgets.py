@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ppx.tasks.base.supervised.facts import ChannelFacts
+from ppx.tasks.base.supervised.instrument_facts import NEAR_POINTS, NEAR_RMSE
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.chance import ChanceTest
 from ppx.verdicts.channels import budget_text, count_of
@@ -26,10 +27,9 @@ from ppx.verdicts.scores import (
 )
 from ppx.verdicts.standing import gap
 
-NEAR_POINTS, NEAR_RMSE = 0.02, 0.05
-"""A budget is near another job if it loses at most 2 points, or has at most 5% more RMSE."""
 SURE = 3
-"""Where the tests leave room for a loss of more such margins, a budget only may be enough."""
+"""A budget is near another job within `NEAR_POINTS` or `NEAR_RMSE`. Where the tests leave room for
+a loss of more than so many such margins, it only may be enough."""
 
 Losses = TypeVar("Losses", float, np.ndarray)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ppx.notes import Caveat
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ClassScore, GuessFacts
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.record import Record
@@ -25,6 +26,8 @@ SCARCE_SHARE = 0.25
 """Where the smaller classes hold more of the units, the test of chance itself shows the lack."""
 ENOUGH_FOR_R2 = 20
 """With so many samples, luck alone does not explain half of a trait's variance."""
+SLIGHT_GAIN = 0.25
+"""Of a guess's loss. Less is an R2 under 0.25, or under 63% right of two equal classes."""
 UNEQUAL = 0.02
 """Where the commonest class exceeds an equal share by more, a guess's accuracy misleads."""
 
@@ -38,6 +41,8 @@ class ChanceTest:
     def passes(self, job: Record) -> bool:
         if job.facts(AssessmentFacts).chance is None:  # ppx 0.1 did not state it
             return True
+        if 0 < job.facts(AssessmentFacts).n_tested < FEWEST_CASES:
+            return False
         if is_trait(job):
             return self._trait_passes(job)
         if scarce_classes(job):
@@ -49,8 +54,11 @@ class ChanceTest:
         facts, measure = job.facts(AssessmentFacts), _telling_measure(job)
         if scarce := scarce_classes(job):
             return ScarceClass(subject=subject, unit=facts.unit, classes=scarce)
+        if len(tested := class_scores(job)) == 1:
+            return OneClass(tested=tested[0])
         score, guess = score_of(job, measure), guess_of(job, measure)
-        if self._unpicked(job, measure).loss <= guess.loss / 2:
+        is_promising = self._unpicked(job, measure).loss <= (1 - SLIGHT_GAIN) * guess.loss
+        if is_promising or facts.n_tested < FEWEST_CASES:
             return TooFewTests(
                 subject=subject, score=score, guess=guess, unit=facts.unit, n_units=facts.n_units
             )
@@ -73,7 +81,10 @@ class ChanceTest:
             return True
         if not job.has(GuessFacts):
             return score.high < guess.value
-        return job.facts(GuessFacts).guess_ratio_low * job.metrics["rmse"] > score.value
+        facts = job.facts(GuessFacts)
+        if facts.training_guess is not None and score.value <= facts.training_guess / 2:
+            return True  # the test's values lie close together, and away from the training mean
+        return facts.guess_ratio_low * job.metrics["rmse"] > score.value
 
     def _unpicked(self, job: Record, measure: Measure) -> Score:
         return score_of(job, measure).worsened(self._luck.get(measure, 0.0))
@@ -88,6 +99,32 @@ def guess_of(job: Record, measure: Measure) -> Score:
     if measure == "average_accuracy":
         return Score(measure, 1 / len(class_scores(job)))
     return Score(measure, job.facts(AssessmentFacts).chance or 0.0)
+
+
+def slight_gain_cautions(job: Record) -> list[Caveat]:
+    """With many samples, a job can beat chance beyond doubt and still be of little use."""
+    if job.facts(AssessmentFacts).chance is None:
+        return []
+    if any(
+        score_of(job, m).loss <= (1 - SLIGHT_GAIN) * guess_of(job, m).loss for m in measures_of(job)
+    ):
+        return []
+    measure = _telling_measure(job)
+    score, guess = score_of(job, measure), guess_of(job, measure)
+    if job.has(GuessFacts) and score.value <= (job.facts(GuessFacts).training_guess or 0) / 2:
+        caution = Caveat(
+            "The model finds the level of the test samples, and hardly tells them apart: their "
+            f"values have a standard deviation of only {guess.figure()}.",
+            "Go by the RMSE and not by R2, or test on a wider range.",
+            kind="narrow_test",
+        )
+    else:
+        caution = Caveat(
+            f"It is only a little better than a guess: {score.text()}, against {guess.figure()}.",
+            "Take it as a sign that the spectra hold something, and not as a model to use.",
+            kind="slight_gain",
+        )
+    return [caution]
 
 
 def scarce_classes(job: Record) -> list[ClassScore]:
@@ -113,7 +150,7 @@ def _telling_measure(job: Record) -> Measure:
 
 @dataclass(frozen=True, kw_only=True)
 class AtChance(Verdict):
-    """No job is shown to beat a guess, and none comes halfway from it to no error."""
+    """No job is shown to beat a guess, and none gains much on it."""
 
     kind = "chance"
 
@@ -154,7 +191,7 @@ class AtChance(Verdict):
 
 @dataclass(frozen=True, kw_only=True)
 class TooFewTests(Verdict):
-    """The figure is good, and rests on so few tests that it could be luck."""
+    """The figure rests on so few tests that it could be luck, however good it is."""
 
     kind = "too_few"
 
@@ -165,13 +202,33 @@ class TooFewTests(Verdict):
     n_units: int
 
     def sentence(self) -> str:
-        return (
-            f"Too few {self.unit}s to tell: {self.score.text()} on "
-            f"{counted(self.n_units, self.unit)}, where a guess gives {self.guess.figure()}."
-        )
+        tested = counted(self.n_units, self.unit)
+        return f"Too few {self.unit}s to tell it from chance: {self.score.text()} on {tested}."
 
     def remedy(self) -> str:
-        return f"The figure is promising, but could be luck. Measure more {self.unit}s."
+        return f"Test on more {self.unit}s."
+
+    def remarks(self) -> list[str]:
+        if self.score.loss >= self.guess.loss:
+            return []
+        return [f"A guess gives {self.guess.figure()}. The lead of {self.subject} could be luck."]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneClass(Verdict):
+    """All tests are of one class, so always naming it would be right every time."""
+
+    kind = "one_class"
+
+    tested: ClassScore
+
+    def sentence(self) -> str:
+        own = self.tested
+        found = Score("overall_accuracy", own["recall"], own["low"], own["high"])
+        return f"Only '{shortened(own['name'], 30)}' was tested, and {found.text()} of it is found."
+
+    def remedy(self) -> str:
+        return "To learn whether the model tells the classes apart, test on the others too."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from ppx.evaluation.paired import LEVEL, difference, ratio
 from ppx.notes import Caveat
 from ppx.tasks.base.supervised.facts import AssessmentFacts, SinglePixelFacts, TraitFacts
 from ppx.tasks.base.verdict import Verdict
+from ppx.verdicts.chance import FEWEST_CASES
 from ppx.verdicts.record import Record
 from ppx.verdicts.scores import (
     Measure,
@@ -59,7 +60,8 @@ def bias_cautions(job: Record) -> list[Caveat]:
     bias, rmse = job.metrics["bias"], job.metrics["rmse"]
     scatter = math.sqrt(max(rmse**2 - bias**2, 0))
     n_tested = job.facts(AssessmentFacts).n_tested
-    if bias**2 <= MUCH_BIAS * rmse**2 or bias**2 * n_tested <= 4 * scatter**2:
+    is_sure = n_tested >= FEWEST_CASES and bias**2 * n_tested > 4 * scatter**2
+    if bias**2 <= MUCH_BIAS * rmse**2 or not is_sure:
         return []
     caution = Caveat(
         f"Bias is much of the error: predictions are {amount(abs(bias))} too "

@@ -8,7 +8,7 @@ from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
 from ppx.tasks.base.verdict import Statement, Table, Verdict
 from ppx.verdicts.best import best_on_every_class, best_verdict
 from ppx.verdicts.budgets import Budgets
-from ppx.verdicts.chance import ChanceTest
+from ppx.verdicts.chance import ChanceTest, slight_gain_cautions
 from ppx.verdicts.channels import channel_table
 from ppx.verdicts.classes import class_cautions, class_table
 from ppx.verdicts.findings import (
@@ -103,7 +103,7 @@ def _recommended(
         job,
         replace(verdict.stated(), table=_table(job), equation=equation or ""),
         [*(each.stated() for each in findings), *job.findings],
-        own_cautions=[*class_cautions(job), *bias_cautions(job)],
+        own_cautions=[*slight_gain_cautions(job), *class_cautions(job), *bias_cautions(job)],
     )
 
 

@@ -49,7 +49,9 @@ class Score:
             return self.figure(decimals)
         if self.measure == "rmse":
             return f"{self.figure()} ({amount(self.low)}-{amount(self.high)})"
-        high = percent(round(self.high, 3), decimals)
+        high = f"{100 * self.high:.{decimals}f}"
+        if self.value >= 0.99:  # it has a decimal, and must not be rounded to above its upper end
+            high = percent(round(self.high, 3))
         return f"{self.figure(decimals)} ({percent(self.low, decimals)}-{high})"
 
     def text(self, decimals: int = 0) -> str:

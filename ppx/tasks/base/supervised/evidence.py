@@ -55,6 +55,10 @@ def add_evidence(
     )
     for facts in (assessed, *others):
         result.add(facts)
+    if splits[0].is_given and job.data.trait is not None:
+        errors = tests.truth - job.data.trait[splits[0].train].mean()
+        rmse = float(np.sqrt(np.mean(errors**2)))
+        result.add(replace(GuessFacts.of(result.details), training_guess=rmse))
     if unit != "sample" and assessed.n_units < FEW_GROUPS:
         _warn_of_few_units(assessed.n_units, unit)
 

@@ -81,6 +81,8 @@ class GuessFacts(Facts):
 
     guess_ratio_low: float
     """The lower 95% limit of the guess's RMSE over the job's, on the same tests."""
+    training_guess: float | None = None
+    """For a given test set, the RMSE of guessing the training samples' mean and not its own."""
 
 
 @dataclass(frozen=True, kw_only=True)

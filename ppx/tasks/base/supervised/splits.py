@@ -10,7 +10,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.evaluation.replicates import MIXED_SETS, Grouping, suspected_groupings
+from ppx.evaluation.replicates import MIXED_SETS, Grouping, confounding_column, suspected_groupings
 from ppx.evaluation.split import Split, group_codes, neighbourhoods, strata
 from ppx.notes import caveat, note
 from ppx.tasks.base.job import Job
@@ -99,6 +99,7 @@ def splits(job: Job) -> list[Split]:
     if skipped := len(drawn) - len(usable):
         note(f"{skipped} of {len(drawn)} splits train on one class and are skipped.")
     _warn_of_untested(data, usable)
+    _warn_of_confounding(data)
     if data.scene_shape is None or _holds_out_ground(usable[0]):
         return usable
     if data.groups is None or usable[0].is_given:
@@ -147,6 +148,17 @@ def _warn_of_untested(data: Dataset, splits: Sequence[Split]) -> None:
         if missed.max() == 1:
             remedy = "To be tested, a class needs samples in two groups or more."
     caveat(problem, remedy, kind="untested", n_units=len(names), share=share, by_class=by_class)
+
+
+def _warn_of_confounding(data: Dataset) -> None:
+    if (column := confounding_column(data)) is not None:
+        caveat(
+            f"Each class was measured under a value of its own in the column '{column}', so the "
+            "model may know the occasion and not the class. No split can tell which.",
+            "Measure the classes side by side, or each on several occasions.",
+            kind="confounded",
+            column=column,
+        )
 
 
 def _share_text(share: float) -> str:
