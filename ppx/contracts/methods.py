@@ -57,7 +57,7 @@ def check_in_a_job(entry: Entry) -> Iterator[Finding]:
     )
     if first.model is not None:
         yield from check_promises(first.model, entry.kind)
-        yield _round_trip(first.model)
+        yield round_trip(first.model)
 
 
 def check_protocol(entry: Entry) -> Iterator[Finding]:
@@ -111,7 +111,7 @@ def _job(task: str, entry: Entry) -> Job:
     if "protocol" in options:
         options["protocol"] = Option("holdout", {"repeats": 2})
     if task == "classify":
-        options["reducer"] = Option("pca")
+        options["reducer"] = Option("filters" if entry.kind == "instrument" else "pca")
     if entry.kind == "preprocess":
         return Job(trial_scene(), options, preprocess=(Option(entry.name),))
     if entry.kind != "task":
@@ -119,7 +119,8 @@ def _job(task: str, entry: Entry) -> Job:
     return Job(trial_scene(has_trait=task == "regress"), options)
 
 
-def _round_trip(model: Model) -> Finding:
+def round_trip(model: Model) -> Finding:
+    """Save the model, and open it again."""
     scene = trial_scene()
     with tempfile.TemporaryDirectory() as folder:
         try:

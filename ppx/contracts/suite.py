@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ppx.contracts import methods
 from ppx.contracts.finding import Finding, explain
 from ppx.contracts.indices import check_index
+from ppx.contracts.transfers import check_transfer
 from ppx.notes import collect_notes
 from ppx.registry import Entry
 from ppx.registry.settings import REQUIRED
@@ -17,6 +18,7 @@ _CONTRACTS = {
     "regressor": methods.check_estimator,
     "dataset": methods.check_dataset,
     "protocol": methods.check_protocol,
+    "transfer": check_transfer,
     "bank": methods.check_bank,
     "format": methods.check_format,
 }

@@ -49,7 +49,7 @@ def test_check_explains(ppx_here, tmp_path, source, status, said):
     [
         *("task/explore", "dataset/outliers", "preprocess/snv", "reducer/pca", "spatial/smooth"),
         *("protocol/kfold", "detector/ace", "endmembers/atgp", "abundances/non_negative"),
-        *("bank/average", "format/envi"),
+        *("bank/average", "format/envi", "instrument/typical", "transfer/auto", "transfer/spike"),
     ],
 )
 def test_a_built_in_of_each_kind_keeps_its_contract(method):
