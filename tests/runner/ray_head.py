@@ -22,7 +22,8 @@ def serve(folder, cpus, own_ip, head=None):
     sizes = {"num_cpus": int(cpus), "num_gpus": 0, "object_store_memory": 80 * 2**20}
     if head is None:
         place = {"_node_ip_address": own_ip, "_temp_dir": folder}
-        head = ray.init("local", include_dashboard=False, **place, **sizes)["gcs_address"]
+        context = ray.init("local", include_dashboard=False, **place, **sizes)
+        head = context.address_info["gcs_address"]
     else:
         Node(RayParams(gcs_address=head, node_ip_address=own_ip, temp_dir=folder, **sizes))
     print(head, flush=True)

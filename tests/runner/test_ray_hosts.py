@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from ppx.runner.locations import cache_folder
 from tests.commands import ROOT, finish, scores, wait_for
 from tests.labelled_data import as_frame, leaves, two_kinds
 from tests.runner.ray_head import NO_LOOK_UPS
@@ -52,10 +53,9 @@ class Host:
         self.pid = child_of(self._keeper.pid)
 
     def start(self, *words, **pipes):
-        kept = {
-            key: os.environ[key] for key in ("PATH", "HOME", "XDG_CACHE_HOME") if key in os.environ
-        }
-        environment = kept | NO_LOOK_UPS | {"PYTHONPATH": str(ROOT), "CALLS": "calls"}
+        places = {"HOME": str(self.folder), "XDG_CACHE_HOME": str(cache_folder().parent)}
+        paths = {"PATH": os.environ["PATH"], "PYTHONPATH": str(ROOT), "CALLS": "calls"}
+        environment = NO_LOOK_UPS | places | paths
         inside = ["nsenter", "--target", self.pid, "--net", "--uts", "--mount", "--pid"]
         command = [*inside, f"--wd={self.folder}", "env", "-C", self.folder, *words]
         return subprocess.Popen(list(map(str, command)), env=environment, **PIPES, **pipes)
@@ -120,6 +120,10 @@ def test_two_hosts(tmp_path, cluster, ppx_here):
     assert "The node far has another copy of leaves.csv" in ran.err
     far.run("umount leaves.csv")
 
+    ran = finish(near.ppx(*SWEEP, *on_ray, "launcher.cpus_per_task=2", "launcher.wait_seconds=2"))
+    assert ran.status == 1
+    assert "the largest live node has 1" in ran.err
+
     (tmp_path / "calls").unlink()
     command = near.ppx(*SWEEP, *on_ray, "classifier.mode=hang")
     wait_for(lambda: len(calls(tmp_path)) == 2)
@@ -127,7 +131,3 @@ def test_two_hosts(tmp_path, cluster, ppx_here):
     os.kill(child_of(command.pid), signal.SIGINT)
     assert finish(command).status == 130
     assert near.run("ps -e -o comm=").split().count("gcs_server") == 1
-
-    ran = finish(near.ppx(*SWEEP, *on_ray, "launcher.cpus_per_task=2", "launcher.wait_seconds=2"))
-    assert ran.status == 1
-    assert "the largest live node has 1" in ran.err

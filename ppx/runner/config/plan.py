@@ -200,6 +200,8 @@ def _labelled(jobs: list[JobSpec], request: Request) -> list[JobSpec]:
     keys = [key for key in dict.fromkeys([*in_variants, *request.swept]) if key not in _OF_VARIANTS]
     points = [{key: _value_of(key, job) for key in keys} for job in jobs]
     varying = [key for key in keys if len({repr(point[key]) for point in points}) > 1]
+    if "instrument" in varying and "instrument" not in request.swept:
+        varying.remove("instrument")  # it goes with the reducer, which names the variant
     labelled = []
     for job, point in zip(jobs, points, strict=True):
         axes = {key: value for key, value in point.items() if value is not ...}
