@@ -126,7 +126,7 @@ def _in_passes(cost: Cost, bare: Cost, length: int, target: float) -> str:
 def _extra_cost(work: Work, labels: Path, small: Path, large: Path, repeats: int) -> Cost:
     """The peak is the resident memory of the process, mapped files included."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = ["run", *work.words.split(), "launcher=local", "--out", scratch, "--data"]
+        command = ["run", *work.words.split(), "launcher=in_process", "--out", scratch, "--data"]
         if work.is_applied:
             _ppx([*command, small, "--labels", labels, "figures=none", "protocol.repeats=1"])
             model = next(Path(scratch).glob("*/*/*/model.ppx"))
@@ -141,7 +141,7 @@ def _extra_cost(work: Work, labels: Path, small: Path, large: Path, repeats: int
 
 
 def _ppx(words: Sequence[object]) -> None:
-    """A named launcher keeps a single job in this process. MLflow, which has its own, is off."""
+    """All in this process. MLflow is written by one of its own, and is left out."""
     from ppx.cli.main import main
     from ppx.runner.tracking.tracker import Tracker
 
