@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from ppx.stats.spectra import require_finite
 if TYPE_CHECKING:
     import pandas as pd
 
-NewSpectra: TypeAlias = "Dataset | pd.DataFrame | ArrayLike"
+NewSpectra: TypeAlias = Union[Dataset, "pd.DataFrame", ArrayLike]
 
 SAME_NM = 0.011
 """Two centres this close are one band: files round wavelengths to two decimals."""
