@@ -1,0 +1,251 @@
+"""What a built sensor needs, and what could do instead: the findings beside a job's verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
+from ppx.tasks.base.supervised.instrument_facts import (
+    BearingFacts,
+    Camera,
+    InstrumentFacts,
+    is_borne,
+)
+from ppx.tasks.base.verdict import Verdict
+from ppx.verdicts.chance import ChanceTest
+from ppx.verdicts.channels import budget_text
+from ppx.verdicts.record import Record
+from ppx.verdicts.scores import Score, is_trait, measure_of, score_of
+from ppx.wording import joined
+
+CLOSES = 0.5
+"""A remedy is worth naming if it closes this share of the gap to all bands."""
+MOST_CAMERAS = 3
+"""That fit in one line."""
+
+
+def sensor_phrase(record: Record) -> str:
+    """Such as "on a typical sensor, calibrated unit by unit". Empty for an ideal one."""
+    if not record.has(InstrumentFacts):
+        return ""
+    facts = record.facts(InstrumentFacts)
+    sensor = "a typical sensor" if facts.instrument == "typical" else f"'{facts.instrument}'"
+    rule = "calibrated unit by unit" if facts.calibration == "each" else "with one rule for all"
+    return f"on {sensor}, {rule}"
+
+
+def instrument_findings(chosen: Record, jobs: Sequence[Record], is_useful: bool) -> list[Verdict]:
+    """Of the `chosen` job among the `jobs` of its set. It `is_useful` if it beats chance."""
+    if not chosen.has(BearingFacts):
+        return [Noiseless()] if is_useful and _are_noiseless_filters(chosen) else []
+    whole = _all_bands(jobs)
+    if not is_useful:
+        return [] if whole is None else [_no_such_sensor(chosen, jobs, whole)]
+    sensor, bearing = chosen.facts(InstrumentFacts), chosen.facts(BearingFacts)
+    found: list[Verdict] = [
+        Needs(
+            snr=bearing.snr_needed,
+            calibration=sensor.calibration,
+            otherwise=_score(chosen, _otherwise_calibrated(chosen)),
+        )
+    ]
+    if whole is not None and (better := _better_sensor(chosen, whole)) is not None:
+        found.append(HeldBack(better=better))
+    if bearing.straight_score is not None:
+        found.append(Curved(straight=_score(chosen, bearing.straight_score)))
+    if bearing.cameras:
+        found.append(_off_the_shelf(chosen, bearing.cameras))
+    return found
+
+
+@dataclass(frozen=True)
+class BetterSensor:
+    """The least change to the instrument that would help, and the `score` with it."""
+
+    budget: str
+    snr: float | None
+    """None where it is enough to calibrate each unit."""
+    score: Score
+
+    @property
+    def change(self) -> str:
+        if self.snr is None:
+            return "a calibration of each unit"
+        return f"a signal-to-noise ratio of {self.snr:,g}"
+
+    @property
+    def setting(self) -> str:
+        return "instrument.calibration=each" if self.snr is None else f"instrument.snr={self.snr:g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Needs(Verdict):
+    """The least signal-to-noise ratio that will do, and the score with the other calibration."""
+
+    kind = "sensor_needs"
+
+    snr: float
+    calibration: str
+    otherwise: Score
+
+    def sentence(self) -> str:
+        other = "One rule for all units" if self.calibration == "each" else "A rule for each unit"
+        return (
+            f"It needs a signal-to-noise ratio of {self.snr:,g} or more. "
+            f"{other} gives {self.otherwise.text()}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldBack(Verdict):
+    """The channels fall short of all bands, and the instrument's errors are much of the cause."""
+
+    kind = "held_back_by_sensor"
+
+    better: BetterSensor
+
+    def sentence(self) -> str:
+        return (
+            f"This sensor cannot match all bands. With {self.better.change} it would give "
+            f"{self.better.score.text()}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoSuchSensor(Verdict):
+    """All bands do the job, and no budget does on this instrument."""
+
+    kind = "no_such_sensor"
+
+    better: BetterSensor | None
+
+    def sentence(self) -> str:
+        if self.better is None:
+            return "No sensor of this kind can do the job, and less noise alone would not help."
+        return f"No sensor of this kind can do the job. It would take {self.better.change}."
+
+    def remedy(self) -> str:
+        if self.better is None:
+            return "instrument=ideal shows whether any few channels hold the answer."
+        return (
+            f"That would give about {self.better.score.text()} with {self.better.budget}: "
+            f"run again with {self.better.setting}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curved(Verdict):
+    """The job chose the curved rule. `straight` is the score of least squares in its place."""
+
+    kind = "curved_rule"
+
+    straight: Score
+
+    def sentence(self) -> str:
+        return (
+            f"The rule is curved. A straight one, with an equation, gives {self.straight.text()} "
+            "(regressor=linear)."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OffTheShelf(Verdict):
+    """The built-in `cameras` that the data covers, best first.
+
+    `rival` is the one with the fewest channels that comes near the filters, or beats them.
+    """
+
+    kind = "off_the_shelf"
+
+    cameras: list[Camera]
+    scores: list[Score]
+    rival: Camera | None
+
+    def sentence(self) -> str:
+        pairs = list(zip(self.cameras, self.scores, strict=True))
+        shown = sorted(pairs, key=lambda pair: pair[0] != self.rival)[:MOST_CAMERAS]
+        figures = [f"{camera['title']} gives {score.text()}" for camera, score in shown[:1]]
+        figures += [f"{camera['title']} {score.figure()}" for camera, score in shown[1:]]
+        return f"Off the shelf, {joined(figures)}."
+
+    def remedy(self) -> str:
+        if self.rival is None:
+            return ""
+        return (
+            f"Before you order filters, try the {self.rival['title']}: reducer=none "
+            f"preprocess=sensor preprocess.sensor={self.rival['name']}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Noiseless(Verdict):
+    """Filters that were chosen and scored with no instrument's errors."""
+
+    kind = "noiseless_filters"
+
+    def sentence(self) -> str:
+        return "These filters are ideal. To design ones that can be built, use instrument=typical."
+
+
+def _are_noiseless_filters(record: Record) -> bool:
+    return (
+        record.choices.get("instrument") == "ideal"
+        and record.choices["reducer"] == "filters"
+        and record.has(ChannelFacts)
+        and record.facts(AssessmentFacts).has_wavelengths
+    )
+
+
+def _all_bands(jobs: Sequence[Record]) -> Record | None:
+    """The best job on all bands as they were measured, if it beats chance."""
+    whole = [job for job in jobs if job.choices["reducer"] == "none" and not job.has(BearingFacts)]
+    useful = [job for job in whole if ChanceTest(whole).passes(job)]
+    return min(useful, key=lambda job: score_of(job).loss, default=None)
+
+
+def _score(record: Record, value: float) -> Score:
+    return Score(measure_of(record), value)
+
+
+def _otherwise_calibrated(record: Record) -> float:
+    sensor, bearing = record.facts(InstrumentFacts), record.facts(BearingFacts)
+    other = bearing.by_centre_shared if sensor.calibration == "each" else bearing.by_centre_each
+    return other[bearing.centre_levels.index(sensor.centre_sd)]
+
+
+def _better_sensor(record: Record, whole: Record) -> BetterSensor | None:
+    """The first change that brings the job near all bands; or else, that closes much of the gap."""
+    sensor, bearing = record.facts(InstrumentFacts), record.facts(BearingFacts)
+    own, aim, trait = score_of(record).value, score_of(whole).value, is_trait(record)
+    if is_borne(own, aim, trait):
+        return None
+    changes: list[tuple[float | None, float]] = []
+    if sensor.calibration == "shared":
+        changes.append((None, _otherwise_calibrated(record)))
+    levels = zip(bearing.snr_levels, bearing.by_snr, strict=True)
+    changes += [(snr, value) for snr, value in levels if snr > sensor.snr]
+    gains = [(snr, value) for snr, value in changes if not is_borne(own, value, trait)]
+    near = [(snr, value) for snr, value in gains if is_borne(value, aim, trait)]
+    closing = [(snr, value) for snr, value in gains if (value - own) / (aim - own) >= CLOSES]
+    if not (near or closing):
+        return None
+    snr, value = (near or closing)[0]
+    budget = budget_text(record) if record.has(ChannelFacts) else "its channels"
+    return BetterSensor(budget, snr, _score(record, value))
+
+
+def _no_such_sensor(chosen: Record, jobs: Sequence[Record], whole: Record) -> NoSuchSensor:
+    built = [job for job in jobs if job.has(BearingFacts)] or [chosen]
+    remedies = [found for job in built if (found := _better_sensor(job, whole)) is not None]
+    mildest = min(remedies, key=lambda each: (each.snr or 0, each.score.loss), default=None)
+    return NoSuchSensor(better=mildest)
+
+
+def _off_the_shelf(chosen: Record, cameras: Sequence[Camera]) -> OffTheShelf:
+    ranked = sorted(cameras, key=lambda camera: _score(chosen, camera["score"]).loss)
+    own = score_of(chosen).value
+    near = [camera for camera in ranked if is_borne(camera["score"], own, is_trait(chosen))]
+    return OffTheShelf(
+        cameras=ranked,
+        scores=[_score(chosen, camera["score"]) for camera in ranked],
+        rival=min(near, key=lambda camera: camera["n_channels"], default=None),
+    )
