@@ -2,18 +2,17 @@
 
 import json
 import re
+import shutil
 from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 
-from rich.console import Console
-
-from ppx.cli.table import print_answer
 from ppx.cli.terminal import printable
 from ppx.errors import PpxError
 from ppx.look.survey import Survey, Treatment
 from ppx.reading.reading import read
 from ppx.registry import lookup
+from ppx.report.answers.plain_text import WIDTH
 from ppx.report.look_answer import answer_to, survey_as_data
 from ppx.writing.atomic import spare_inputs
 
@@ -29,7 +28,8 @@ def main(args: Namespace) -> int:
     survey = Survey.of(data, treatment)
     answer = answer_to(survey)
     if not args.json:
-        print_answer(answer, Console(markup=False, highlight=False, emoji=False))
+        width = shutil.get_terminal_size((WIDTH, 0)).columns
+        print(printable(f"\n{answer.wrapped(width)}\n"), flush=True)
 
     from ppx.report.look_page import write_look_page  # slow, and the answer need not wait for it
 

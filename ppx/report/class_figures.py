@@ -45,13 +45,6 @@ def sample_column(record: Record, key: str) -> dict[str, np.ndarray]:
     return {"sample": record.arrays[key].astype(object)} if key in record.arrays else {}
 
 
-def colours_of(record: Record) -> np.ndarray:
-    """Classes x 3 bytes: the colours of the job's maps."""
-    if "class_colours" in record.arrays:
-        return record.arrays["class_colours"]
-    return class_colours(len(record.arrays["class_names"]))
-
-
 def draw_class_map(
     axes: Axes,
     codes: np.ndarray,

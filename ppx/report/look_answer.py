@@ -1,7 +1,7 @@
 """What `ppx look` says in words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from ppx.data.units import worded_range
 from ppx.look.odd_samples import REASONS
 from ppx.look.survey import FEWEST_SAMPLES, Survey
 from ppx.notes import Caveat
-from ppx.report.answers.answer import Answer
-from ppx.tasks.base.verdict import Table, Verdict
+from ppx.report.answers.plain_text import WIDTH, plain_text
+from ppx.tasks.base.verdict import Statement, Table, Verdict
 from ppx.wording import counted, dimensions, listed, shortened
 
 MOST_SUSPECT = 0.1
@@ -96,11 +96,26 @@ class SceneShown(_Looked):
         )
 
 
-def answer_to(survey: Survey) -> Answer:
-    return Answer([_verdict(survey).stated()], list(_cautions(survey)), [])
+@dataclass(frozen=True)
+class LookAnswer:
+    """In the form of a run's answer, so that the page and the terminal show it as they do that."""
+
+    statements: list[Statement]
+    caveats: list[Caveat]
+
+    def wrapped(self, width: int) -> str:
+        """The setting stays on one line, however long, so that it can be pasted."""
+        (statement,), width = self.statements, min(width, WIDTH)
+        words = plain_text([replace(statement, equation="")], [], width)
+        cautions = plain_text([], self.caveats, width)
+        return "\n\n".join(filter(None, [words, statement.equation, cautions]))
 
 
-def survey_as_data(survey: Survey, answer: Answer) -> dict[str, object]:
+def answer_to(survey: Survey) -> LookAnswer:
+    return LookAnswer([_verdict(survey).stated()], list(_cautions(survey)))
+
+
+def survey_as_data(survey: Survey, answer: LookAnswer) -> dict[str, object]:
     """For `--json`."""
     components = survey.components
     return {

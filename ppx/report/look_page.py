@@ -6,8 +6,8 @@ from pathlib import Path
 from ppx.look.survey import Survey
 from ppx.notes import collect_notes, note
 from ppx.report import look_samples, look_scene, look_spectra
-from ppx.report.answers.answer import Answer
 from ppx.report.drawing import draw
+from ppx.report.look_answer import LookAnswer
 from ppx.report.page import render
 from ppx.wording import counted
 from ppx.writing.atomic import write_text
@@ -26,7 +26,7 @@ _VIEWS = (
 )
 
 
-def write_look_page(path: Path, survey: Survey, answer: Answer) -> None:
+def write_look_page(path: Path, survey: Survey, answer: LookAnswer) -> None:
     data = survey.data
     with collect_notes() as notes:
         panels = draw(partial(view, survey) for view in _VIEWS)

@@ -56,9 +56,9 @@ def add_scale_bar(axes: Axes, grid: SceneGrid) -> None:
 
 
 def scale_bar(grid: SceneGrid) -> tuple[float, str]:
-    """Its length in pixels, at most a third of the scene's width, and that length in words."""
+    """Its length in pixels, up to about a third of the scene's width, and that length in words."""
     step = grid.metres_per_pixel or 1.0
-    most = max(grid.shape[1] / 3, 1) * step
+    most = max(0.34 * grid.shape[1], 1) * step
     power = 10.0 ** np.floor(np.log10(most))
     length = max(digit * power for digit in (1, 2, 5) if digit * power <= most * (1 + 1e-9))
     if grid.metres_per_pixel is None:

@@ -1,138 +1,331 @@
-"""A methods paragraph, from a job's own settings and what the registry says of its methods."""
+"""The methods paragraph, fit for a paper: what the job that the answer names did, with sources."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from string import Formatter
 
-from ppx.registry import entries
-from ppx.report.labels import settings_text, value_text
+from ppx.data.units import widths_in_unit, worded_positions
+from ppx.registry import Entry, entries
+from ppx.report.labels import value_text
+from ppx.report.method_names import PHRASES
+from ppx.report.references import Citations
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts, TraitFacts
+from ppx.tasks.base.supervised.instrument_facts import InstrumentFacts
+from ppx.tasks.detect.facts import DetectFacts
+from ppx.tasks.regress.facts import CalibrationFacts
 from ppx.verdicts.record import Record
-from ppx.wording import counted, listed
+from ppx.wording import counted, joined, listed
+
+Node = Mapping[str, object]
+"""An option's `name`, and its settings."""
 
 _ROLES = {
-    "reducer": "The bands were reduced by",
-    "index": "The projection index was",
-    "spatial": "Spatial context was added by",
-    "classifier": "The classifier was",
-    "regressor": "The regression was",
-    "detector": "The detector was",
-    "endmembers": "Endmembers were extracted by",
-    "abundances": "Abundances were estimated by",
-    "segmenter": "The scene was segmented by",
-    "protocol": "The protocol was",
+    "spatial": "Spatial context was added by {}.",
+    "classifier": "Samples were classified by {}.",
+    "regressor": "The calibration was made by {}.",
+    "detector": "Samples were scored by {}.",
+    "endmembers": "Endmembers were extracted by {}.",
+    "abundances": "Abundances were estimated by {}.",
+    "segmenter": "The scene was segmented by {}.",
 }
-_IN_THE_DATA_SENTENCE = ("path", "labels", "trait", "groups")
-_LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "scikit-learn": "scikit-learn", "jax": "JAX"}
+_SAID_ELSEWHERE = {
+    "dataset": ("path", "labels", "trait", "groups", "exclude", "test", "test_labels", "average"),
+    "reducer": ("n_bands", "n_components"),
+    "protocol": ("repeats", "train"),
+}
+_TOLD_BY_THEIR_METHODS = ("classify", "regress", "explore", "detect", "unmix", "segment")
+"""Tasks that need no sentence of their own."""
+_SCALES = {"log": "logarithm", "root": "square root"}
+_TREATMENTS = {
+    "none": "no further treatment",
+    "snv": "the standard normal variate",
+    "derivative1": "a first derivative",
+    "derivative2": "a second derivative",
+    "snv_derivative1": "the standard normal variate and a first derivative",
+}
+_MOST_NAMED = 20
+"""Of left-out samples, wavelengths or rivals. A paper gives more in a table."""
 
 
-def methods_text(record: Record, rivals: Sequence[Record]) -> str:
-    """`rivals` are the jobs among which `record` was chosen, itself included."""
-    config = dict(record.config)
-    config |= {kind: {"name": name} for kind, name in record.details.get("chosen", {}).items()}
-    if config["task"]["name"] == "segment":
-        config["segmenter"] = {"name": config["task"]["method"]}
-    used = [k for k in _ROLES if config.get(k, {}).get("name", "none") not in ("none", "auto")]
-    sentences = [
-        _data(record),
-        _treatment(config["preprocess"]),
-        "" if "held_out" in record.details else f"The task was {_method('task', config['task'])}.",
-        *(f"{_ROLES[kind]} {_method(kind, config[kind])}." for kind in used),
-        _testing(record),
-        _choice(record, rivals),
-        _software(record),
-    ]
-    return " ".join(filter(None, sentences))
+@dataclass(frozen=True)
+class Methods:
+    """A paragraph for each job that the answer names, and the sources that they cite."""
+
+    paragraphs: list[str]
+    references: list[str]
+    bibtex: str
+
+    @classmethod
+    def of(cls, choices: Sequence[tuple[Record, Sequence[Record]]]) -> "Methods":
+        """Each job comes with those among which it was chosen, itself included."""
+        citations = Citations()
+        paragraphs = [_Paragraph(record, citations).text(rivals) for record, rivals in choices]
+        return cls(paragraphs, [each.full for each in citations.cited], citations.bibtex)
+
+    @property
+    def parts(self) -> list[str]:
+        """The paragraphs, then the references as one text."""
+        cited = ["\n".join(["References", *self.references])] if self.references else []
+        return [*self.paragraphs, *cited]
 
 
-def _data(record: Record) -> str:
-    data, chosen, arrays = record.content["data"], record.config["dataset"], record.arrays
-    source = data["name"] if chosen["name"] == "file" else _method("dataset", chosen)
-    said = f"The data were {data['samples']:,} spectra of {counted(data['bands'], 'band')}"
-    is_as_read = "wavelengths" in arrays and len(arrays["wavelengths"]) == data["bands"]
-    if is_as_read and record.details.get("has_wavelengths"):
-        said += f" ({arrays['wavelengths'].min():.0f} to {arrays['wavelengths'].max():.0f} nm)"
-    if "trait" in record.details:
-        said += f", with measured {record.details['trait']},"
-    elif "confusion" in arrays:
-        said += f" in {len(arrays['confusion'])} classes,"
-    said += f" from {source}"
-    if chosen["name"] == "file":
-        given = {k: v for k, v in chosen.items() if k not in _IN_THE_DATA_SENTENCE}
-        said += f" ({settings})" if (settings := _settings(given)) else ""
-    return said + (f", grouped by {_short(chosen['groups'])}." if chosen.get("groups") else ".")
+@dataclass(frozen=True)
+class _Paragraph:
+    record: Record
+    citations: Citations
+
+    def text(self, rivals: Sequence[Record]) -> str:
+        sentences = [
+            *self._data(),
+            *self._left_out(),
+            self._treatment(),
+            *self._reduction(),
+            *self._channels(),
+            *self._instrument(),
+            *self._models(),
+            *self._calibration(),
+            *self._threshold(),
+            *self._testing(),
+            *self._choice(rivals),
+            self._software(),
+        ]
+        return " ".join(sentences)
+
+    def _data(self) -> Iterator[str]:
+        record = self.record
+        data, chosen = record.content["data"], record.config["dataset"]
+        noun = "pixel" if SceneGrid.of(record) else "spectrum"
+        said = f"The data were {counted(data['samples'], noun)} of {counted(data['bands'], 'band')}"
+        if len(record.arrays.get("wavelengths", ())) == data["bands"]:  # as they were read
+            axis = SpectralAxis.of(record)
+            if axis.unit != "index":
+                said += f" ({axis.positions.min():.0f} to {axis.positions.max():.0f} {axis.unit})"
+        source = data["name"] if chosen["name"] == "file" else ""
+        said += f" from {self._method('dataset', chosen, source)}"
+        if record.has(TraitFacts):
+            said += f", with reference values of {record.facts(TraitFacts).trait}"
+        elif "confusion" in record.arrays:
+            said += f", in {counted(len(record.arrays['confusion']), 'class')}"
+        yield f"{said}."
+        if chosen.get("average"):
+            yield f"Replicate scans were averaged by {_short(chosen['average'])}."
+
+    def _left_out(self) -> Iterator[str]:
+        record = self.record
+        chosen, count = record.config["dataset"], record.content["data"].get("left_out", 0)
+        excluded = chosen.get("exclude") or []
+        names = [excluded] if isinstance(excluded, str) else excluded
+        if names:
+            yield f"The following had been excluded beforehand: {listed(names, _MOST_NAMED)}."
+        if count > len(names) and not chosen.get("average"):
+            noun = "pixel" if SceneGrid.of(record) else "spectrum"
+            verb = "was" if count == 1 else "were"
+            yield f"In all, {counted(count, noun)} of the source {verb} left out."
+
+    def _treatment(self) -> str:
+        steps = [self._method("preprocess", step) for step in self.record.config["preprocess"]]
+        if not steps:
+            return "No spectral preprocessing was applied."
+        return f"The spectra were preprocessed by {', then by '.join(steps)}."
+
+    def _reduction(self) -> Iterator[str]:
+        reducer, index = self._node("reducer"), self._node("index")
+        if reducer is None:
+            return
+        count = reducer.get("n_components")
+        to = f" to {counted(count, 'component')}" if isinstance(count, int) else ""
+        if not to and "n_features" in self.record.metrics and not self.record.has(ChannelFacts):
+            features = self.record.metrics["n_features"]
+            on_average = "" if features == round(features) else " on average"
+            to = f" to {features:.3g} {'feature' if features == 1 else 'features'}{on_average}"
+        said = f"The bands were reduced{to} by {self._method('reducer', reducer)}"
+        if index is not None:
+            said += f", with {self._method('index', index)} as the projection index"
+        yield f"{said}."
+
+    def _channels(self) -> Iterator[str]:
+        if not self.record.has(ChannelFacts):
+            return
+        channels, unit = self.record.facts(ChannelFacts).channels, SpectralAxis.of(self.record).unit
+        centres = [channel["wavelength_nm"] for channel in channels]
+        widths = [channel.get("width_nm", 0.0) for channel in channels]
+        count = counted(len(channels), "filter" if any(widths) else "band")
+        if len(channels) > _MOST_NAMED:
+            yield f"The final model used {count}."
+            return
+        said = f"The final model used {count}, at {_with_and(worded_positions(centres, unit))}"
+        if any(widths):
+            numbers = [f"{width:.0f}" for width in widths_in_unit(centres, widths, unit)]
+            each = (
+                f"each {numbers[0]}" if len(set(numbers)) == 1 < len(numbers) else joined(numbers)
+            )
+            said += f" ({each} {'bands' if unit == 'index' else unit} wide)"
+        yield f"{said}."
+
+    def _instrument(self) -> Iterator[str]:
+        if not self.record.has(InstrumentFacts):
+            return
+        facts = self.record.facts(InstrumentFacts)
+        rule = {"each": "each unit calibrated by itself", "shared": "one calibration for all units"}
+        yield (
+            f"The sensor was simulated with a signal-to-noise ratio of {facts.snr:,.0f} and, from "
+            f"unit to unit, standard deviations of {facts.centre_sd:g} nm in each channel's centre "
+            f"and {100 * facts.gain_sd:g}% in its gain, with {rule[facts.calibration]}."
+        )
+
+    def _models(self) -> Iterator[str]:
+        task = self.record.config["task"]
+        if task["name"] not in _TOLD_BY_THEIR_METHODS:
+            yield f"The analysis was {self._method('task', task)}."
+        for kind, sentence in _ROLES.items():
+            if node := self._node(kind):
+                yield sentence.format(self._method(kind, node))
+        metrics = self.record.metrics
+        if "n_endmembers" in metrics:
+            yield f"The model had {counted(round(metrics['n_endmembers']), 'endmember')}."
+        if task["name"] == "segment":
+            regions, classes = (round(metrics[key]) for key in ("n_regions", "n_classes"))
+            yield f"This gave {counted(regions, 'region')} in {counted(classes, 'class')}."
+        if self.record.config["dataset"].get("test") and (node := self._node("transfer")):
+            yield f"The model was transferred by {self._method('transfer', node)}."
+
+    def _calibration(self) -> Iterator[str]:
+        if not self.record.has(CalibrationFacts):
+            return
+        facts = self.record.facts(CalibrationFacts)
+        if facts.trait_scale in _SCALES:
+            trait = self.record.facts(TraitFacts).trait
+            yield f"It was fitted to the {_SCALES[facts.trait_scale]} of {trait}."
+        treatment = self.record.details.get("treatment")
+        if treatment and self.record.config["regressor"].get("treatment") == "auto":
+            yield f"Cross-validation within the training samples chose {_TREATMENTS[treatment]}."
+        if facts.latent_variables:
+            yield f"The final model had {counted(facts.latent_variables, 'latent variable')}."
+
+    def _threshold(self) -> Iterator[str]:
+        if self.record.has(DetectFacts):
+            facts = self.record.facts(DetectFacts)
+            sought = "anomalies" if facts.target is None else facts.target
+            rate = f"{100 * facts.wanted_false_alarm_rate:g}%"
+            yield f"The threshold for {sought} was set for a false-alarm rate of {rate}."
+
+    def _testing(self) -> Iterator[str]:
+        if not self.record.has(AssessmentFacts):
+            return
+        facts, chosen = self.record.facts(AssessmentFacts), self.record.config["dataset"]
+        if chosen.get("test"):
+            how = f"testing on {value_text(_short(chosen['test'])).strip('[]')}"
+        else:
+            how = self._method("protocol", self.record.config["protocol"])
+        size = f"with {counted(facts.n_train, 'training sample')}"
+        if facts.n_splits > 1:
+            size = f"in {facts.n_splits} splits {size} on average"
+        yield f"Performance was estimated by {how}, {size}."
+        if facts.unit == "group":
+            same = f" (by {_short(chosen['groups'])})" if chosen.get("groups") else ""
+            yield f"Samples of one group{same} were never split between training and test."
+        yield (
+            "Every step was fitted on the training samples alone, and the score and its 95% "
+            f"confidence interval were computed from {facts.held_out}."
+        )
+        if facts.n_blocks:
+            blocks = counted(facts.n_blocks, "block")
+            yield f"As neighbouring pixels are alike, the interval treats {blocks} as independent."
+        if facts.n_unscored:
+            count = counted(facts.n_unscored, "test sample")
+            yield f"For want of training samples of their class, {count} went unscored."
+        if facts.refit:
+            yield f"The final model was then fitted on all {facts.n_fitted:,} samples."
+
+    def _choice(self, rivals: Sequence[Record]) -> Iterator[str]:
+        if len(rivals) < 2:
+            return
+        values: dict[str, dict[str, None]] = {}
+        for rival in sorted(rivals, key=lambda each: each.folder.name):
+            for key, value in rival.axes.items():
+                values.setdefault(key, {})[value_text(_short(value))] = None
+        varied = [
+            f"{_in_words(key)} ({listed(own, _MOST_NAMED)})"
+            for key, own in values.items()
+            if len(own) > 1
+        ]
+        said = f"This configuration was chosen among {len(rivals)}"
+        if self.record.has(AssessmentFacts):
+            said += ", all tested on the same splits"
+        yield f"{said}, which differed in the {joined(varied)}." if varied else f"{said}."
+
+    def _software(self) -> str:
+        versions = self.record.content["versions"]
+        source = self.citations.cite("Pedregosa (2011)")
+        return (
+            f"The analysis used ppx {versions['ppx']} with Python {versions['python']} and "
+            f"scikit-learn {versions['scikit-learn']} ({source}), and the random seed "
+            f"{self.record.config['seed']}. Settings that are not stated had their defaults."
+        )
+
+    def _node(self, kind: str) -> Node | None:
+        """The job's option of `kind`, or the one that `auto` took. None if it used none."""
+        config = self.record.config
+        if kind == "segmenter" and config["task"]["name"] == "segment":
+            return {"name": config["task"]["method"]}
+        if taken := (self.record.details.get("chosen") or {}).get(kind):
+            return {"name": taken}
+        name = config.get(kind, {}).get("name", "none")
+        is_unused = name == "none" or (name == "auto" and name not in PHRASES.get(kind, {}))
+        return None if is_unused else config[kind]
+
+    def _method(self, kind: str, node: Node, phrase: str = "") -> str:
+        """Such as "the standard normal variate (Barnes et al., 1989)"."""
+        name = str(node["name"])
+        entry = entries(kind).get(name)
+        cite = entry.traits.get("cite", "") if entry else ""
+        stated = set(_SAID_ELSEWHERE.get(kind, ()))
+        if not phrase and (template := PHRASES.get(kind, {}).get(name)):
+            template, _, other = template.removesuffix("]").partition(" [")
+            cite = cite or other
+            stated |= {field for _, field, _, _ in Formatter().parse(template) if field}
+            phrase = template.format_map({key: value_text(_short(v)) for key, v in node.items()})
+        aside = [] if phrase or entry is None else [_summary(entry)]
+        aside += [_changed_settings(entry, node, stated), cite and self.citations.cite(cite)]
+        brackets = "; ".join(filter(None, aside))
+        phrase = phrase or f"the method '{name}'"
+        return f"{phrase} ({brackets})" if brackets else phrase
 
 
-def _treatment(steps: Sequence[Mapping[str, Any]]) -> str:
-    if not steps:
-        return "No spectral preprocessing was applied."
-    return f"They were treated by {'; then by '.join(_method('preprocess', s) for s in steps)}."
+def _summary(entry: Entry) -> str:
+    """The first sentence of a plugin's docstring, as a clause."""
+    first = re.split(r"\. (?=[A-Z])", entry.summary)[0].rstrip(".").replace("`", "")
+    is_name = re.match(r"\S*([A-Z']|ian$)", first[1:].partition(" ")[0])
+    return first if is_name else first[:1].lower() + first[1:]
 
 
-def _method(kind: str, node: Mapping[str, Any]) -> str:
-    """Such as "'snv' (Barnes, Dhanoa and Lister, 1989): standard normal variate: ..."."""
-    entry = entries(kind).get(node["name"])
-    cite = re.sub(r" \((\d{4})\)", r", \1", entry.traits.get("cite", "")) if entry else ""
-    aside = "; ".join(filter(None, [cite, _settings(node)]))
-    named = f"'{node['name']}'" + f" ({aside})" * bool(aside)
-    return f"{named}: {_gist(entry.summary, node)}" if entry and entry.summary else named
+def _changed_settings(entry: Entry | None, node: Node, stated: set[str]) -> str:
+    """Those that are not at their defaults. A plugin's are all given, as no version fixes them."""
+    defaults = {}
+    if entry is not None and entry.built_in:
+        defaults = {key: value_text(each.default) for key, each in entry.settings.items()}
+    given = {
+        key: value_text(_short(value))
+        for key, value in node.items()
+        if key != "name" and key not in stated and value is not None
+    }
+    return ", ".join(f"{key} = {text}" for key, text in given.items() if text != defaults.get(key))
 
 
-def _gist(summary: str, node: Mapping[str, Any]) -> str:
-    """Its first sentence as a clause, with values for the settings that it names."""
-
-    def value(found: re.Match[str]) -> str:
-        return found[1] if node.get(found[1]) is None else value_text(node[found[1]])
-
-    first = re.split(r"\. (?=[A-Z])", summary)[0].rstrip(".")
-    first = re.sub(r" \((--|\w+ if null)[^)]*\)|, which `--.*", "", first)
-    clause = re.sub(r"`([^`]*)`", value, first)
-    is_name = re.match(r"\S*([A-Z']|ian$)", clause[1:].partition(" ")[0])
-    return clause if is_name else clause[:1].lower() + clause[1:]
+def _in_words(key: str) -> str:
+    return {"reducer.n_bands": "number of channels"}.get(key, key.rpartition(".")[2])
 
 
-def _settings(node: Mapping[str, Any]) -> str:
-    return settings_text({key: _short(value) for key, value in node.items() if value != "auto"})
+def _with_and(numbers: str) -> str:
+    return " and ".join(numbers.rsplit(", ", 1))
 
 
-def _short(value: Any) -> Any:
+def _short(value: object) -> object:
     """A file by its name alone."""
+    if isinstance(value, list):
+        return [_short(each) for each in value]
     return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
-
-
-def _testing(record: Record) -> str:
-    details = record.details
-    if "held_out" not in details:
-        return ""
-    splits = counted(details["n_splits"], "split")
-    size = f"{'on average ' * (details['n_splits'] > 1)}{details['n_train']:,} training samples"
-    unscored = counted(details["n_unscored"], "sample")
-    lost = f" Not scored, for want of training samples of their class: {unscored}."
-    final = " The final model was then fitted on all samples." * details["refit"]
-    return (
-        f"Every step was fitted on training samples only ({splits}, {size}), and the score and "
-        f"its 95% interval come from {details['held_out']}."
-        f"{lost * bool(details['n_unscored'])}{final}"
-    )
-
-
-def _choice(record: Record, rivals: Sequence[Record]) -> str:
-    if len(rivals) < 2:
-        return ""
-    values: dict[str, dict[str, None]] = {}
-    for rival in sorted(rivals, key=lambda each: each.folder.name):
-        for key, value in rival.axes.items():
-            values.setdefault(key, {})[value_text(_short(value))] = None
-    varied = [f"{key}: {listed(own, 20)}" for key, own in values.items() if len(own) > 1]
-    tests = ", on the same tests" * ("held_out" in record.details)
-    among = f" ({'; '.join(varied)})" * bool(varied)
-    return f"This was chosen among {len(rivals)} configurations{among}{tests}."
-
-
-def _software(record: Record) -> str:
-    versions = record.content["versions"]
-    libraries = ", ".join(f"{name} {versions[key]}" for key, name in _LIBRARIES.items())
-    return (
-        f"The analysis used ppx {versions['ppx']} (Python {versions['python']}, {libraries}) with "
-        f"the seed {record.config['seed']}."
-    )

@@ -1,6 +1,7 @@
 """Self-contained HTML pages, which fetch nothing from anywhere."""
 
 import base64
+import json
 import re
 import time
 from collections.abc import Mapping, Sequence
@@ -15,11 +16,12 @@ from jinja2 import Environment, FileSystemLoader
 from ppx.report.answers.answer import Answer
 from ppx.report.drawing import Drawn, draw_job, draw_sweep, table_panel
 from ppx.report.labels import settings_text
-from ppx.report.methods import methods_text
-from ppx.report.ranking import Ranking, best_first, set_key
+from ppx.report.methods import Methods
+from ppx.report.ranking import Ranking, best_first
 from ppx.report.scripts import Scripts
 from ppx.tasks.base.supervised.facts import ChannelFacts
 from ppx.verdicts.record import Record
+from ppx.verdicts.standing import set_key
 from ppx.version import __version__
 from ppx.wording import counted
 from ppx.writing.atomic import write_bytes, write_text
@@ -56,22 +58,23 @@ def write_sweep_report(
     ranking: Ranking,
     answer: Answer,
 ) -> Report:
-    """Write `report.html`, `answer.txt`, `methods.txt` and `ranking.csv` into `folder`."""
+    """Write `report.html` into `folder`, and beside it the answer, the methods and the ranking."""
     ranked = list(dict.fromkeys([*answer.records, *best_first(records)]))
     drawn = [] if figures == "none" else draw_sweep(records, folder)
     panels = sorted([*ranking_panels(ranking), *drawn], key=lambda panel: not panel.leads)
     unfinished = _unfinished_panels(records)
-    methods = [
-        methods_text(record, [other for other in ranked if set_key(other) == set_key(record)])
-        for record in answer.records
-    ]
+    methods = Methods.of([(record, _rivals(record, ranked)) for record in answer.records])
     if ranking.places:
         write_table(folder / "ranking.csv", ranking.values())
         write_text(folder / "answer.txt", answer.text + "\n")
-        write_text(folder / "methods.txt", "\n\n".join(methods) + "\n")
+        write_text(folder / "answer.json", json.dumps(answer.as_data(), indent=1) + "\n")
+        write_text(folder / "methods.txt", "\n\n".join(methods.parts) + "\n")
+        write_text(folder / "methods.bib", methods.bibtex)
     _copy_channels(answer, folder)
     notes = dict.fromkeys(text for record in records for text in record.notes)
     jobs = [_job_section(record, panels) for record in ranked[:_MOST_JOB_SECTIONS]]
+    for record, section in zip(ranked, jobs, strict=False):
+        section["is_no_finding"] = record in answer.records and record not in answer.recommended
     page = render(
         title=sweep["study"],
         description=sweep["description"],
@@ -86,7 +89,7 @@ def write_sweep_report(
     write_text(folder / "report.html", page)
     shown = [*panels, *(jobs[0]["panels"] if jobs else ())]
     figure = next((panel for panel in shown if panel.png), None)
-    return Report(folder / "report.html", ranking, answer, methods, figure, unfinished)
+    return Report(folder / "report.html", ranking, answer, methods.parts, figure, unfinished)
 
 
 def ranking_panels(ranking: Ranking) -> list[Drawn]:
@@ -101,6 +104,10 @@ def ranking_panels(ranking: Ranking) -> list[Drawn]:
 def render(**content: Any) -> str:
     made = {"version": __version__, "date": time.strftime("%Y-%m-%d %H:%M")}
     return _environment().get_template("page.html").render(content | made, scripts=Scripts())
+
+
+def _rivals(record: Record, ranked: Sequence[Record]) -> list[Record]:
+    return [other for other in ranked if set_key(other) == set_key(record)]
 
 
 def _copy_channels(answer: Answer, folder: Path) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ppx.tasks.base.supervised.facts import TraitFacts
 from ppx.verdicts.record import Record
+from ppx.verdicts.scores import measure_of, score_of
 
 
 def trait_of(record: Record) -> str | None:
@@ -14,8 +15,10 @@ def trait_of(record: Record) -> str | None:
 
 
 def score_and_interval(record: Record) -> np.ndarray:
-    key, factor = ("rmse", 1) if record.has(TraitFacts) else ("overall_accuracy", 100)
-    return factor * np.array([record.metrics[each] for each in (key, "ci_low", "ci_high")])
+    """In the measure that the job is judged by."""
+    score = score_of(record)
+    factor = 1 if score.measure == "rmse" else 100
+    return factor * np.array([score.value, score.low, score.high])
 
 
 def score_columns(records: Sequence[Record]) -> dict[str, np.ndarray]:
@@ -24,7 +27,12 @@ def score_columns(records: Sequence[Record]) -> dict[str, np.ndarray]:
 
 
 def score_label(record: Record) -> str:
-    return f"RMSE of {trait_of(record)}" if record.has(TraitFacts) else "overall accuracy (%)"
+    labels = {
+        "rmse": f"RMSE of {trait_of(record)}",
+        "overall_accuracy": "overall accuracy (%)",
+        "average_accuracy": "mean accuracy of the classes (%)",
+    }
+    return labels[measure_of(record)]
 
 
 def short_score(record: Record) -> str:

@@ -11,11 +11,12 @@ from matplotlib.colors import to_rgb
 from skimage.color import rgb2lab
 
 from ppx.notes import collect_notes
+from ppx.report import fonts
 from ppx.report.class_figures import draw_confusion, untested_text
-from ppx.report.drawing import draw
+from ppx.report.drawing import draw, table_panel
 from ppx.report.hints import as_guide, in_step
 from ppx.report.panel import Panel
-from ppx.report.style import COLOURS, log_scale, new_figure, plot_spectrum
+from ppx.report.style import COLOURS, DPI, log_scale, new_figure, plot_spectrum, styled
 
 
 def exported(figure, folder):
@@ -59,9 +60,70 @@ def test_a_level_spans_a_logarithmic_axis(tmp_path):
     assert chart["layout"]["xaxis"]["range"] == [-2, 2]
 
 
-def test_what_a_chart_cannot_show_stays_a_picture(tmp_path):
+def test_steps_and_markers_are_redrawn_as_they_were_drawn(tmp_path):
     figure, (axes,) = new_figure()
-    axes.pcolormesh(np.eye(2))
+    for where in ("pre", "post", "mid"):
+        axes.step([0, 1, 2], [0, 2, 1], where=where)
+    axes.scatter([0, 1], [0, 1], s=[72**2, 36**2], marker="s", facecolor="none", edgecolor="red")
+    axes.hlines([1], 0, 1, linestyle="--")
+    squares, level, *steps, _ = exported(figure, tmp_path)[0].chart["data"]
+    dashed, *steps = sorted([level, *steps], key=lambda trace: "shape" in trace["line"])
+    assert [each["line"]["shape"] for each in steps] == ["vh", "hv", "hvh"]
+    assert "px" in dashed["line"]["dash"]
+    marker = squares["marker"]
+    assert (marker["symbol"], marker["size"]) == ("square", [DPI, DPI / 2])  # 72 points an inch
+    assert (marker["color"], marker["line"]["color"]) == ("rgba(0,0,0,0.00)", "rgba(255,0,0,1.00)")
+
+
+def test_large_numbers_are_written_out_and_columns_are_named(tmp_path):
+    with styled():
+        figure, (axes,) = new_figure()
+    axes.plot([0, 1], [12_000, 3_000_000])
+    ticks = exported(figure, tmp_path)[0].chart["layout"]["yaxis"]["ticktext"]
+    assert "1000000" in ticks
+    assert axes.yaxis.get_offset_text().get_text() == ""
+    assert list(pd.read_csv(tmp_path / "made.csv")) == ["position", "value"]
+    table = table_panel("t", "T", pd.DataFrame({"a": [123456.7, 0.000012345]}))
+    assert table.rows == [["123457"], ["0.000012345"]]
+
+
+def test_a_chinese_name_is_drawn_in_a_font_that_has_it(tmp_path):
+    def ink(name):
+        figure, (axes,) = new_figure(size=(1, 1))
+        axes.set_title(name)
+        drawn, notes = exported(figure, tmp_path)
+        return drawn.png, notes
+
+    (pine, notes), (oak, _) = ink("松"), ink("橡")
+    if notes:
+        assert "Install a font" in notes[0]
+        pytest.skip("This computer has no Chinese font")
+    assert pine != oak  # as two boxes would be
+
+
+def test_letters_that_no_font_has_are_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "_family_with", lambda letter: None)
+    figure, (axes,) = new_figure(size=(1, 1))
+    axes.set_xticks([0], ["松"])
+    (said,) = exported(figure, tmp_path)[1]
+    assert "has the letters 松" in said
+    assert "松" in (tmp_path / "made.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "draw_it",
+    [
+        lambda axes: axes.pcolormesh(np.eye(2)),
+        lambda axes: axes.plot([0, 1], [0, 1], marker="1"),
+        lambda axes: axes.plot([0, 1, 2], "o", markevery=2),
+        lambda axes: axes.bar([0], [1], hatch="//"),
+        lambda axes: axes.set_yscale("asinh"),
+        lambda axes: axes.twinx(),
+    ],
+)
+def test_what_a_chart_cannot_show_stays_a_picture(tmp_path, draw_it):
+    figure, (axes,) = new_figure(size=(4, 3))
+    draw_it(axes)
     drawn, notes = exported(figure, tmp_path)
     assert drawn.png
     assert drawn.chart is None

@@ -11,6 +11,7 @@ import pytest
 from ppx.verdicts.record import Record
 from tests.labelled_data import spectra
 from tests.mixed_scenes import TARGETS, scene
+from tests.report.pointing import point_at, ready
 
 HOSTILE = (
     "</script><script>alert(1)",
@@ -22,31 +23,7 @@ HOSTILE = (
 )
 
 
-def ready(page, name):
-    panel = page.locator(f".panel.{name}").first
-    panel.scroll_into_view_if_needed()
-    page.wait_for_selector(f".panel.{name}.ready")
-    return panel
-
-
-def point_at(page, panel, condition, point):
-    """Move the pointer to a point of the first trace that meets `condition`; give that point."""
-    panel.locator(".frame").scroll_into_view_if_needed()
-    left, top, x, y = panel.locator(".frame > div").evaluate(
-        f"""plot => {{
-            const trace = plot._fullData[plot.data.findIndex(trace => {condition})];
-            const axis = id => plot._fullLayout[id[0] + 'axis' + id.slice(1)];
-            const box = plot.getBoundingClientRect(), scale = box.width / plot.layout.width;
-            const pixel = (id, value) => scale * (axis(id)._offset + axis(id).c2p(value));
-            const [x, y] = [trace.x[{point}], trace.y[{point}]];
-            return [box.left + pixel(trace.xaxis, x), box.top + pixel(trace.yaxis, y), x, y];
-        }}"""
-    )
-    page.mouse.move(left, top)
-    panel.locator(".frame .hovertext").wait_for()
-    return left, top, x, y
-
-
+@pytest.mark.slow
 def test_the_page_of_bands(ppx_here, tmp_path, opened):
     data = spectra((14,) * 6, n_bands=40, names=HOSTILE, signal=2)
     frame = pd.DataFrame(data.X, columns=data.wavelengths.round(2)).assign(kind=data.y)
@@ -55,13 +32,13 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
     ran = ppx_here("run", "bands", *file, "reducer.n_bands=1,2,3", "protocol.repeats=1")
     assert "The figure '" not in ran.err
     (report,) = tmp_path.glob("outputs/*/*/report.html")
-    page = opened(report)
+    page, answer = opened(report), (report.parent / "answer.txt").read_text()
     parts = page.locator("main > section, main > aside").evaluate_all(
         "e => e.map(x => x.className)"
     )
     assert parts[:2] == ["answer", "caveats"]
     assert parts[2].startswith("panel budgets")
-    assert page.locator(".verdict").inner_text() in (report.parent / "answer.txt").read_text()
+    assert page.locator(".verdict").inner_text() in " ".join(answer.split())
     assert "<i>leaves.csv" in page.locator(".methods p").inner_text()
 
     panel = ready(page, "budgets")
@@ -119,6 +96,7 @@ def test_the_page_of_bands(ppx_here, tmp_path, opened):
     assert opened(report, java_script_enabled=False).locator(".budgets img").is_visible()
 
 
+@pytest.mark.slow
 def test_a_detection_shows_its_spectrum(ppx_here, opened):
     cube = scene().X.reshape(30, 40, -1)
     np.save("scene.npy", cube)

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from ppx.report.answers.budgets import Budgets
 from ppx.report.band_figures import (
     draw_band_bars,
     draw_class_means,
@@ -34,6 +33,7 @@ from ppx.report.score_axes import (
     trait_of,
 )
 from ppx.report.style import COLOURS, GRID, colour, log_scale, new_figure
+from ppx.verdicts.budgets import Budgets
 from ppx.verdicts.record import Record
 from ppx.wording import counted
 

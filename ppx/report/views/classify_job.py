@@ -15,7 +15,6 @@ from ppx.report.band_figures import (
 )
 from ppx.report.class_figures import (
     add_class_legend,
-    colours_of,
     confusion_of,
     draw_class_accuracy,
     draw_class_map,
@@ -124,11 +123,11 @@ def class_map(record: Record) -> Iterator[Panel]:
     if "class_map" not in record.arrays:
         return
     names = record.arrays["class_names"].tolist()
-    shape, colours = record.arrays["class_map"].shape, colours_of(record)
+    shape = record.arrays["class_map"].shape
     figure, (left, right) = scene_figure(shape, 2, width=6.6, grid=SceneGrid.of(record))
-    draw_class_map(left, record.arrays["label_map"], names, "labels", colours)
-    draw_class_map(right, record.arrays["class_map"], names, "predicted", colours)
-    add_class_legend(figure, names, colours)
+    draw_class_map(left, record.arrays["label_map"], names, "labels")
+    draw_class_map(right, record.arrays["class_map"], names, "predicted")
+    add_class_legend(figure, names)
     yield Panel(
         "class_map",
         "Class map",

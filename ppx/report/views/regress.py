@@ -17,7 +17,17 @@ from ppx.report.scene_grid import SceneGrid
 from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import INK, PALE, colour, legend_above, new_figure, plot_spectrum
 from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
+from ppx.tasks.regress.facts import CalibrationFacts
 from ppx.verdicts.record import Record
+
+_ERRORS = {"calibration": "RMSEC", "cross-validation": "RMSECV", "prediction": "RMSEP"}
+_HEADINGS = {
+    "rmse": "RMSE",
+    "sep": "SEP",
+    "r2": "R²",
+    "rpd": "RPD",
+    "latent_variables": "latent variables",
+}
 
 
 @job_view("regress")
@@ -32,8 +42,9 @@ def predicted_and_measured(record: Record) -> Iterator[Panel]:
     left.set(xlabel=f"measured {name}", ylabel=f"predicted {name}")
     legend_above(left)
     as_guide(right.axhline(0, color=INK, linewidth=0.8))
-    if facts.reach:
-        right.axhspan(-facts.reach, facts.reach, color=PALE, alpha=0.2, linewidth=0, zorder=0)
+    if "intervals" in record.arrays:
+        along, low, high = record.arrays["intervals"].T
+        right.fill_between(along, along - high, along - low, color=PALE, alpha=0.2, linewidth=0)
     _draw_samples(right, predicted, predicted - measured, record)
     right.set(xlabel=f"predicted {name}", ylabel="predicted less measured")
     caption = (
@@ -44,6 +55,23 @@ def predicted_and_measured(record: Record) -> Iterator[Panel]:
         caption += f" Such intervals held {metrics['coverage']:.0%} of the test samples."
     title = "Predicted against measured, and the residuals"
     yield Panel("predictions", title, figure, caption, links=["predictions.csv"])
+
+
+@job_view("regress")
+def calibration_statistics(record: Record) -> Iterator[Panel]:
+    if not record.has(CalibrationFacts):
+        return
+    table = pd.DataFrame(record.facts(CalibrationFacts).statistics).dropna(axis=1, how="all")
+    table["set"] = [f"{name} ({_ERRORS[name]})" for name in table["set"]]
+    for key in table.columns.intersection(["rmse", "sep", "bias", "slope", "r2", "rpd"]):
+        table[key] = [float(f"{value:.3g}") for value in table[key].astype(float)]
+    caption = (
+        "Calibration is the fit to the training samples themselves, and flatters the model. Bias "
+        "is the mean of predicted less measured, SEP the standard deviation about it, and RPD the "
+        "trait's standard deviation over the SEP."
+    )
+    shown = table.rename(columns=_HEADINGS)
+    yield Panel("statistics", "The calibration's errors", shown, caption, links=["statistics.csv"])
 
 
 @job_view("regress")
@@ -72,11 +100,21 @@ def weights(record: Record) -> Iterator[Panel]:
         )
         axes.set_ylabel(titles[key])
     label_spectrum(all_axes[-1], record)
-    caption = "How far the saved model's prediction moves for one unit of each band"
+    yield Panel("weights", "Weights by wavelength", figure, _weights_caption(record, shown))
+
+
+def _weights_caption(record: Record, shown: list[str]) -> str:
+    moved = "prediction"
+    if "coefficients" in shown and record.has(CalibrationFacts):
+        scale = record.facts(CalibrationFacts).trait_scale
+        moved = {"log": "predicted logarithm", "root": "predicted square root"}.get(scale, moved)
+    caption = f"How far the saved model's {moved} moves for one unit of each band"
+    if steps := [step["name"] for step in record.config["preprocess"]]:
+        caption += f" after the preprocessing ({', '.join(steps)}), and not as it was measured"
     caption += ", near a typical spectrum." if "sensitivity" in shown else "."
     if "vip" in shown:
         caption += " A VIP above 1 marks a band of more than average importance."
-    yield Panel("weights", "Weights by wavelength", figure, caption)
+    return caption
 
 
 @job_view("regress")

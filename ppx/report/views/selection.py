@@ -48,4 +48,6 @@ def wavelet_coefficients(record: Record) -> Iterator[Panel]:
         share_of_splits=counts / len(splits),
     )
     table = table.sort_values(["share_of_splits", "first_band"], ascending=[False, True])
+    if len(splits) == 1:
+        del table["share_of_splits"]
     yield Panel("coefficient_table", "The kept wavelet coefficients, steadiest first", table)
