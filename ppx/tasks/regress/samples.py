@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.stats import median_abs_deviation
 
 from ppx.data.dataset import Dataset
 from ppx.evaluation.residuals import Residuals
@@ -11,6 +10,8 @@ from ppx.tasks.base.result import Result
 
 SUSPECT = 4.0
 """Robust deviations. One sound sample in 16,000 lies further from its prediction."""
+_MAD_TO_SD = 1.4826
+"""For a Gaussian. SciPy has it, in a module that takes half a second to import."""
 MOST_SUSPECTS = 200
 """More than anyone would check one by one."""
 MOST_PLOTTED = 5000
@@ -26,8 +27,8 @@ def add_samples(result: Result, model: Model, data: Dataset, residuals: Residual
     table = _identities(data, rows).assign(measured=measured, predicted=predicted, residual=errors)
     result.tables["predictions"] = table
 
-    spread = median_abs_deviation(errors, scale="normal")
-    deviations = np.abs(errors - np.median(errors)) / (spread or np.inf)
+    distances = np.abs(errors - np.median(errors))
+    deviations = distances / (_MAD_TO_SD * np.median(distances) or np.inf)
     is_suspect = deviations > SUSPECT
     suspects = np.argsort(-deviations)[: min(is_suspect.sum(), MOST_SUSPECTS)]
     if len(suspects):
