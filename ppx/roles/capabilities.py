@@ -131,6 +131,7 @@ class HasLatentVariables(Protocol):
     """A fitted PLS model, with its held-out error by their number and each band's importance."""
 
     n_components_: int
+    treatment_: str
     held_out_errors_: np.ndarray
     vip_: np.ndarray
 

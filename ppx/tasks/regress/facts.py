@@ -30,3 +30,5 @@ class CalibrationFacts(Facts):
     trait_scale: Literal["linear", "root", "log"]
     trait_bounds: list[float | None]
     latent_variables: int | None = None
+    treatment: str | None = None
+    """Of the spectra, where PLS applies one of its own."""

@@ -71,6 +71,13 @@ def latent_variables(model: Model) -> int | None:
     return len(reducer.components_) if isinstance(reducer, PLS) else None
 
 
+def treatment(model: Model) -> str | None:
+    """What a PLS regressor does to the spectra itself, if anything."""
+    if isinstance(model.head, HasLatentVariables) and model.head.treatment_ != "none":
+        return model.head.treatment_
+    return None
+
+
 def _held_out(trials: list[Trial]) -> tuple[np.ndarray, np.ndarray]:
     rows = np.concatenate([trial.rows for trial in trials])
     return rows, np.concatenate([trial.predicted for trial in trials])

@@ -29,6 +29,7 @@ from ppx.tasks.regress.statistics import (
     error_statistics,
     latent_variables,
     statistics_table,
+    treatment,
 )
 
 FEWEST_RESIDUALS = 10
@@ -173,6 +174,7 @@ def _add_statistics(result: Result, assessed: Assessment) -> None:
         trait_scale=trait.scale,
         trait_bounds=list(trait.bounds),
         latent_variables=count,
+        treatment=treatment(model),
     )
     result.add(facts)
 
