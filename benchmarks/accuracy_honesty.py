@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchmarks.left_out import print_table
+from benchmarks.record import record, table
 from benchmarks.simulated_studies import BANDS_A_JOB, World, classified
 from ppx.evaluation.accuracy import Tally
 from ppx.evaluation.outcomes import Outcomes
@@ -43,15 +43,27 @@ HEADINGS = (
     "of five unequals",
     "corrected",
 )
-
+METHOD = """
+Two Gaussian classes are simulated {n_draws} times a row, with LDA on eight bands. Equal jobs take
+other bands. The last four columns are the winner's excess over its true accuracy, in points. The
+constants of the rules were set on other draws. The interval is about the method with that many
+training samples: for the very models that were fitted, it can be wider than it need be.
+"""
 
 Sweep = list[tuple[Tally, float]]
 """Each job's tests, and the true accuracy of its fits."""
 
 
-def main(n_draws: int = 600) -> None:
+def main(n_draws: int = 300) -> None:
     with collect_notes():
-        print_table(HEADINGS, {name: cells(world, n_draws) for name, world in WORLDS.items()})
+        rows = [[name, *cells(world, n_draws)] for name, world in WORLDS.items()]
+    record(
+        "accuracy_honesty",
+        title="Intervals, comparisons and the luck of the winner",
+        method=METHOD.format(n_draws=n_draws),
+        tables=[table(HEADINGS, rows)],
+        command="python -m benchmarks.accuracy_honesty",
+    )
 
 
 def cells(world: World, n_draws: int) -> list[str]:

@@ -4,12 +4,12 @@ An argument gives the number of draws for each figure.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 import ppx
-from benchmarks.left_out import print_table
+from benchmarks import record
 from benchmarks.public_sets import table
 from ppx.data.dataset import Dataset
 from ppx.evaluation.accuracy import Tally
@@ -25,13 +25,62 @@ Draw = tuple[Tally | Residuals, float]
 """The tests of the drawn samples, and the mean loss of their first model on the others."""
 
 
+TAILS: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
+    "normal": lambda rng, n: rng.normal(size=n),
+    "Student's t, 3 degrees of freedom": lambda rng, n: rng.standard_t(3, n) / 3**0.5,
+    "log-normal": lambda rng, n: (rng.lognormal(size=n) - np.e**0.5) / (np.e**2 - np.e) ** 0.5,
+    "one in 20 is 5 times as large": lambda rng, n: _with_gross_errors(rng, n, 0.05, 5),
+    "one in 50 is 10 times as large": lambda rng, n: _with_gross_errors(rng, n, 0.02, 10),
+}
+"""Errors whose true RMSE is 1."""
+TEST_SIZES = (30, 100, 1000)
+METHOD = """
+A few real spectra are drawn {n_draws} times and scored with `lda` or `ridge`, and the rest of
+their set gives the truth. The figure is how often the 95% interval holds it. The RMSE's
+allowance for a gross error was chosen on other draws of these traits and of the errors below.
+"""
+SIMULATED = """With simulated errors, for a trait whose standard deviation is four times the RMSE, in
+2,000 draws. In brackets is the upper end over the measured RMSE, at the median."""
+
+
 def main(n_draws: int = 300) -> None:
-    rows = {}
+    rows = []
     with collect_notes():
         for name, (pool, count) in pools().items():
             drawn = ([draw(pool, count, p, seed) for seed in range(n_draws)] for p in PROTOCOLS)
-            rows[f"{name}, {count} samples"] = [f"{coverage(each):.1%}" for each in drawn]
-    print_table(["Drawn from", *(f"`{name}`" for name in PROTOCOLS)], rows)
+            rows.append([f"{name}, {count} samples", *(f"{coverage(each):.1%}" for each in drawn)])
+    tails = [[name, *(_simulated(name, size) for size in TEST_SIZES)] for name in TAILS]
+    record.record(
+        "accuracy_resampled",
+        title="Intervals on real spectra, and with heavy tails",
+        method=METHOD.format(n_draws=n_draws),
+        tables=[
+            record.table(["Drawn from", *(f"`{name}`" for name in PROTOCOLS)], rows),
+            SIMULATED,
+            record.table(["Errors", *(f"{size:,} tested" for size in TEST_SIZES)], tails),
+        ],
+        command="python -m benchmarks.accuracy_resampled",
+    )
+
+
+def simulated_coverage(tails: str, size: int, n_draws: int = 2000) -> tuple[float, float]:
+    """How often the interval holds the true RMSE, and its median upper end over the measured."""
+    rng, held, uppers = np.random.default_rng(1), [], []
+    for _ in range(n_draws):
+        truth = 4 * rng.normal(size=size)
+        found = Residuals(np.arange(size), truth, truth + TAILS[tails](rng, size)).metrics()
+        held.append(found["ci_low"] <= 1 <= found["ci_high"])
+        uppers.append(found["ci_high"] / found["rmse"])
+    return float(np.mean(held)), float(np.median(uppers))
+
+
+def _simulated(tails: str, size: int) -> str:
+    return "{:.1%} ({:.2f})".format(*simulated_coverage(tails, size))
+
+
+def _with_gross_errors(rng: np.random.Generator, n: int, share: float, times: float) -> np.ndarray:
+    sizes = np.where(rng.random(n) < share, times, 1)
+    return sizes * rng.normal(size=n) / np.sqrt(1 - share + share * times**2)
 
 
 def pools() -> dict[str, tuple[Dataset, int]]:
@@ -41,7 +90,11 @@ def pools() -> dict[str, tuple[Dataset, int]]:
         "Myrtle rust": (table("myrtle_rust.csv", labels="Type"), 45),
         "Strawberry": (table("strawberry.csv", labels="label"), 100),
         "Tablets, RMSE": (table("tablets.csv", "traits", trait="assay"), 80),
-        "Angers, RMSE": (table("angers_leaves.csv", "traits", trait="chlorophyll"), 50),
+        "Angers, RMSE of chlorophyll": (
+            table("angers_leaves.csv", "traits", trait="chlorophyll"),
+            50,
+        ),
+        "Angers, RMSE of mass per area": (table("angers_leaves.csv", "traits", trait="lma"), 50),
     }
     return {name: (_thinned(data), count) for name, (data, count) in found.items()}
 
@@ -60,9 +113,9 @@ def draw(pool: Dataset, count: int, protocol: str, seed: int) -> Draw:
     assessed = Assessment.of(job, "ignore")
     predicted = assessed.trials[0].model.predict(others.X, force=True)
     if pool.trait is None:
-        tally = Tally(class_names=data.class_names, **assessed.tests(data.labels))
+        tally = Tally(class_names=data.class_names, **assessed.tests)
         return tally, float(np.mean(predicted != others.y))
-    return Residuals(**assessed.tests(data.trait)), float(np.mean((predicted - others.y) ** 2))
+    return Residuals(**assessed.tests), float(np.mean((predicted - others.y) ** 2))
 
 
 def _holds(tests: Tally | Residuals, loss: float) -> bool:

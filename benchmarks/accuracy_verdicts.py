@@ -86,7 +86,7 @@ class Draw:
     """On the first equal job's bands, and on others."""
 
 
-def main(n_draws: int = 300) -> None:
+def main(n_draws: int = 200) -> None:
     rows = []
     with collect_notes():
         for name, world in WORLDS.items():

@@ -3,7 +3,8 @@ import pytest
 from scipy.stats import binomtest
 from sklearn import metrics
 
-from ppx.evaluation.accuracy import Tally, wilson
+from benchmarks.accuracy_resampled import simulated_coverage
+from ppx.evaluation.accuracy import UNKNOWN, Tally, wilson
 
 
 def tally(correct, rows=None, units=None):
@@ -48,3 +49,25 @@ def test_the_interval_holds_its_level_where_groups_differ():
             covered[key] += low <= 2 / 3 <= high
     assert 0.92 < covered["by group"] / 400 < 0.99
     assert covered["by sample"] / 400 < 0.7
+
+
+def test_the_class_mean_is_scikit_learns_balanced_accuracy():
+    rng = np.random.default_rng(0)
+    truth = rng.choice(3, 500, p=[0.9, 0.07, 0.03])
+    predicted = np.where(rng.random(500) < 0.6, truth, 0)
+    scores = Tally(np.arange(500), truth, predicted, "abc")
+    expected = metrics.balanced_accuracy_score(truth, predicted)
+    assert scores.class_mean().value == pytest.approx(expected)
+    assert 1 - scores.class_outcomes().mean == pytest.approx(expected)
+
+
+def test_unknown_is_right_for_strangers_alone():
+    truth, predicted = np.array([0, 1, 2, 2]), np.array([0, UNKNOWN, UNKNOWN, 1])
+    scores = Tally(np.arange(4), truth, predicted, "abc", strangers=truth == 2)
+    assert scores.correct.tolist() == [True, False, True, False]
+    assert (scores.confusion.sum(), scores.unknown.tolist()) == (2, [0, 1, 1])
+
+
+@pytest.mark.parametrize("tails", ["Student's t, 3 degrees of freedom", "log-normal"])
+def test_an_rmses_interval_holds_with_heavy_tails(tails):
+    assert simulated_coverage(tails, 30, n_draws=300)[0] >= 0.9
