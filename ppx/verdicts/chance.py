@@ -111,6 +111,8 @@ def slight_gain_cautions(job: Record) -> list[Caveat]:
         return []
     measure = _telling_measure(job)
     score, guess = score_of(job, measure), guess_of(job, measure)
+    if not is_trait(job) and score.value >= 2 * guess.value:  # as among many classes
+        return []
     if job.has(GuessFacts) and score.value <= (job.facts(GuessFacts).training_guess or 0) / 2:
         caution = Caveat(
             "The model finds the level of the test samples, and hardly tells them apart: their "
@@ -121,7 +123,7 @@ def slight_gain_cautions(job: Record) -> list[Caveat]:
     else:
         caution = Caveat(
             f"It is only a little better than a guess: {score.text()}, against {guess.figure()}.",
-            "Take it as a sign that the spectra hold something, and not as a model to use.",
+            "Do not act on single predictions. Try other methods, such as fusion, or more labels.",
             kind="slight_gain",
         )
     return [caution]

@@ -7,7 +7,7 @@ from ppx.tasks.base.supervised.facts import ClassScore
 from ppx.tasks.base.verdict import Table
 from ppx.verdicts.chance import FEWEST_CASES
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import class_scores, percent
+from ppx.verdicts.scores import Score, class_scores, measure_of, percent
 from ppx.wording import listed, shortened
 
 LOST_POINTS = 0.2
@@ -45,7 +45,7 @@ def class_table(job: Record) -> Table | None:
         (
             shortened(each["name"], 36),
             f"{each['samples']:,}",
-            f"{percent(each['recall'])}% ({percent(each['low'])}-{percent(each['high'])})",
+            Score("overall_accuracy", each["recall"], each["low"], each["high"]).text(),
             "never named" if each["precision"] is None else f"{percent(each['precision'])}%",
         )
         for each in scores
@@ -67,7 +67,8 @@ def class_cautions(job: Record) -> list[Caveat]:
                 classes=[each["name"] for each in weak],
             )
         )
-    if noisy := [each for each in scores if each["recall"] >= WEAK > (each["precision"] or 0)]:
+    noisy = [each for each in scores if each["recall"] >= WEAK > (each["precision"] or 0)]
+    if noisy and measure_of(job) == "average_accuracy":  # which false alarms hardly lower
         named = listed((f"'{e['name']}' ({percent(e['precision'] or 0)}% right)" for e in noisy), 3)
         said.append(
             Caveat(

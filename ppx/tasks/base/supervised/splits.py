@@ -123,7 +123,8 @@ def _warn_of_untested(data: Dataset, splits: Sequence[Split]) -> None:
     if units is None or first.is_given:
         return
     tested = np.concatenate([split.test for split in splits])
-    is_untested = (labels >= 0) & ~np.isin(units, np.unique(units[tested]))
+    # A class that no split tests at all has a caution of its own.
+    is_untested = np.isin(labels, labels[tested]) & ~np.isin(units, np.unique(units[tested]))
     sizes = np.bincount(labels[labels >= 0])
     missed = np.bincount(labels[is_untested], minlength=len(sizes)) / np.maximum(sizes, 1)
     if missed.max() <= (MUCH_UNTESTED if has_blocks else 0):
@@ -145,8 +146,6 @@ def _warn_of_untested(data: Dataset, splits: Sequence[Split]) -> None:
             f"No split tested {counted(len(names), 'group')} ({listed(names, 5)}), with {held}."
         )
         remedy = "More protocol.repeats, or protocol=kfold, tests every group."
-        if missed.max() == 1:
-            remedy = "To be tested, a class needs samples in two groups or more."
     caveat(problem, remedy, kind="untested", n_units=len(names), share=share, by_class=by_class)
 
 
