@@ -39,8 +39,8 @@ A few real spectra are drawn {n_draws} times and scored with `lda` or `ridge`, a
 set gives the truth. The figure is how often the 95% interval holds it. The RMSE's allowance for a
 gross error was chosen on other draws of these traits and of the errors below.
 """
-SIMULATED = """With simulated errors, for a trait whose standard deviation is four times the RMSE, in
-2,000 draws. In brackets is the upper end over the measured RMSE, at the median."""
+SIMULATED = """With simulated errors, for a trait whose standard deviation is four times the RMSE,
+in 2,000 draws. In brackets is the upper end over the measured RMSE, at the median."""
 
 
 def main(n_draws: int = 300) -> None:

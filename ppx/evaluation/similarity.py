@@ -134,7 +134,6 @@ def _best_clusters(points: np.ndarray, noise: float) -> tuple[np.ndarray, float]
     """
     from scipy.cluster.hierarchy import fcluster, linkage
     from scipy.spatial.distance import pdist, squareform
-    from sklearn.metrics import silhouette_score
 
     apart = np.sqrt(pdist(points, "sqeuclidean") + 2 * noise + 1e-20 * points.var() + 1e-300)
     tree, square, best = linkage(apart, "average"), squareform(apart), (np.arange(len(points)), 0.0)
@@ -142,6 +141,20 @@ def _best_clusters(points: np.ndarray, noise: float) -> tuple[np.ndarray, float]
     for last in merges[np.argsort(tree[merges, 2] / tree[merges + 1, 2])[:_CUTS]]:
         sets = fcluster(tree, tree[last, 2], "distance") - 1
         if np.bincount(sets).max() <= len(points) / 2:  # else it only sets outliers apart
-            width = silhouette_score(square, sets, metric="precomputed")
+            width = mean_silhouette(square, sets)
             best = max(best, (sets, width), key=lambda found: found[1])
     return best
+
+
+def mean_silhouette(distances: np.ndarray, sets: np.ndarray) -> float:
+    """Of `(b - a) / max(a, b)`, where a point lies `a` from its own set and `b` from the nearest.
+
+    `sets` are codes from 0. A point that is alone in its set scores 0.
+    """
+    points, sizes = np.arange(len(sets)), np.bincount(sets)
+    starts = np.cumsum(sizes) - sizes
+    sums = np.add.reduceat(distances[:, np.argsort(sets, kind="stable")], starts, axis=1)
+    own = sums[points, sets] / np.maximum(sizes[sets] - 1, 1)
+    sums[points, sets] = np.inf
+    nearest = (sums / sizes).min(axis=1)
+    return float(np.mean(np.where(sizes[sets] > 1, (nearest - own) / np.maximum(own, nearest), 0)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ppx.notes import Caveat
 from ppx.tasks.base.supervised.facts import ChannelFacts, TraitFacts
+from ppx.tasks.base.supervised.instrument_facts import InstrumentFacts
 from ppx.tasks.base.verdict import Statement, Table, Verdict
 from ppx.verdicts.best import best_on_every_class, best_verdict
 from ppx.verdicts.budgets import Budgets
@@ -19,18 +20,11 @@ from ppx.verdicts.findings import (
     luck_findings,
     rare_class_findings,
 )
+from ppx.verdicts.instrument import instrument_findings, sensor_phrase
 from ppx.verdicts.record import Record
 from ppx.verdicts.scores import luck_of, score_of
 from ppx.verdicts.standing import Place
 from ppx.verdicts.wild_values import spoilt_verdict, wild_cautions
-
-
-def sensor_phrase(record: Record) -> str:
-    return ""
-
-
-def instrument_findings(chosen: Record, jobs: Sequence[Record], is_useful: bool) -> list[Verdict]:
-    return []
 
 
 @dataclass(frozen=True)
@@ -123,5 +117,5 @@ def _nothing_shown(
 
 def _table(job: Record) -> Table | None:
     if job.has(ChannelFacts):
-        return channel_table(job, is_built=bool(sensor_phrase(job)))
+        return channel_table(job, is_built=job.has(InstrumentFacts))
     return class_table(job)

@@ -2,9 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sklearn.metrics import adjusted_rand_score
+from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 import ppx
+from ppx.evaluation.similarity import mean_silhouette
 from ppx.notes import collect_notes
 from ppx.stats.classes import ClassStats
 from ppx.stats.discriminant import Discriminant, HeldOut
@@ -126,3 +128,10 @@ def test_held_out_groups_get_the_margins_of_a_refit():
         margins[held] = distances - distances[np.arange(len(held)), data.labels[held], None]
     quick = Discriminant.of(stats).held_out(penalty)
     np.testing.assert_allclose(quick.residuals, HeldOut.of(margins, stats).residuals, atol=1e-6)
+
+
+def test_the_silhouette_is_scikit_learns():
+    rng = np.random.default_rng(0)
+    points, sets = rng.normal(size=(40, 3)), np.r_[4, rng.permutation(39) % 4]
+    expected = silhouette_score(points, sets)
+    assert mean_silhouette(cdist(points, points), sets) == pytest.approx(expected)
