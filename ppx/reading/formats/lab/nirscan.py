@@ -9,13 +9,20 @@ from ppx.reading.base.text import opening_words
 from ppx.reading.formats.lab.base.record import ABSORBANCE, lab_contents
 from ppx.reading.formats.lab.base.rows import check_count, export_lines, titled_columns
 from ppx.registry import register
+from ppx.wording import folded
 
-_TITLES = re.compile(r"wavelength \(nm\)\W+absorbance \(au\)\W+reference signal", re.I)
+_COLUMNS = ("wavelength", "absorbance", "reference signal", "sample signal")
 _COUNT = re.compile(r"\W*digital resolution:\W+(\d{1,6})\W*", re.I)
 
 
+def _has_titles(line: str) -> bool:
+    words = folded(line)
+    return all(title in words for title in _COLUMNS)
+
+
 def _recognises(head: bytes) -> bool:
-    return bool(_TITLES.search(opening_words(head)))
+    words = opening_words(head)
+    return "unitless" in words and any(map(_has_titles, words.splitlines()))
 
 
 @register("format", recognises=_recognises, scan=True)
@@ -34,10 +41,13 @@ def nirscan(path: Path, *, encoding: str | None = None) -> Contents:
     Contents
     """
     lines = export_lines(path, encoding)
-    title_line = next((k for k, line in enumerate(lines) if _TITLES.search(line)), None)
+    title_line = next((k for k, line in enumerate(lines) if _has_titles(line)), None)
     if title_line is None:
         raise PpxError(f"{path.name} is not a NIRscan file: it has no column 'Absorbance (AU)'.")
-    _, (wavelengths, absorbance, *_) = titled_columns(path, lines, title_line)
+    titles, columns = titled_columns(path, lines, title_line)
+    wavelengths, absorbance = (
+        columns[[name in folded(title) for title in titles].index(True)] for name in _COLUMNS[:2]
+    )
     for stated in filter(None, map(_COUNT.fullmatch, lines[:title_line])):
         check_count(path, int(stated[1]), len(wavelengths))
     return lab_contents(path, wavelengths, "nm", absorbance, ABSORBANCE)

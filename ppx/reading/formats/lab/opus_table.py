@@ -44,6 +44,7 @@ def dpt(path: Path, *, encoding: str | None = None, wavelength_unit: str | None 
 
 def _separator(line: str) -> str | None:
     """A comma parts the numbers only if nothing else does."""
-    if ";" in line:
-        return ";"
+    for mark in ";\t":
+        if mark in line:
+            return mark
     return "," if len(line.replace(", ", ",").split()) == 1 else None

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ppx.errors import PpxError
 from ppx.reading.base.contents import Contents
-from ppx.reading.base.text import opening_words
 from ppx.reading.formats.lab.base.binary import Binary
 from ppx.reading.formats.lab.base.record import even_axis, lab_contents, quantity_in
 from ppx.reading.formats.lab.base.rows import export_lines, titled_columns
@@ -20,9 +19,9 @@ _SPECTRUM = 120
 _ENDS, _COUNT, _X_UNIT, _Y_UNIT, _VALUES, _NAME = 35698, 35701, 35703, 35704, 35708, 35713
 _MOST_BLOCKS = 1000
 """A spectrum has some twenty members."""
-_TITLES = re.compile(
-    r'^[ "]*(cm-1|nm)[ "]*[;,\t][ "]*(a|%[rt]|k-?m|egy|log ?\(?1/r\)?)[ ",;\t]*\r?$', re.I | re.M
-)
+_TITLES = re.compile(r'\W*(cm-1|nm)[ "]*[;,\t][ "]*(A|%[RT]|K-?M|EGY|[Ll]og ?\(?1/R\)?)[ ",;\t]*$')
+_MOST_TITLE_LINES = 10
+"""Spectrum writes one line above the titles, and users add a few."""
 
 
 @register("format", suffixes=(".sp",), magic=_MAGIC, scan=True)
@@ -70,8 +69,9 @@ def _text(file: Binary, start: int | None) -> str:
 
 
 def _recognises(head: bytes) -> bool:
-    first_lines = opening_words(head[:1000]).splitlines()[:2]
-    return any(map(_TITLES.match, first_lines))
+    """In capitals, as a table's only sample may be called `a`."""
+    letters = head[:1000].replace(b"\0", b"").decode("ascii", errors="ignore")  # of UTF-16 too
+    return any(map(_TITLES.match, letters.splitlines()[:_MOST_TITLE_LINES]))
 
 
 @register("format", recognises=_recognises, scan=True)

@@ -90,13 +90,13 @@ def test_a_folder_of_them_is_one_data_set(tmp_path, name):
     assert read(tmp_path).y.tolist() == ["oak"] * count + ["pine"] * count
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"opus.dpt"}))
+@pytest.mark.parametrize("name", CASES)
 def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
     path = CASES[name][0](tmp_path / name)
     whole = path.read_bytes()
     end = int(0.8 * len(whole))
-    if name in ("avantes.txt", "perkinelmer.csv"):  # which state no count, so only within a row
-        end = whole.index(b"\n", end) + 4
+    if name in ("avantes.txt", "perkinelmer.csv", "opus.dpt"):  # which state no count
+        end = whole.index(b"\r\n", end) - 2
     with pytest.raises(PpxError, match=r"cut short|damaged"):
         read(written(path, whole[:end]))
 
@@ -153,6 +153,15 @@ def test_decimal_commas(tmp_path, name):
     path = write(tmp_path / name)
     text = path.read_text().replace("XY..XY", "XY").replace(".", ",")
     assert_allclose(read(written(path, text)).X, SPECTRA[:count])
+
+
+@pytest.mark.parametrize("name", ["avantes.txt", "nirscan.csv", "perkinelmer.csv", "ocean.jaz"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_an_export_that_was_saved_again(tmp_path, name, encoding):
+    path = CASES[name][0](tmp_path / name)
+    path.write_text("Checked by QA\n" + path.read_text().rstrip(), encoding)
+    assert_allclose(read(path).X, SPECTRA[:1])
+    assert read(path).quantity == "absorbance"
 
 
 def test_blocks_on_other_axes_are_chosen_by_title(tmp_path):

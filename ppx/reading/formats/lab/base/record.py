@@ -75,7 +75,9 @@ def lab_contents(
     with np.errstate(invalid="ignore"):  # damaged bytes may spell a signalling NaN
         axis, spectra = axis.astype(float), np.atleast_2d(spectra).astype(float)
     if len(axis) != spectra.shape[1] or not np.all(np.abs(axis) < 1e9) or not np.any(axis > 0):
-        raise PpxError(f"{path.name} is damaged: its axis does not fit its values. Copy it again.")
+        raise PpxError(
+            f"{path.name} is damaged: its axis has gaps or absurd values. Copy it again."
+        )
     if unit is not None and axis.min() <= 0:  # a Fourier transform begins at 0 cm-1
         note(f"Left out {counted(int(np.sum(axis <= 0)), 'point')} at 0 {unit} or below.")
         axis, spectra = axis[axis > 0], spectra[:, axis > 0]
