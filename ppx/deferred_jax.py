@@ -8,9 +8,8 @@ nor `jnp` outside its functions.
 from collections.abc import Callable
 from functools import cache, wraps
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-P = ParamSpec("P")
 R = TypeVar("R")
 
 __all__ = ["Array", "jax", "jit", "jnp"]
@@ -34,16 +33,16 @@ else:
     jax, jnp, Array = _DeferredModule("jax"), _DeferredModule("jax.numpy"), Any
 
 
-def jit(**options: Any) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def jit(**options: Any) -> Callable[[Callable[..., R]], Callable[..., R]]:
     """`jax.jit` with these options, as a decorator that calls it at the kernel's first use."""
 
-    def defer(kernel: Callable[P, R]) -> Callable[P, R]:
+    def defer(kernel: Callable[..., R]) -> Callable[..., R]:
         @cache
-        def compiled() -> Callable[P, R]:
+        def compiled() -> Callable[..., R]:
             return jax.jit(kernel, **options)
 
         @wraps(kernel)
-        def call(*arguments: P.args, **keywords: P.kwargs) -> R:
+        def call(*arguments: object, **keywords: object) -> R:
             return compiled()(*arguments, **keywords)
 
         return call

@@ -94,12 +94,11 @@ def scores(jobs):
 def ppx_here(tmp_path, monkeypatch, capfd, own_registry):
     """Run a command in this process, in an empty folder, with no workers and no MLflow."""
     from ppx.cli.main import main
-    from ppx.runner import sweep
     from ppx.runner.launch.local import InProcess
     from ppx.runner.tracking.tracker import Tracker
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sweep, "Workers", InProcess)
+    monkeypatch.setattr("ppx.runner.command.Workers", InProcess)
     monkeypatch.setattr("ppx.cli.run._gains_by_a_head_start", lambda args: False)
     for method in ("open", "finish"):
         monkeypatch.setattr(Tracker, method, lambda *arguments: None)

@@ -86,9 +86,9 @@ def _overrides(before: Sequence[str], word: str) -> list[str]:
 
 
 def _catalogue(before: Sequence[str]) -> Catalogue:
-    for flag, path in pairwise(before):
+    for flag, file in pairwise(before):
         if flag == "--plugin":
-            load_plugin_file(path)
+            load_plugin_file(file)
     found = {g: {n: list(config_settings(e)) for n, e in entries(g).items()} for g in GROUPS}
     found["index"]["auto"], found["preprocess"]["none"] = [], []
     for path in packaged("conf").glob("*/*.yaml"):

@@ -70,7 +70,8 @@ def _dispatch(args: Namespace) -> int:
 
 def _read_overrides(args: Namespace) -> None:
     """Fill in what `flags.add_dataset_settings` promises."""
-    args.settings, others = {}, {}
+    args.settings = {}
+    others: dict[str, object] = {}
     if args.other_group:
         setattr(args, args.other_group, others)
     if not args.overrides:

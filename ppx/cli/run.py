@@ -22,7 +22,7 @@ from ppx.runner.launch.local import Workers, usable_cores
 if TYPE_CHECKING:
     from ppx.report.answers.answer import Answer
     from ppx.report.ranking import Ranking
-    from ppx.runner.sweep import Outcome
+    from ppx.runner.command import Outcome
     from ppx.verdicts.record import Record
 
 _MOST_ROWS = 40
@@ -36,7 +36,8 @@ def main(args: Namespace) -> int:
             stack.enter_context(_stdout_to_stderr())
         started = None
         if _gains_by_a_head_start(args):
-            started = stack.enter_context(Workers({}, args.jobs, [], display.activity))
+            started = Workers({}, args.jobs, [], display.activity)
+            stack.enter_context(started)
         outcome = _run(args, display, started)
     args.terminal.clear()
     statuses = {record.status for record in outcome.records}
@@ -63,8 +64,8 @@ def _gains_by_a_head_start(args: Namespace) -> bool:
 
 
 def _run(args: Namespace, display: "SweepDisplay", started: Workers | None) -> "Outcome":
+    from ppx.runner.command import Command, run_command
     from ppx.runner.config.request import read_request
-    from ppx.runner.sweep import Command, run_command
 
     flags = {name: getattr(args, name) for name in FILE_INPUTS}
     command = Command(

@@ -5,31 +5,41 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from ppx.cli.run import SweepDisplay
 from ppx.cli.terminal import attended
+from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.interactive.inputs import as_flags
 from ppx.interactive.plugins import carried_plugins, forget_files
 from ppx.interactive.study import Study
+from ppx.runner.command import Command, run_command
 from ppx.runner.config.isolation import own_hydra
 from ppx.runner.config.request import read_request
-from ppx.runner.sweep import Command, run_command
 
-PathLike = str | os.PathLike[str]
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Spectra: TypeAlias = "PathLike | pd.DataFrame | DataArray | np.ndarray | Dataset"
+Marks: TypeAlias = "PathLike | pd.Series | ArrayLike"
 
 
 def run(
     *words: PathLike,
-    data: Any = None,
-    labels: Any = None,
-    trait: Any = None,
-    groups: Any = None,
-    mask: Any = None,
-    test: Any = None,
-    test_labels: Any = None,
-    signatures: Any = None,
+    data: "Spectra | Sequence[Spectra] | None" = None,
+    labels: "Marks | None" = None,
+    trait: "Marks | None" = None,
+    groups: "Marks | None" = None,
+    mask: "Marks | None" = None,
+    test: "Spectra | Sequence[Spectra] | None" = None,
+    test_labels: "Marks | None" = None,
+    signatures: "Spectra | None" = None,
     out: PathLike = "outputs",
     plugin: PathLike | Sequence[PathLike] = (),
     config_dir: PathLike | None = None,
@@ -96,7 +106,13 @@ def run(
     folder = Path(out).expanduser().absolute()
     listed = [plugin] if isinstance(plugin, str | os.PathLike) else plugin
     files = [Path(path).expanduser().resolve() for path in listed]
-    given = {"data": data, "labels": labels, "trait": trait, "groups": groups, "mask": mask}
+    given: dict[str, object] = {
+        "data": data,
+        "labels": labels,
+        "trait": trait,
+        "groups": groups,
+        "mask": mask,
+    }
     given |= {"test": test, "test_labels": test_labels, "signatures": signatures}
     with _apart_from_the_caller(), attended() as terminal:
         flags = as_flags(given, read_request(texts, multirun).values, folder / "inputs")
@@ -114,7 +130,7 @@ def run(
         return Study.of(run_command(command, SweepDisplay(terminal)))
 
 
-def _text(word: Any) -> str:
+def _text(word: object) -> str:
     if not isinstance(word, str | os.PathLike):
         raise PpxError(
             f"ppx.run takes a study and overrides as text, and was given a {type(word).__name__}. "

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ppx.errors import PpxError
-from ppx.runner.sweep import Outcome
+from ppx.runner.command import Outcome
 
 if TYPE_CHECKING:
     from ppx.models.model import Model

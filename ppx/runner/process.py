@@ -16,6 +16,7 @@ from ppx.runner.locations import cache_folder
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _HEAP = {_M_TRIM_THRESHOLD: 2**27, _M_MMAP_THRESHOLD: 2**25, _M_ARENA_MAX: 1}
+"""Blocks of up to 32 MB, glibc's largest setting, come from the heap, which keeps four of them."""
 
 
 def tune_process() -> None:

@@ -17,6 +17,7 @@ from ppx.runner.config.schema import config_settings
 from ppx.runner.spec import JobSpec, digest
 
 MOST_JOBS = 100_000
+"""More is a slip in a range: planning alone would take a quarter of an hour."""
 _PLAIN_KEYS = ("seed", "signatures")
 _OF_VARIANTS = ("label", "fixed", "for_task")
 _ALWAYS_REPORTED = {"reducer": "none", "index": AUTO, "classifier": "none"}

@@ -26,9 +26,11 @@ from ppx.runner.spec import JobSpec
 from ppx.writing.atomic import WriteError, write_bytes
 
 _POLL_SECONDS = 0.2
+"""How soon a thread that waits for the cluster notices that the command is ending."""
 _QUIET_SECONDS = 10.0
 """A free node starts a worker well within this, so a longer wait is worth a word."""
 _STOPPING_SECONDS = 1.0
+"""How long the command waits for those threads. Ctrl-C must end it within three seconds."""
 
 
 class _ClosedError(Exception):

@@ -31,6 +31,7 @@ LATE_FILE_SECONDS = 15.0
 """How long after a task's end a network file system may still hide what it wrote."""
 
 _POLL_SECONDS = 0.5
+"""Between looks at the job folders, which is light work for a file server."""
 _TOO_MANY = re.compile(r"job array spec|MaxSubmit|job submit limit", re.IGNORECASE)
 
 
