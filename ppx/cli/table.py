@@ -26,6 +26,7 @@ _SPARE = (
     "features",
     "class mean",
     "coverage",
+    "R2",
     "behind by",
     "times best",
 )

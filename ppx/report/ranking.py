@@ -149,9 +149,9 @@ def metric_text(metric: str, value: float) -> str:
         return f"{value:.2f}"
     if metric.startswith("n_") or metric == "virtual_dimensionality":
         return f"{value:.0f}"
-    if metric in ("kappa", "r2"):
+    if metric in ("kappa", "r2") and abs(value) < 10:
         return f"{value:.3f}"
-    return amount(value, 3 if metric == "rpiq" else 4)
+    return amount(value, 3 if metric in ("rpiq", "r2") else 4)
 
 
 def _columns(record: Record) -> list[str]:
@@ -191,7 +191,7 @@ def _gap_text(place: Place) -> str:
         return ""
     value, low, high, _ = place.gap
     if is_trait(place.record):
-        value_text, ends = amount(value), [_apart_from(1, low, ".3g"), amount(high)]
+        value_text, ends = amount(value), [_apart_from(1, low, "#.3g"), amount(high)]
         has_interval = math.isfinite(low) and high < _NO_LIMIT * value
     else:
         own, best = (float(percent(score_of(job).value, 1)) for job in (place.record, place.best))

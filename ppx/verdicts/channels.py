@@ -4,7 +4,6 @@ from ppx.data.units import AxisUnit, widths_in_unit, worded_positions, worded_ra
 from ppx.tasks.base.supervised.facts import AssessmentFacts, Channel, ChannelFacts
 from ppx.tasks.base.verdict import Table
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import amount
 from ppx.wording import shortened
 
 STEADY = 0.8
@@ -37,7 +36,7 @@ def channel_text(channel: Channel, record: Record | None = None) -> str:
     said = worded_positions(centre, unit)
     if width:
         shown = float(widths_in_unit(centre, width, unit))
-        said += f", {amount(shown)} {'bands' if unit == 'index' else unit} wide"
+        said += f", {round(shown, 1):g} {'bands' if unit == 'index' else unit} wide"
     return f"{shortened(channel['name'], 20)}: {said}" if channel.get("name") else said
 
 

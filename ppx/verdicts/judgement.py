@@ -50,11 +50,15 @@ class Judgement:
 def judged(places: Sequence[Place]) -> Judgement:
     """For the jobs of one set that were scored on held-out samples, best first."""
     jobs = [place.record for place in places]
-    if (budgets := Budgets.among(jobs)) is not None:
-        judgement, candidates = _of_budgets(budgets, jobs, places[0].n_contenders), budgets.jobs
+    if (budgets := Budgets.among(jobs)) is None:
+        judgement = _of_methods(places)
+        spoilt = spoilt_verdict(jobs, judgement.is_recommended)
     else:
-        judgement, candidates = _of_methods(places), jobs
-    if (spoilt := spoilt_verdict(candidates, judgement.is_recommended)) is not None:
+        judgement = _of_budgets(budgets, jobs, places[0].n_contenders)
+        spoilt = spoilt_verdict(budgets.jobs, judgement.is_recommended)
+        if spoilt is None and budgets.all_bands is not None:  # any budget would match a spoilt bar
+            spoilt = spoilt_verdict([budgets.all_bands], is_useful=True)
+    if spoilt is not None:
         return Judgement(judgement.job, spoilt.stated(), is_recommended=False)
     return replace(judgement, own_cautions=[*wild_cautions(judgement.job), *judgement.own_cautions])
 

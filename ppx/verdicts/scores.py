@@ -133,4 +133,4 @@ def amount(value: float, digits: int = 3) -> str:
     """To `digits` significant figures, with no exponent unless it is tiny or vast."""
     if 10**digits <= abs(rounded := float(f"{value:.{digits}g}")) < 1e9:
         return f"{rounded:,.0f}"
-    return f"{value:.{digits}g}"
+    return f"{value:#.{digits}g}".rstrip(".") if value else "0"

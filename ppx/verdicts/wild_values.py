@@ -35,7 +35,7 @@ def spoilt_verdict(jobs: Sequence[Record], is_useful: bool) -> Verdict | None:
         setting=facts.wild_setting,
         score=with_them,
         without=without,
-        label=best.label if len(jobs) > 1 else None,
+        label=best.label,
     )
 
 
@@ -67,7 +67,7 @@ class Spoilt(Verdict):
     setting: str
     score: Score
     without: Score
-    label: str | None
+    label: str
 
     def sentence(self) -> str:
         subject, them = "One wild value spoils", "it"
@@ -82,8 +82,10 @@ class Spoilt(Verdict):
         return " ".join([*_named(self.values), _remedy(self.setting)])
 
     def remarks(self) -> list[str]:
-        best = "" if self.label is None else f"The better figure is that of {self.label}. "
-        return [f"{best}The saved models learnt from every value: use none of them."]
+        return [
+            f"The better figure is that of {self.label}. The saved models learnt from every value, "
+            "so use none of them."
+        ]
 
 
 def _cleaned(job: Record) -> Record | None:
