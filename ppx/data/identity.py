@@ -17,7 +17,7 @@ import numpy as np
 OF_TEST = "@test"
 
 _PIXEL = re.compile(r"r(\d{1,9})c(\d{1,9})")
-_NEEDS_NO_QUOTES = re.compile(r"[1-9]\d{0,14}|[A-Za-z][A-Za-z0-9_.@/-]*")
+_NEEDS_NO_QUOTES = re.compile(r"[1-9]\d{0,14}|[A-Za-z][A-Za-z0-9_.@/:-]*")
 _CONFIG_WORDS = ("true", "false", "null", "nan", "inf")
 
 
@@ -52,8 +52,14 @@ def pixel_position(sample_id: str, scene_shape: tuple[int, int]) -> int | None:
 
 
 def exclude_setting(entries: Iterable[str]) -> str:
-    """`dataset.exclude=[...]` as it is typed into a shell, whatever the `entries` hold."""
-    return shlex.quote(f"dataset.exclude=[{','.join(map(_as_config_text, entries))}]")
+    return shell_setting("dataset.exclude", list(entries))
+
+
+def shell_setting(name: str, value: str | list[str]) -> str:
+    """`name=value` or `name=[...]` as it is typed into a shell, whatever the text holds."""
+    if isinstance(value, str):
+        return shlex.quote(f"{name}={_as_config_text(value)}")
+    return shlex.quote(f"{name}=[{','.join(map(_as_config_text, value))}]")
 
 
 def _as_config_text(entry: str) -> str:

@@ -11,7 +11,13 @@ from ppx.wording import counted, folded, has_word, listed
 
 LABEL_WORDS = r"labels?|class(es)?|classname|species|category|type|target|y|variety|treatment"
 _ID_WORDS = r"ids?|index|no|nr|number|plot|group|year|date|row|column|scan|code|unnamed|sample"
-_NUMBER = re.compile(r"[<>]? ?(-?\d{0,15}[.,]?\d{1,30}(?:e[+-]?\d\d?)?) ?%?")
+_UNIT = (
+    r"%|\u2030|[m\u00b5\u03bcunk]?(?:g|mol|l)|[m\u00b5\u03bcuck]?m[23\u00b2\u00b3]?|pp[mb]"
+    r"|[km]?pa|\u00b0 ?(?:c|bx|brix)|brix|meq|cmol|kcal|[km]j|t(?=/)"
+)
+TRAIT_UNIT = rf"(?:{_UNIT})(?:[ /.\u00b7][^\s\d/][\w/ .^\u2212-]{{0,12}}|/100 ?\w{{1,2}})?"
+"""Units that labs write into a cell: `%`, `g/kg`, `mg kg-1`, `ppm`, `g/100 g`, `% DM`."""
+_NUMBER = re.compile(rf"[<>]? ?(-?\d{{0,15}}[.,]?\d{{1,30}}(?:e[+-]?\d\d?)?) ?(?:{TRAIT_UNIT})?")
 _NO_LABEL = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>", "-", "?"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 

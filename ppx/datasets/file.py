@@ -45,6 +45,7 @@ def file(
     encoding: str | None = None,
     format: str | None = None,
     quantity: Quantity | None = None,
+    key: str | Sequence[str] | None = None,
     **of_formats: object,
 ) -> Dataset:
     """Your own scene, table, library or folder of instrument files (--data).
@@ -102,14 +103,18 @@ def file(
         The reader, whatever the file's suffix.
     quantity : {"reflectance", "absorbance", "transmittance", "radiance"}, optional
         What the values are, where the file does not say. ppx never guesses it from the values.
+    key : str or list of str, optional
+        The columns by which a sheet of labels or lab values is joined, where ppx cannot tell: a
+        title that both files have, or IN_SHEET:IN_DATA. IN_DATA may be a pattern of names, such as
+        {}_rep*. With `order`, the sheet is joined row for row, whatever ids it has.
 
     Returns
     -------
     Dataset
     """
     settings = {**locals(), **of_formats}
-    for key in ("path", "test", "test_labels", "of_formats"):
-        del settings[key]
+    for name in ("path", "test", "test_labels", "of_formats"):
+        del settings[name]
     if path is None:
         raise PpxError("dataset=file needs a file or a folder: name it with --data PATH.")
     if test is None and test_labels is None:

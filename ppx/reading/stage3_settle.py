@@ -11,7 +11,7 @@ from ppx.data.parts import Quantity
 from ppx.data.sources import ArraySource
 from ppx.errors import PpxError
 from ppx.notes import note
-from ppx.reading.base.contents import USUAL_FILLS, Contents, is_missing
+from ppx.reading.base.contents import IN_PERCENT, USUAL_FILLS, Contents, is_missing
 from ppx.reading.base.decoding import Options
 from ppx.reading.base.mixed_scales import scale_split
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
@@ -42,6 +42,8 @@ def with_quantity(data: Dataset, stated: object) -> Dataset:
         raise PpxError(
             f"dataset.quantity must be one of {listed(get_args(Quantity))}, not {stated!r}."
         )
+    if data.quantity == f"{stated}{IN_PERCENT}":
+        return data
     if data.quantity not in (None, stated):
         note(
             f"{data.name} says that it holds {data.quantity}, but its values are taken as "
@@ -135,6 +137,8 @@ def _scaled(contents: Contents, scale: Any) -> Contents:
         if divisor.size != 1 or not 0 < divisor[0] < np.inf:
             raise PpxError(f"dataset.scale must be one positive number, not {scale!r}.")
         contents = replace(contents, gain=1 / divisor[0], offset=0.0)
+        if contents.quantity and divisor[0] == 100:
+            contents = replace(contents, quantity=contents.quantity.removesuffix(IN_PERCENT))
     gain, offset = np.ravel(contents.gain), np.ravel(contents.offset)
     if not np.all((np.abs(gain) < 1e30) & (gain != 0)) or not np.all(np.abs(offset) < 1e30):
         raise PpxError(

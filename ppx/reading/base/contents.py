@@ -17,11 +17,13 @@ from ppx.errors import PpxError
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.sources import Cube, CubeSource
 from ppx.reading.base.titles import sample_names
-from ppx.reading.base.wavelengths import in_nanometres
+from ppx.reading.base.wavelengths import settled_unit, to_nanometres
 
 HUGE = 1e30
 """No measurement is this large; fills such as -1.23e34 and -3.4e38 are."""
 USUAL_FILLS = (-999, -9999, -32767, -32768, -99999, -999999, -(2**31))
+IN_PERCENT = " (%)"
+"""Ends the name of a quantity that is in percent, as in "transmittance (%)"."""
 _LONGEST_NAME = 300  # an array of text is as wide as its longest
 
 
@@ -132,7 +134,7 @@ class Contents:
         unit : {"nm", "um", "cm-1"}, optional
             The unit of `wavelengths`.
         quantity : str, optional
-            Such as "reflectance", "transmittance" (both as fractions) or "absorbance".
+            Such as "reflectance", "absorbance" or "transmittance (%)".
         columns : mapping of str to array-like, optional
             What else the file says of each spectrum.
         **fields
@@ -248,15 +250,15 @@ class Contents:
             return replace(self, fwhm=None)
         if self.is_in_nm:
             return self
-        centres, widths = in_nanometres(self.wavelengths, self.fwhm, self.unit, chosen)
-        are_wavenumbers = centres is not None and (chosen or self.unit) == "cm-1"
+        unit = settled_unit(self.wavelengths, self.unit, chosen)
+        centres, widths = to_nanometres(self.wavelengths, self.fwhm, unit)
         return replace(
             self,
             wavelengths=centres,
             fwhm=widths,
             unit="nm",
             is_in_nm=True,
-            came_in_wavenumbers=self.came_in_wavenumbers or are_wavenumbers,
+            came_in_wavenumbers=self.came_in_wavenumbers or unit == "cm-1",
         )
 
     def dataset(

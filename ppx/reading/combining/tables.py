@@ -13,6 +13,7 @@ from ppx.reading.base.contents import Contents
 from ppx.reading.base.notation import Notation
 from ppx.reading.combining.alignment import Parts, aligned
 from ppx.reading.combining.columns import end_to_end, free_title, united_columns
+from ppx.reading.combining.quantities import in_one_quantity
 from ppx.wording import listed
 
 _LOADED_VALUES = 2**25
@@ -27,7 +28,9 @@ def joined(
     """The named `parts`, whose wavelengths are in nm, as one table. Their columns are united.
 
     A further column, called `title` if that is free, gives each sample its part's name.
+    `quantity` is the user's, which decides between parts in absorbance and in transmittance.
     """
+    parts = in_one_quantity(parts, quantity)
     name, shared, sources = aligned(parts, keep_scales)
     usual = parts[name]
     each, n_bands = list(parts.values()), int(shared.sum())

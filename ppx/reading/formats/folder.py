@@ -1,5 +1,6 @@
 """A folder of instrument files, or of tables with one spectrum each."""
 
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -118,14 +119,27 @@ def read_scans(
             continue
         said[name] = notes
     if not scans:
+        reason = faults[0] if faults else _why_unread(files, formats)
         raise PpxError(
-            f"{path.name} has no .asd, .sig or .sed files, and no tables of one spectrum. "
-            + (faults[0] if faults else "To read a table, or a scene of few bands, name it.")
+            f"{path.name} has no instrument files that ppx reads, and no tables of one spectrum. "
+            f"{reason}"
         )
     say_once(said)
     for fault in faults[:MOST_FAULTS_SAID]:
         note(f"Not read: {fault}")
     return scans
+
+
+def _why_unread(files: Mapping[str, Path], formats: Mapping[str, Entry]) -> str:
+    """The refusal of the commonest kind of file that has no format, such as a Raman map."""
+    refused = [file for name, file in files.items() if name not in formats]
+    if len(refused) > len(formats):
+        usual = Counter(file.suffix for file in refused).most_common(1)[0][0]
+        try:
+            format_of(next(file for file in refused if file.suffix == usual))
+        except PpxError as error:
+            return str(error)
+    return "To read a table, or a scene of few bands, name it."
 
 
 def _spectrum_files(files: Mapping[str, Path], formats: Mapping[str, Entry]) -> list[str]:

@@ -18,6 +18,7 @@ from ppx.reading.places.shapes import Shapes
 from ppx.reading.stage1_find import Location, format_of, sheet_and_column
 from ppx.reading.stage2_decode import decoded
 from ppx.reading.stage5_match.tables import matched_table
+from ppx.reading.tables.grid import Grid
 from ppx.wording import dimensions
 
 
@@ -64,11 +65,7 @@ def read_marks(location: Location, contents: Contents, options: Options, is_trai
         grid, column = sheet_and_column(location, grids)
         if contents.scene_shape and grid.width > 1 and not grid.is_text.any():
             return Marks(fitted(path.name, grid.numbers, contents, is_trait), name, files=(path,))
-        columns, title, places = matched_table(grid, column, contents, is_trait)
-        values, name = columns[title], name if title.startswith("column_") else title
-        if contents.scene_shape and all(cell.isdecimal() for cell in values):
-            values = fitted(path.name, values.astype(float), contents, is_trait)
-        return Marks(values, name, {}, columns, grid.notation, places, (path,))
+        return _from_sheet(grid, column, name, contents, options, is_trait)
     image = decoded(location, entry, {"encoding": encoding})
     if image.scene_shape is None:
         raise PpxError(f"{path.name} holds spectra, not labels. Give a column or an image.")
@@ -82,6 +79,18 @@ def read_marks(location: Location, contents: Contents, options: Options, is_trai
     return Marks(
         values, name, image.legend, files=image.files, is_placed=is_by_place(image, contents)
     )
+
+
+def _from_sheet(
+    grid: Grid, column: str | None, name: str, contents: Contents, options: Options, is_trait: bool
+) -> Marks:
+    key = [str(entry) for entry in np.ravel(options.get("key", []))]
+    found, path = matched_table(grid, column, contents, is_trait, key), grid.path
+    values = found.values
+    if contents.scene_shape and all(cell.isdecimal() for cell in values):
+        values = fitted(path.name, values.astype(float), contents, is_trait)
+    name = name if found.title.startswith("column_") else found.title
+    return Marks(values, name, {}, found.columns, grid.notation, found.places, (path,))
 
 
 def _marks_variable(

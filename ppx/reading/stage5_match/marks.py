@@ -1,7 +1,6 @@
 """What a flag names: a column, a variable, a file or a pattern of names."""
 
 import math
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -30,10 +29,9 @@ from ppx.reading.stage5_match.drawn import (
     unplaced,
 )
 from ppx.reading.stage5_match.files import Marks, fitted, read_marks
+from ppx.reading.stage5_match.patterns import from_pattern, is_pattern
 from ppx.reading.stage5_match.tiles import of_each_tile, spread
 from ppx.wording import counted, listed
-
-_PLACEHOLDER = re.compile(r"\{(?:[A-Za-z_]\w*)?\}")
 
 
 class NotFoundError(PpxError):
@@ -190,8 +188,8 @@ def _marks(
     if found := find_beside(text, next(iter(contents.files), None)):
         shapes = read_shapes(found, contents, options)
         return shapes or read_marks(found, contents, options, is_number)
-    if contents.sample_names is not None and _is_pattern(text):
-        return Marks(_from_pattern(text, contents.sample_names), flag, places=contents.places)
+    if contents.sample_names is not None and is_pattern(text):
+        return Marks(from_pattern(text, contents.sample_names), flag, places=contents.places)
     near = suggest(text, [*contents.columns, *contents.images])
     if data is None:
         raise PpxError(f"--mask '{text}' is no file. Give it an image or polygons.")
@@ -210,30 +208,3 @@ def _array(given: Any) -> np.ndarray:
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     return np.where(pd.isna(values), "", values) if values.dtype == object else values
-
-
-def _is_pattern(text: str) -> bool:
-    """Whether text that names no column or file is meant as a pattern of names."""
-    return bool(_PLACEHOLDER.search(text) or re.search(r"\(.*[+*|}].*\)", text))
-
-
-def _from_pattern(pattern: str, names: np.ndarray) -> np.ndarray:
-    """The part of each name that `{}` stands for, as in `*_{}_*`, or a regex's one group."""
-    regex = pattern
-    if _PLACEHOLDER.search(pattern):
-        sides = [
-            ".*?".join(map(re.escape, side.split("*"))) for side in _PLACEHOLDER.split(pattern)
-        ]
-        regex = "^" + "(.+?)".join(sides) + r"(?:\.[A-Za-z]\w*)*$"  # the suffix may be left out
-    try:
-        compiled = re.compile(regex)
-    except re.error as error:
-        raise PpxError(f"'{pattern}' is no column or file, nor a pattern: {error}.") from None
-    subjects = [name if "/" in pattern else name.rpartition("/")[2] for name in names]
-    matches = [compiled.search(subject) for subject in subjects]
-    if compiled.groups != 1 or not any(matches):
-        raise PpxError(
-            f"'{pattern}' is no column or file, and as a pattern it does not pick one part of "
-            f"names such as '{subjects[0]}'. Mark that part with {{}}, as in '{{}}_*'."
-        )
-    return np.array([(match[1] or "") if match else "" for match in matches], dtype=object)

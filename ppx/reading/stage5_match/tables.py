@@ -1,8 +1,10 @@
-"""Match a table of labels to the samples: by a shared column of names, or else by order."""
+"""Read a sheet of labels or lab values, and give each sample its row."""
 
 import re
+import shlex
 from collections import Counter
-from pathlib import PureWindowsPath
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,31 +13,171 @@ from ppx.errors import PpxError, suggest
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
 from ppx.reading.base.titles import column_named, is_title, named_columns, title_key
+from ppx.reading.base.trait_cells import trait_numbers
+from ppx.reading.combining.columns import free_title
+from ppx.reading.stage5_match.joins import repeats
+from ppx.reading.stage5_match.joins.by_key import check_key_suffices, report, spread_by_key
+from ppx.reading.stage5_match.joins.by_order import check_no_ids, rows_by_order
+from ppx.reading.stage5_match.joins.columns import Column, columns_of
+from ppx.reading.stage5_match.joins.key import Key, found_key
+from ppx.reading.stage5_match.joins.named_key import named_key
+from ppx.reading.stage5_match.joins.settings import BY_ORDER
 from ppx.reading.tables.grid import Grid
-from ppx.wording import counted, has_word, listed
+from ppx.wording import has_word, listed
 
 Columns = dict[str, np.ndarray]
 
 
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The rows of a table of labels below its header."""
+
+    grid: Grid
+    table: Columns
+    lines: np.ndarray
+    header_line: int | None
+
+    @property
+    def name(self) -> str:
+        return self.grid.path.name
+
+    @property
+    def places(self) -> np.ndarray:
+        return np.array([f"{self.name}, line {line}" for line in self.lines], dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedTable:
+    """A sheet with an entry a sample."""
+
+    columns: Columns
+    title: str
+    """That of the column meant."""
+    values: np.ndarray
+    """Its cells; or numbers, where duplicate analyses were averaged."""
+    places: np.ndarray
+
+
 def matched_table(
-    grid: Grid, wanted: str | None, contents: Contents, is_trait: bool
-) -> tuple[Columns, str, np.ndarray]:
-    """The table's columns with a cell a sample, the title of the one meant, and the lines."""
+    grid: Grid, wanted: str | None, contents: Contents, is_trait: bool, named: Sequence[str]
+) -> MatchedTable:
+    """`wanted` is `COLUMN`, or `COLUMN:TITLE=VALUE` for some rows. `named` is `dataset.key`."""
+    sheet, wanted = _chosen_rows(_sheet(grid, wanted, contents), wanted)
+    theirs, own = columns_of(sheet.table), _own_columns(contents)
+    may_have_ids = len(theirs) > 1 and contents.scene_shape is None and [*named] != [BY_ORDER]
+    key = None
+    if may_have_ids and named:
+        key = named_key(sheet.name, named, theirs, own, contents.sample_names)
+    elif may_have_ids:
+        key = _own_key(sheet, theirs, own, column_named(sheet.table, wanted or ""), is_trait)
+    title = _label_column(sheet, wanted, key.sheet_titles if key else [], is_trait)
+    others = [column for column in theirs if column.title != title]
+    if key and not named and _says_only_the_order(key, sheet.table[title], is_trait):
+        others, key = [column for column in others if column.title not in key.sheet_titles], None
+    if key is None:
+        if may_have_ids:
+            check_no_ids(sheet.name, others, own)
+        return _by_order(sheet, title, contents.n_samples)
+    if not named:
+        check_key_suffices(sheet.name, key, others, own)
+    return _by_key(sheet, title, key, others, contents, is_trait)
+
+
+def _sheet(grid: Grid, wanted: str | None, contents: Contents) -> Sheet:
     cells, lines = _cells(grid, contents.n_samples)
-    has_header = _has_header(cells, wanted, contents)
-    titles = cells[0] if has_header else [""] * cells.shape[1]
-    table = named_columns(titles, cells[int(has_header) :].T)
+    has_header = _has_header(cells, wanted and wanted.partition(":")[0], contents)
     if len(cells) == has_header:
         raise PpxError(f"{grid.path.name} has a header but no labels below it.")
-    key = _shared_key(grid, table, contents) if len(table) > 1 else None
-    title = _label_column(grid, table, wanted, key and key[0], is_trait)
-    if key:
-        rows = _by_key(grid, table, title, *key)
-    else:
-        rows = _by_order(grid, lines, has_header, contents)
-    columns = {name: np.append(values, "")[rows] for name, values in table.items()}
-    places = [f"{grid.path.name}, line {line}" for line in lines[int(has_header) :][rows]]
-    return columns, title, np.array(places, dtype=object)
+    if not has_header:
+        return Sheet(grid, named_columns([""] * cells.shape[1], cells.T), lines, None)
+    return Sheet(grid, named_columns(cells[0], cells[1:].T), lines[1:], int(lines[0]))
+
+
+def _chosen_rows(sheet: Sheet, wanted: str | None) -> tuple[Sheet, str | None]:
+    """In a sheet with a row for each analyte, those of one. Its name then titles the values."""
+    if wanted is None or column_named(sheet.table, wanted):
+        return sheet, wanted
+    column, _, condition = wanted.partition(":")
+    of_values = column_named(sheet.table, column)
+    if of_values is None or "=" not in condition:
+        return sheet, wanted
+    by, _, value = condition.partition("=")
+    if (title := column_named(sheet.table, by)) is None:
+        raise PpxError(f"{sheet.name} has no column '{by}'. {suggest(by, sheet.table)}")
+    is_chosen = np.array([label_key(cell) == label_key(value) for cell in sheet.table[title]])
+    if not is_chosen.any():
+        near = suggest(value, dict.fromkeys(sheet.table[title]))
+        raise PpxError(f"No row of {sheet.name} has '{value}' as its '{title}'. {near}")
+    note(f"Of {sheet.name}, only the rows whose '{title}' is '{value}' are used.")
+    table = {key: cells[is_chosen] for key, cells in sheet.table.items() if key != title}
+    if has_word(of_values, "results?|values?|amount|conc(entration)?") and value not in table:
+        table[value], of_values = table.pop(of_values), value
+    return replace(sheet, table=table, lines=sheet.lines[is_chosen]), of_values
+
+
+def _own_columns(contents: Contents) -> list[Column]:
+    """The data's columns, and their names where no column holds those."""
+    is_folder, names = contents.format == "folder", contents.sample_names
+    own = [Column.of(t, cells, is_folder and t == "file") for t, cells in contents.columns.items()]
+    is_held = any(np.array_equal(names, cells) for cells in contents.columns.values())
+    if names is not None and not is_held:
+        own.append(Column.of(free_title("name", contents.columns), names))
+    elif is_folder and names is not None:
+        in_folder = np.array([name.rpartition("/")[2] for name in names], dtype=object)
+        if len(set(in_folder)) < len(in_folder):  # they tell files apart only beside their folders
+            own.append(Column.of(free_title("name", contents.columns), in_folder, holds_files=True))
+    return own
+
+
+def _own_key(
+    sheet: Sheet, theirs: list[Column], own: list[Column], title: str | None, is_trait: bool
+) -> Key | None:
+    """The column that is asked for is part of the key only if the others do not suffice."""
+    key = found_key(sheet.name, [column for column in theirs if column.title != title], own)
+    if title and not is_trait and (key is None or key.has_repeats):
+        with_it = found_key(sheet.name, theirs, own)
+        return with_it if with_it and not with_it.has_repeats else key
+    return key
+
+
+def _says_only_the_order(key: Key, cells: np.ndarray, is_trait: bool) -> bool:
+    """Whether shared columns, such as the species, cannot pick a row but agree row for row."""
+    are_analyses = is_trait and key.names_units
+    return key.agrees_row_for_row and not are_analyses and bool(repeats.disputed(key, cells))
+
+
+def _by_order(sheet: Sheet, title: str, n_samples: int) -> MatchedTable:
+    has_header = sheet.header_line is not None
+    lines = np.r_[sheet.header_line, sheet.lines] if has_header else sheet.lines
+    rows = rows_by_order(sheet.name, lines, has_header, n_samples)
+    columns = {name: np.append(cells, "")[rows] for name, cells in sheet.table.items()}
+    return MatchedTable(columns, title, columns[title], sheet.places[rows])
+
+
+def _by_key(
+    sheet: Sheet, title: str, key: Key, others: list[Column], contents: Contents, is_trait: bool
+) -> MatchedTable:
+    name, cells = sheet.name, sheet.table[title]
+    if disputed := repeats.disputed(key, cells):
+        free = [column for column in others if column.title not in key.sheet_titles]
+        repeats.check_key_picks_rows(name, key, disputed)
+        repeats.check_no_column_explains(name, title, disputed, free)
+        if not is_trait:
+            raise repeats.two_labels(name, disputed, cells)
+    is_wanted = (
+        np.ones(contents.n_samples, bool) if contents.unwanted is None else ~contents.unwanted
+    )
+    report(name, key, is_wanted, sheet.lines)
+    columns = spread_by_key(key, sheet.table)
+    places = sheet.places[[key.rows[own][0] if own else 0 for own in key.of_samples]]
+    if not disputed:
+        return MatchedTable(columns, title, columns[title], places)
+    used = np.where([own in key.rows for own in key.of_rows], cells, "")
+    numbers = trait_numbers(used, title, sheet.grid.notation, sheet.places)
+    means = repeats.means_of_analyses(name, title, key, numbers)
+    values = np.array([means.get(own, np.nan) if own else np.nan for own in key.of_samples])
+    texts = ["" if np.isnan(value) else f"{value:.12g}" for value in values]
+    return MatchedTable(columns | {title: np.array(texts, dtype=object)}, title, values, places)
 
 
 def _cells(grid: Grid, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
@@ -74,50 +216,14 @@ def _is_numeric(cells: list[str]) -> bool:
     return all(re.fullmatch(r"[-\d.,]*", cell) for cell in cells)
 
 
-def _shared_key(
-    grid: Grid, table: Columns, contents: Contents
-) -> tuple[str, list[str], list[str]] | None:
-    """The table's column that names the samples, with its keys and those of the samples."""
-    own = dict(contents.columns)
-    if contents.sample_names is not None:
-        own.setdefault("", contents.sample_names)
-    found, unmatched = [], None
-    for form in (label_key, _file_key):
-        samples = {title: [form(cell) for cell in cells] for title, cells in own.items()}
-        for title, cells in table.items():
-            keys = [form(cell) for cell in cells]
-            distinct, is_titled = set(keys) - {""}, not title.startswith("column_")
-            if len(distinct) < 0.8 * np.count_nonzero(cells != "") or not distinct:
-                continue
-            for other, theirs in samples.items():
-                is_namesake = is_titled and title_key(title) == title_key(other)
-                if _is_numeric(keys) and not is_namesake and distinct != set(theirs):
-                    continue  # row numbers and ids overlap by chance
-                share = np.mean([key in distinct for key in theirs])
-                if share >= 0.5 or (share and not _is_numeric(keys)) or (share and is_namesake):
-                    rank = share, is_namesake, not _is_numeric(keys), len(set(theirs))
-                    found.append((rank, title, keys, theirs))
-                elif is_namesake and len(set(theirs)) == len(theirs):
-                    unmatched = f"'{cells[0]}' there, '{own[other][0]}' in the data"
-    if not found and unmatched:
-        raise PpxError(f"The names in {grid.path.name} match none of the samples: {unmatched}.")
-    return max(found, key=lambda match: match[0])[1:] if found else None
-
-
-def _file_key(cell: str) -> str:
-    return label_key(re.sub(r"(\.[A-Za-z]\w{1,3})+$", "", PureWindowsPath(cell).name))
-
-
-def _label_column(
-    grid: Grid, table: Columns, wanted: str | None, key: str | None, is_trait: bool
-) -> str:
-    name = grid.path.name
+def _label_column(sheet: Sheet, wanted: str | None, key: Sequence[str], is_trait: bool) -> str:
+    name, table = sheet.name, sheet.table
     if wanted is not None:
         title = column_named(table, wanted)
         if title is None:
-            raise PpxError(f"{name} has no column '{wanted}'. {suggest(wanted, table)}")
+            raise PpxError(f"{name} has no column '{wanted}'. {_advice(sheet, wanted)}")
         return title
-    others = [title for title, cells in table.items() if title != key and any(cells)]
+    others = [title for title, cells in table.items() if title not in key and any(cells)]
     repeating = [title for title in others if len(set(table[title])) < len(table[title])]
     titled = [title for title in repeating or others if has_word(title, LABEL_WORDS)]
     if is_trait:
@@ -134,36 +240,11 @@ def _label_column(
     )
 
 
-def _by_key(
-    grid: Grid, table: Columns, title: str, key: str, keys: list[str], samples: list[str]
-) -> np.ndarray:
-    rows: dict[str, int] = {}
-    for row, name in enumerate(keys):
-        earlier = rows.setdefault(name, row)
-        if name and label_key(table[title][earlier]) != label_key(table[title][row]):
-            raise PpxError(f"{grid.path.name} gives '{table[key][row]}' two labels. Remove one.")
-    rows.pop("", None)
-    unused = len(rows.keys() - set(samples))
-    note(
-        f"{grid.path.name} is matched to the samples by its column '{key}'"
-        + (f"; no sample matches {counted(unused, 'row')} of it." if unused else ".")
-    )
-    return np.array([rows.get(name, -1) for name in samples])
-
-
-def _by_order(grid: Grid, lines: np.ndarray, has_header: bool, contents: Contents) -> np.ndarray:
-    """Row for row. If the count is short, blank lines may stand for the missing labels."""
-    n_labels, n_samples = len(lines) - has_header, contents.n_samples
-    if n_labels == n_samples:
-        note(f"{grid.path.name} is matched to the samples by the order of its rows.")
-        return np.arange(n_samples)
-    places = lines[int(has_header) :] - (lines[0] + 1 if has_header else 1)
-    if n_labels < n_samples and places[-1] == n_samples - 1:
-        note(f"{grid.path.name} is matched to the samples by line; a blank one is no label.")
-        rows = np.full(n_samples, -1)
-        rows[places] = np.arange(n_labels)
-        return rows
-    raise PpxError(
-        f"{grid.path.name} has {counted(n_labels, 'label')}{' below its header' * has_header} for "
-        f"{counted(n_samples, 'spectrum')}. Give one for each, or add a column of their names."
-    )
+def _advice(sheet: Sheet, wanted: str) -> str:
+    """The analyte that is asked for may be a cell, and not a title."""
+    results = [title for title, cells in sheet.table.items() if holds_trait(title, cells)]
+    for title, cells in sheet.table.items():
+        if results and label_key(wanted) in map(label_key, set(cells)):
+            choice = shlex.quote(f"{sheet.name}:{results[0]}:{title}={wanted}")
+            return f"For the rows with that '{title}', write {choice}."
+    return suggest(wanted, sheet.table)

@@ -7,16 +7,25 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.data.labels import are_measurements, trait_advice
 from ppx.errors import PpxError
-from ppx.notes import note
+from ppx.notes import caveat, note
 from ppx.reading.base.contents import USUAL_FILLS, is_missing
-from ppx.reading.base.notation import evident_notation
+from ppx.reading.base.trait_cells import AllTextError, trait_numbers
 from ppx.reading.formats.variables import as_text
 from ppx.reading.stage5_match.files import Marks
 from ppx.reading.stage6_label.classes import image_classes, text_classes, unified
-from ppx.wording import counted, shortened
+from ppx.wording import counted, listed
 
 _MOST_TRAINED = 5000
 """Pixels of polygons that train by default. More are near copies, which only cost time."""
+_GAP_ABOVE_ZERO = 1.5
+"""Zeros are suspect if the least other value is this many of their standard deviations above 0.
+
+Evenly spaced doses from 0 stay below it, and so do counts and skewed concentrations.
+"""
+_FEWEST_LEVELS = 5
+"""Fewer different values are a score or a design, in which 0 is a level like any other."""
+_MOST_EXCLUDED = 20
+"""A longer list of samples would not be read."""
 
 
 def attached(data: Dataset, marks: Mapping[str, Marks], are_classes: bool) -> Dataset:
@@ -73,34 +82,42 @@ def with_trait(data: Dataset, marks: Marks) -> Dataset:
             "nothing to predict. Give --trait another."
         )
     data = data.changed(trait=values[own], trait_name=marks.name)
-    if data.scene_shape is not None or is_known.all():
+    if data.scene_shape is not None:
         return data
-    note(f"Left out {counted(int((~is_known).sum()), 'spectrum')} with no value of '{marks.name}'.")
-    return _kept(data, is_known)
+    if n_lacking := int((~is_known).sum()):
+        note(f"Left out {counted(n_lacking, 'spectrum')} with no value of '{marks.name}'.")
+        data = _kept(data, is_known)
+    _warn_of_zeros(data)
+    return data
 
 
 def _numbers(entries: np.ndarray, marks: Marks, data: Dataset) -> np.ndarray:
-    cells = marks.values[entries]
-    numbers = (evident_notation(cells) or marks.notation).numbers(cells.tolist())
-    worded = [k for k, number in enumerate(numbers) if number is None]
-    if len(worded) == np.count_nonzero(cells != "") > 0:
-        raise PpxError(
-            f"'{marks.name}' holds text such as '{shortened(cells[worded[0]])}', and a trait is a "
-            f"number. For classes, use --labels. {trait_advice(data)}"
+    places = None if marks.places is None else marks.places[entries]
+    if places is None:
+        places = np.array([f"Sample {position + 1}" for position in entries], dtype=object)
+    try:
+        return trait_numbers(marks.values[entries], marks.name, marks.notation, places)
+    except AllTextError as error:
+        raise PpxError(f"{error} {trait_advice(data)}") from None
+
+
+def _warn_of_zeros(data: Dataset) -> None:
+    """Labs write 0 for "not measured". A true 0 has small values near it."""
+    values = np.asarray(data.trait)
+    zeros, others = np.flatnonzero(values == 0), values[values != 0]
+    if len(zeros) == 0 or len(np.unique(others)) < _FEWEST_LEVELS:
+        return
+    if others.min() > _GAP_ABOVE_ZERO * others.std():
+        remedy = "empty those cells"
+        if len(zeros) <= _MOST_EXCLUDED:
+            remedy += f", or set {data.setting_to_exclude(zeros)}"
+        caveat(
+            f"'{data.trait_name}' is 0 for {counted(len(zeros), 'sample')} "
+            f"({listed(data.sample_ids(zeros))}), and {others.min():.4g} or more for all others.",
+            f"If 0 means not measured, {remedy}",
+            kind="zeros_in_trait",
+            n=len(zeros),
         )
-    for k in worded[:1]:
-        position = entries[k]
-        place = f"Sample {position + 1}" if marks.places is None else marks.places[position]
-        more = f" Nor are {len(worded) - 1:,} more of its cells." if len(worded) > 1 else ""
-        raise PpxError(
-            f"{place}: '{shortened(cells[k])}' in '{marks.name}' is not a number.{more} Put a "
-            "number there, or empty the cell to leave that sample out."
-        )
-    is_percent = np.array([cell.endswith("%") for cell in cells])
-    # A trait stays as it is written: 2.1% is 2.1, as it would be under the title "N (%)".
-    for k in np.flatnonzero(is_percent).tolist():
-        numbers[k] = marks.notation.number(cells[k][:-1])
-    return np.array(numbers, dtype=float)
 
 
 def grouped(data: Dataset, marks: Marks) -> Dataset:

@@ -21,6 +21,7 @@ from ppx.reading.tables.grid import Grid
 
 _SEPARATORS = "\t;|,"
 _NONE = "\0"
+_GEOMETRY = re.compile(r"(point|linestring|polygon) ?z?m? ?\(+ ?-?[\d.]+ -?\d", re.IGNORECASE)
 _LEGEND = re.compile(
     r"[\s#;%]*(?:col(?:umn|onne|umna|onna)?|spalte)\.?\s*(\d{1,5})\s*[-:=]\s*(.*?)(?:~~.*|##\d+,\d+,\d+)?",
     re.IGNORECASE,
@@ -70,6 +71,8 @@ def _is_one_column(lines: list[str], decimal: str | None) -> bool:
 
 def _rows(path: Path, lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     reader, line = _reader(lines, separator), 1
+    usual_limit = csv.field_size_limit()
+    csv.field_size_limit(max(usual_limit, *map(len, lines)))  # a polygon may fill its line
     try:
         for cells in reader:
             spans_lines = reader.line_num > line
@@ -82,6 +85,8 @@ def _rows(path: Path, lines: list[str], separator: str) -> Iterator[tuple[int, l
             f"{path.name}, line {line}: a quotation mark is never closed, or a cell is far too "
             "long. Mend that line."
         ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
 
 
 def _holds_rows(cell: str, separator: str, n_cells: int) -> bool:
@@ -102,6 +107,8 @@ def _separator(lines: list[str]) -> str:
     filled[:5000] = [line for line in filled[:5000] if not _LEGEND.fullmatch(line[:500])]
     body = filled[len(filled) // 3 :] if len(filled) > 20 else filled
     sample = [line[:3000] for line in body[:: max(1, len(body) // 12)]]
+    if any(map(_GEOMETRY.search, sample)):  # its coordinates would outvote the table's own cells
+        return next((mark for mark in _SEPARATORS if mark in filled[0]), _NONE)
     marks = _SEPARATORS + " "
     splits = {mark: [row for line in sample for row in _reader([line], mark)] for mark in marks}
     numbers = {mark: sum(map(is_number, chain(*splits[mark]))) for mark in marks}
