@@ -60,6 +60,8 @@ class Samples:
     class_names: tuple[str, ...] = ()
     class_numbers: tuple[int, ...] = ()
     """Each class's value in the label image, where the labels came from one."""
+    labels_are_drawn: bool = False
+    """Whether they came from points or polygons, and so say nothing of other pixels."""
     trait: np.ndarray | None = None
     """A measured number to predict, or NaN for none."""
     trait_name: str = ""

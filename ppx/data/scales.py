@@ -18,6 +18,8 @@ _UNLIKE = 200.0
 
 def even_rows(data: Dataset, most: int = 4000) -> np.ndarray:
     """Evenly spaced samples, enough to judge the whole by."""
+    if data.n_samples <= most:
+        return np.arange(data.n_samples)
     return np.unique(np.linspace(0, data.n_samples - 1, most).astype(int))
 
 

@@ -18,6 +18,9 @@ _COMPARED_BANDS = 40
 """No spectrum agrees with a statistic in so many bands by chance."""
 _MOST_SUMMARIES = 8
 """As many rows as pandas' `describe` gives."""
+_SLACK, _SLACK_IF_NAMED = (0.001, 0.05), (0.02, 0.5)
+"""How far a summary may be off, in the spectra's standard deviations: always, and at most by its
+rounding. A real spectrum never comes so near the mean in every band."""
 
 
 def is_bare_summary(cell: str) -> bool:
@@ -70,10 +73,12 @@ def summarises(row: np.ndarray, others: np.ndarray, is_named: bool) -> bool:
             statistics += [error, mean - error, mean + error]
         ratio = sd / np.where(mean == 0, np.inf, mean)
         statistics += [ratio, 100 * ratio, np.full(len(row), len(others))]
-    unit = next((10.0**-k for k in range(7) if np.allclose(row, row.round(k), 0, 1e-9)), 0)
-    slack = min(0.6 * unit, (0.5 if is_named else 0.05) * spread)
-    slack += (0.02 if is_named else 0.001) * spread
-    return any(np.abs(row - each).max() <= slack for each in statistics)
+    error = np.abs(row - np.array(statistics)).max(axis=1).min()
+    always, by_rounding = spread * np.array(_SLACK_IF_NAMED if is_named else _SLACK)
+    if error > always + by_rounding:
+        return False
+    last_digit = next((10.0**-k for k in range(7) if np.allclose(row, row.round(k), 0, 1e-9)), 0)
+    return bool(error <= always + min(0.6 * last_digit, by_rounding))
 
 
 def thinned(spectra: np.ndarray) -> np.ndarray:

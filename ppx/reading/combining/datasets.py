@@ -126,6 +126,7 @@ def _samples(parts: Sequence[Dataset], is_table: bool) -> Samples:
         groups=None if groups is None else groups.astype(str),
         sample_names=end_to_end(sizes, [part.sample_names for part in parts], ""),
         ids=ids,
+        labels_are_drawn=parts[0].samples.labels_are_drawn,
         columns=united_columns(sizes, [part.columns for part in parts]),
         **_classes(parts),
     )

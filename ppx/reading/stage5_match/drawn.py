@@ -80,7 +80,8 @@ def drawn_marks(flag: str, shapes: Shapes, tiles: Sequence[Tile], n_pixels: int)
     fates = {
         f"with no '{title}'": keys == "",
         "outside the scene": (keys != "") & ~is_on_scene,
-        "on no-data, masked or taken pixels": is_on_scene & ~np.isin(np.arange(len(parts)), part),
+        "only on pixels that have no data, are masked or belong to a larger shape": is_on_scene
+        & ~np.isin(np.arange(len(parts)), part),
     }
     _report(flag, shapes, kinds, fates, part, pixel, is_small, is_disputed)
     part, pixel = part[~is_disputed], pixel[~is_disputed]
@@ -95,6 +96,7 @@ def drawn_marks(flag: str, shapes: Shapes, tiles: Sequence[Tile], n_pixels: int)
         index=index,
         units=_units(features, codes, kinds, part, pixel, flag == "labels"),
         shapes=shapes,
+        is_drawn=True,
     )
 
 

@@ -42,6 +42,8 @@ class Marks:
     units: np.ndarray | None = None
     """For each entry but that last, the polygon or the like that a split must keep whole."""
     shapes: Shapes | None = None
+    """The points or polygons, if one file of them serves all scenes."""
+    is_drawn: bool = False
 
     def entries(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray | slice]:
         """The entries that some samples have, and for each sample its own among those."""

@@ -59,6 +59,7 @@ def _as_entries(each: Sequence[tuple[Tile, Marks]], size: int) -> Marks:
         np.array([*cells, ""], dtype=object),
         first.name,
         notation=first.notation,
+        is_drawn=all(marks.is_drawn for _, marks in each),
         index=index,
         units=np.array(units) if has_units else None,
     )

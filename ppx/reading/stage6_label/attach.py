@@ -54,7 +54,7 @@ def labelled(data: Dataset, marks: Marks, are_classes: bool) -> Dataset:
             "classes. To predict it, give it to --trait in place of --labels."
         )
     classes = text_classes(values)
-    classes["labels"] = classes["labels"][own]
+    classes["labels"], classes["labels_are_drawn"] = classes["labels"][own], marks.is_drawn
     data, is_labelled = data.changed(**classes), classes["labels"] >= 0
     if data.scene_shape is not None or is_labelled.all():
         return data
