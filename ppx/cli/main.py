@@ -4,7 +4,6 @@ import io
 import os
 import signal
 import sys
-import threading
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
@@ -19,11 +18,10 @@ from ppx.writing.atomic import WriteError
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     resume = " The same command with --resume does what is left." * (words[:1] == ["run"])
-    has_stopped = threading.Event()
     if argv is None:  # the process is ours, and not that of a program that calls this
         _escape_what_the_console_lacks()
         if words[:1] != ["ui"]:  # for which Ctrl-C is the ordinary end
-            interruption.end_soon_after_ctrl_c(f"Interrupted.{resume}", has_stopped)
+            interruption.end_soon_after_ctrl_c(f"Interrupted.{resume}")
     try:
         if words[:1] == ["--complete"]:
             tune_process()
@@ -39,9 +37,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _refuse(out_of_memory(error))
     except OSError as error:
         return _after_system_error(error)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Exception) as error:
+        # A library that is interrupted while it loads raises an error of its own.
+        if isinstance(error, Exception) and not interruption.was_pressed.is_set():
+            raise
         print(f"Interrupted.{resume}", file=sys.stderr)
-        has_stopped.set()
+        interruption.has_stopped.set()
         return interruption.STATUS
 
 

@@ -23,6 +23,7 @@ class BuiltIn(Entry):
     def define(self, target: Callable[..., Any], traits: Mapping[str, Any]) -> None:
         """Called by `register`, as the method's module is imported."""
         self.target, self.traits = target, traits
+        vars(self).pop("own_settings", None)  # those from the cache know only plain values
 
     def load(self) -> None:
         import_module(self.module)

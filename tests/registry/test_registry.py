@@ -1,4 +1,5 @@
 import copy
+import json
 import pickle
 import pkgutil
 import subprocess
@@ -16,6 +17,7 @@ from ppx.registry.built_in import BuiltIn
 from ppx.registry.entry import first_paragraph
 from ppx.registry.kinds import KIND_TABLE
 from ppx.registry.plugins import load_plugin_file
+from ppx.registry.settings import Setting, settings_of
 
 pytestmark = pytest.mark.usefixtures("own_registry")
 
@@ -166,10 +168,21 @@ def test_a_built_in_is_copied_as_itself():
 
 def test_cached_settings_last_until_the_source_changes(tmp_path, monkeypatch):
     monkeypatch.setattr(settings_cache, "_folder", tmp_path)
-    first, second = (entries("reducer")[name].settings for name in ("pca", "sppp"))
+    first, second = ({"size": Setting("size", int | None, size)} for size in (1, 2))
     assert settings_cache.remembered("reducer.x", lambda: first) == first
     assert settings_cache.remembered("reducer.x", lambda: second) == first
-    monkeypatch.setattr(settings_cache, "_source_stamp", lambda: b"edited")
+    monkeypatch.setattr(settings_cache, "_source_stamp", lambda: "edited")
     assert settings_cache.remembered("reducer.x", lambda: second) == second
-    (tmp_path / "reducer.x").write_bytes(b"edited\ncut sh")
+    (tmp_path / "reducer.x.json").write_text('{"stamp": "edited", "sett')
     assert settings_cache.remembered("reducer.x", lambda: first) == first
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_cached_setting_judges_a_config_as_the_real_one_does(kind):
+    values = [None, True, 2, 0.5, "auto", "rows", [], [1, 2], [0.5, "cm-1"], ["a"], [[1, 2]], {}]
+    for entry in entries(kind).values():
+        for real in settings_of(entry.target).values():
+            kept = settings_cache.setting_from(json.loads(json.dumps(settings_cache.as_data(real))))
+            assert (kept.name, kept.default) == (real.name, real.default)
+            assert kept.expected == real.expected, entry
+            assert [*map(kept.accepts, values)] == [*map(real.accepts, values)], (entry, real)

@@ -141,14 +141,14 @@ def test_writing_the_file_directly_gives_what_mlflows_client_gives(tmp_path, ppx
     assert len(rows["runs"]) == 3 and rows["metrics"] and rows["inputs"] and files
 
 
-def test_a_store_with_other_columns_is_left_to_the_client(tmp_path, ppx_here, mlflow):
+def test_a_store_of_another_revision_is_left_to_the_client(tmp_path, ppx_here, mlflow):
     store = tmp_path / "mlflow.db"
     with connection.connected(sqlite_uri(store)) as opened:
         assert isinstance(opened, SqliteStore)
-    with closing(sqlite3.connect(store)) as database:
-        database.execute("ALTER TABLE runs ADD COLUMN later TEXT")
-    with connection.connected(sqlite_uri(store)) as opened:
-        assert not isinstance(opened, SqliteStore)
+    with closing(sqlite3.connect(store)) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = 'later'")
+    with pytest.raises(ppx.PpxError, match=r"mlflow db upgrade|out-of-date"):
+        connection.connected(sqlite_uri(store)).__enter__()
 
 
 def test_a_damaged_empty_store_in_the_cache_is_not_copied(tmp_path):

@@ -59,9 +59,10 @@ class Workers(Pool):
             self.closed = True
             for child in self._children.values():
                 child.kill()
-        from ppx.reading.base.unzipping import remove_abandoned  # NumPy would delay the worker
+        if self._feeders:  # imported only now, as NumPy would have delayed the worker's start
+            from ppx.reading.base.unzipping import remove_abandoned
 
-        remove_abandoned()
+            remove_abandoned()
 
     def size(self) -> int:
         return len(self._cores)

@@ -1,7 +1,7 @@
 """A SQLite store, written without MLflow, whose import takes longer than most commands.
 
-The rows are those that MLflow's client writes, which a test holds. A store whose tables have other
-columns than these, as a later MLflow may give them, is left to the client.
+The rows are those that MLflow's client writes, which a test holds. A store of any other revision
+than the one that was tested is left to the client.
 """
 
 import shutil
@@ -9,7 +9,7 @@ import sqlite3
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlparse
@@ -25,6 +25,8 @@ from ppx.runner.tracking.store import (
     artifact_location,
 )
 
+_REVISION = "f4a9b2c7d1e6"
+"""Of MLflow 3.18's tables. Change it along with MLflow's pin, once that test passes with it."""
 _COLUMNS = {
     "experiments": "experiment_id name artifact_location lifecycle_stage creation_time "
     "last_update_time workspace",
@@ -64,11 +66,9 @@ class SqliteStore(Store):
         self._file = file
 
     def has_known_tables(self) -> bool:
-        query = "SELECT name FROM pragma_table_info(?)"
-        return all(
-            {name for (name,) in self._rows(query, table)} == set(columns.split())
-            for table, columns in _COLUMNS.items()
-        )
+        with suppress(sqlite3.OperationalError):  # no such table: MLflow's client says what it is
+            return self._rows("SELECT version_num FROM alembic_version") == [(_REVISION,)]
+        return False
 
     @cached_property
     def identity(self) -> str | None:
