@@ -43,7 +43,7 @@ SIMULATED = """With simulated errors, for a trait whose standard deviation is fo
 in 2,000 draws. In brackets is the upper end over the measured RMSE, at the median."""
 
 
-def main(n_draws: int = 300) -> None:
+def main(n_draws: int = 200) -> None:
     rows = []
     with collect_notes():
         for name, (pool, count) in pools().items():

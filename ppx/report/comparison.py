@@ -97,7 +97,7 @@ def _effects_of(
 ) -> Iterator[tuple[object, ...]]:
     others = [other for other in keys if other != key and not other.startswith(f"{key}.")]
     changes_the_test = key.split(".")[0] in ("seed", "dataset", "protocol")
-    groups: dict[tuple[object, ...], dict[str, list[float]]] = defaultdict(
+    groups: dict[tuple[str, object, str], dict[str, list[float]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for record in records:

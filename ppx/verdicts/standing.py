@@ -57,8 +57,10 @@ class Place:
 
 
 def places_of(jobs: Sequence[Record], set_number: int = 1) -> list[Place]:
-    """Best first. A job that is shown to be worse could not have been the best, and so drops out
-    of the allowance for picking it, as in the model confidence set of Hansen, Lunde and Nason.
+    """Best first, each with its gap to the best.
+
+    A job that is shown to be worse could not have been the best, and so drops out of the allowance
+    for picking it, as in the model confidence set (Hansen, Lunde and Nason 2011).
     """
     best, *others = sorted(jobs, key=order)
     n_contenders = len(jobs)

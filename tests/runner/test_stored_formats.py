@@ -11,7 +11,10 @@ from pathlib import Path
 
 import pytest
 
+from ppx.report.answers.answer import Answer
+from ppx.report.ranking import Ranking
 from ppx.runner.tracking.address import prepare_environment, tracking_uri
+from ppx.verdicts.record import Record
 
 RANKINGS = {
     "format_1": [("all bands", 0.955, "best"), ("pca", 0.54, "worse")],
@@ -49,6 +52,12 @@ def test_mlflow_runs_are_ranked(ppx_here, sample, out):
     for tags in json.loads((out / "tags.json").read_text()).values():
         client.set_terminated(client.create_run(experiment, tags=tags).info.run_id)
     assert ranking(ppx_here("compare", "--json")) == RANKINGS[sample.name]
+
+
+def test_stored_results_get_an_answer(sample):
+    records = [Record.load(file.parent) for file in sorted(sample.glob("*/*/*/result.json"))]
+    (verdict,) = Answer.of(Ranking.of(records)).as_data()
+    assert (verdict["job"], verdict["figures"]["score"]["value"]) == RANKINGS[sample.name][0][:2]
 
 
 def test_a_stored_config_repeats_its_job(ppx_here, sample):

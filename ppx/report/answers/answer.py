@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ppx.notes import Caveat
 from ppx.report.answers.plain_text import WIDTH, plain_text
 from ppx.report.labels import label_of
@@ -122,6 +124,8 @@ def _set_name(own: Sequence[Place], sets: Sequence[Sequence[Place]]) -> str:
 
 
 def _finite(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
