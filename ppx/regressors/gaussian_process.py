@@ -1,7 +1,7 @@
 """A rule that can bend: Gaussian process regression on a few channels or components."""
 
 import copy
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.fit_inputs import measured_set, new_samples
 from ppx.registry import register
 from ppx.regressors.linear import LeastSquares
-from ppx.stats.folds import Fold, grouped_folds
+from ppx.stats.folds import grouped_folds
 from ppx.stats.partly_linear import PartlyLinear, matern
 from ppx.stats.tuning import standardisation
 
@@ -81,14 +81,21 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         readings, trait = data.X[None, rows], np.asarray(data.trait)[rows]
         groups = None if data.groups is None else data.groups[rows]
         folds = grouped_folds(np.zeros(len(rows), int), 5, groups)
-        trials = [copy.copy(self)._tuned(readings, trait, length, folds) for length in LENGTHS]
-        vars(self).update(vars(min(trials, key=lambda trial: trial[0])[1]))
+        tried = [(_Problem.of(readings, trait, length), length) for length in LENGTHS]
+        problem, self.length_ = min(tried, key=lambda each: each[0].fits.unlikeliness().min())
+        straight, *curved = problem.fits.held_out_errors(folds)
+        best = int(np.argmin(curved if folds else problem.fits.unlikeliness()))
+        self._keep(problem, PartlyLinear.penalties[best])
+        self.least_penalty_ = self.penalty_ if folds else 0.0
+        self.error_ratio_ = float(np.sqrt(curved[best] / straight)) if straight > 0 else 1.0
         return self
 
     def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         centred = new_samples(self, X) - self.mean_
         parts = np.array_split(centred, len(centred) // MOST_TRAINED + 1)
-        curve = np.concatenate([self._kernel(part) @ self.weights_ for part in parts])
+        curve = np.concatenate(
+            [_kernel(part, self.landmarks_, self.metrics_) @ self.weights_ for part in parts]
+        )
         return self.level_ + centred @ self.slopes_ + curve
 
     def retrained(self, X: np.ndarray, y: np.ndarray) -> Self:
@@ -98,49 +105,19 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         one that held-out groups asked for.
         """
         rows, new = _evenly(y, MOST_TRAINED), copy.copy(self)
-        whitening, problem = new._problem(X[:, rows], y[rows])
-        likeliest = problem.penalties[problem.unlikeliness().argmin()]
-        new._keep(whitening, problem, max(likeliest, self.least_penalty_))
+        problem = _Problem.of(X[:, rows], y[rows], self.length_)
+        likeliest = PartlyLinear.penalties[problem.fits.unlikeliness().argmin()]
+        new._keep(problem, max(likeliest, self.least_penalty_))
         return new
 
-    def _tuned(
-        self, readings: np.ndarray, trait: np.ndarray, length: float, folds: list[Fold]
-    ) -> tuple[float, Self]:
-        """With this `length` and the best penalty, and how poor they are."""
-        self.length_ = length
-        whitening, problem = self._problem(readings, trait)
-        straight, *curved = problem.held_out_errors(folds)
-        poorness = np.array(curved) if folds else problem.unlikeliness()
-        best = int(poorness.argmin())
-        self._keep(whitening, problem, problem.penalties[best])
-        self.least_penalty_ = self.penalty_ if folds else 0.0
-        self.error_ratio_ = float(np.sqrt(curved[best] / straight)) if straight > 0 else 1.0
-        return float(poorness[best]), self
-
-    def _problem(self, readings: np.ndarray, trait: np.ndarray) -> tuple[np.ndarray, PartlyLinear]:
-        """Set the kernels, and return the whitening with the fits for every penalty."""
-        samples = np.concatenate(readings)
-        self.mean_, deviation = standardisation(samples)
-        centred, targets = samples - self.mean_, np.tile(trait, len(readings))
-        whitening, spreads = _whitening(centred / deviation, len(trait) // SAMPLES_A_DIMENSION)
-        whitening = whitening / deviation[:, None]
-        along = (centred @ whitening).T @ (targets - targets.mean())
-        along = whitening @ along / (np.linalg.norm(along) or 1.0)
-        evenly = whitening / np.sqrt(max(len(spreads), 1))
-        by_half = whitening * np.sqrt(spreads / spreads.sum())
-        self.metrics_ = [np.c_[along, evenly] / np.sqrt(2) / self.length_, by_half / self.length_]
-        count = int(np.clip(len(trait) // SAMPLES_A_LANDMARK, *LANDMARKS))
-        self.landmarks_ = readings.mean(axis=0)[_evenly(trait, count)] - self.mean_
-        kernels = self._kernel(centred), self._kernel(self.landmarks_)
-        return whitening, PartlyLinear.of(centred @ whitening, *kernels, targets, len(readings))
-
-    def _keep(self, whitening: np.ndarray, problem: PartlyLinear, penalty: float) -> None:
-        self.level_, slopes, self.weights_ = problem.solution(penalty)
-        self.slopes_, self.penalty_ = whitening @ slopes, float(penalty)
-
-    def _kernel(self, centred: np.ndarray) -> np.ndarray:
-        first, second = (matern(centred @ each, self.landmarks_ @ each) for each in self.metrics_)
-        return first + second
+    def _keep(self, problem: "_Problem", penalty: float) -> None:
+        self.mean_, self.metrics_, self.landmarks_ = (
+            problem.mean,
+            problem.metrics,
+            problem.landmarks,
+        )
+        self.level_, slopes, self.weights_ = problem.fits.solution(penalty)
+        self.slopes_, self.penalty_ = problem.whitening @ slopes, float(penalty)
 
 
 @register("regressor", "auto")
@@ -163,6 +140,45 @@ class StraightOrCurved(LeastSquares):
         """This rule, which is fitted on `train`, or the curved one."""
         curved = GaussianProcess().fit(train)
         return curved if curved.error_ratio_ <= WORTH_BENDING else self
+
+
+class _Problem(NamedTuple):
+    """The kernels for some readings, and the `fits` on them for every penalty."""
+
+    mean: np.ndarray
+    whitening: np.ndarray
+    metrics: list[np.ndarray]
+    landmarks: np.ndarray
+    fits: PartlyLinear
+
+    @classmethod
+    def of(cls, readings: np.ndarray, trait: np.ndarray, length: float) -> "_Problem":
+        """`readings` is copies x samples x features."""
+        samples, targets = np.concatenate(readings), np.tile(trait, len(readings))
+        mean, deviation = standardisation(samples)
+        centred = samples - mean
+        whitening, spreads = _whitening(centred / deviation, len(trait) // SAMPLES_A_DIMENSION)
+        whitening = whitening / deviation[:, None]
+        whitened = centred @ whitening
+
+        slopes = whitened.T @ (targets - targets.mean())
+        along = whitening @ slopes / (np.linalg.norm(slopes) or 1.0)
+        evenly = whitening / np.sqrt(max(len(spreads), 1))
+        by_half = whitening * np.sqrt(spreads / spreads.sum())
+        metrics = [np.c_[along, evenly] / np.sqrt(2) / length, by_half / length]
+
+        count = int(np.clip(len(trait) // SAMPLES_A_LANDMARK, *LANDMARKS))
+        landmarks = readings.mean(axis=0)[_evenly(trait, count)] - mean
+        kernel, own = np.split(
+            _kernel(np.vstack([centred, landmarks]), landmarks, metrics), [len(centred)]
+        )
+        fits = PartlyLinear.of(whitened, kernel, own, targets, len(readings))
+        return cls(mean, whitening, metrics, landmarks, fits)
+
+
+def _kernel(centred: np.ndarray, landmarks: np.ndarray, metrics: list[np.ndarray]) -> np.ndarray:
+    first, second = (matern(centred @ each, landmarks @ each) for each in metrics)
+    return first + second
 
 
 def _evenly(trait: np.ndarray, most: int) -> np.ndarray:

@@ -36,6 +36,7 @@ class BudgetSearch:
     ) -> None:
         self.criterion, self.required, self.seeds = criterion, list(required), seeds
         self.centres, self.widths = centres, widths
+        self._clashing: dict[int, np.ndarray] = {}
         self._partners: dict[tuple[int, ...], tuple[int, float]] = {}
 
     def best(self, count: int, n_starts: int, random_state: int | None) -> list[int]:
@@ -85,17 +86,26 @@ class BudgetSearch:
             return start
         kept = list(self.required)
         for each in start:
-            if not self._clashes(np.array(kept, int), each).any():
+            if not self._clashes(each)[kept].any():
                 kept.append(each)
         return kept[len(self.required) :]
 
-    def _clashes(self, members: np.ndarray, others: int | slice = slice(None)) -> np.ndarray:
-        """Members x `others`: whether the two cannot be in one set."""
-        assert self.centres is not None
-        apart = np.abs(self.centres[members][..., None] - self.centres[others])
-        if self.widths is None:
-            return apart == 0
-        return is_nested(apart, self.widths[members][..., None], self.widths[others])
+    def _barred(self, sets: np.ndarray) -> np.ndarray:
+        """Sets x candidates: whether the candidate cannot join the set."""
+        if self.centres is None or sets.size == 0:
+            return np.zeros((len(sets), self.criterion.n_candidates), bool)
+        each = np.array([self._clashes(member) for member in sets.ravel().tolist()])
+        return each.reshape(*sets.shape, -1).any(axis=1)
+
+    def _clashes(self, member: int) -> np.ndarray:
+        """A mask of the candidates that cannot be in one set with `member`."""
+        if member not in self._clashing:
+            assert self.centres is not None
+            apart, widths = np.abs(self.centres - self.centres[member]), self.widths
+            self._clashing[member] = (
+                apart == 0 if widths is None else is_nested(apart, widths[member], widths)
+            )
+        return self._clashing[member]
 
     def _why_no_set(self, count: int) -> PpxError:
         if self.widths is None:
@@ -125,10 +135,8 @@ class BudgetSearch:
         for size in {len(others) for others in wanted}:
             keys = sorted(others for others in wanted if len(others) == size)
             sets = np.array([[*self.required, *others] for others in keys], dtype=int)
-            values = self.criterion.with_each(sets)
-            if self.centres is not None:
-                values[self._clashes(sets).any(axis=1)] = -np.inf
-            found = zip(values.argmax(axis=1).tolist(), values.max(axis=1).tolist(), strict=True)
+            partners, values = self.criterion.best_partners(sets, self._barred(sets))
+            found = zip(partners.tolist(), values.tolist(), strict=True)
             self._partners.update(zip(keys, found, strict=True))
 
 

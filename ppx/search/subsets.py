@@ -1,12 +1,13 @@
 """The criterion of a set of channels with each candidate added to it in turn."""
 
+from abc import ABC, abstractmethod
 from functools import lru_cache
-from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ppx.indices.base.separation import BLOCK, SeparationIndex
+from ppx.search.cutting_planes import Gains, least_errors
 from ppx.search.exchange import POOLING, mixing
 from ppx.search.pairwise import kernel_rows
 from ppx.search.readings import Readings
@@ -21,12 +22,18 @@ _BATCH_VALUES, _MOST_SETS = 2**17, 8
 """Sets are scored several at a time, since a call of the kernel costs more than a small set."""
 
 
-class Criterion(Protocol):
+class Criterion(ABC):
     n_candidates: int
     is_quick: bool
 
+    @abstractmethod
     def with_each(self, sets: np.ndarray) -> np.ndarray:
         """Sets x candidates: the value of each set with each candidate added. More is better."""
+
+    def best_partners(self, sets: np.ndarray, barred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each set's best candidate that is not `barred` (sets x candidates), and their value."""
+        values = np.where(barred, -np.inf, self.with_each(sets))
+        return values.argmax(axis=1), values.max(axis=1)
 
 
 def criterion_for(
@@ -41,12 +48,14 @@ def criterion_for(
 
 
 def criterion_of(readings: Readings, index: SeparationIndex, trait: np.ndarray | None) -> Criterion:
+    if trait is None and index.name == "normal_error":
+        return NormalErrorCriterion(readings, index, None)
     if trait is not None or index.trait("of_terms"):
         return MomentCriterion(readings, index, trait)
     return SampleCriterion(readings, index)
 
 
-class MomentCriterion:
+class MomentCriterion(Criterion):
     """For an index of means and covariances, or for the share of a trait that is explained.
 
     With the set projected out, a candidate is left the variance `v` and the difference of means
@@ -84,19 +93,26 @@ class MomentCriterion:
         starts = range(0, len(sets), self._batch)
         return np.vstack([self._of_batch(sets[start : start + self._batch]) for start in starts])
 
-    def _of_batch(self, sets: np.ndarray) -> np.ndarray:
-        """Arrays are matrices (or pairs of classes) x sets x chosen x candidates, or less."""
-        n_pairs, n_matrices = len(self.apart), len(self.weights)
-        rows = np.empty((n_matrices, *sets.shape, self.n_candidates))
-        for slot, place in np.ndenumerate(sets):
-            rows[:, slot[0], slot[1]] = self._row(int(place))
+    def _given(self, sets: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Each set's Cholesky factor and its inverse; each candidate's covariance with the whitened
+        set, the variance that it has left, and whether that is more than rounding.
+
+        Arrays are matrices x sets x chosen x candidates, or less.
+        """
+        rows = np.empty((len(self.weights), sets.size, self.n_candidates))
+        for slot, place in enumerate(sets.ravel().tolist()):
+            rows[:, slot] = self._row(place)
+        rows = rows.reshape(len(rows), *sets.shape, self.n_candidates)
         factors = np.linalg.cholesky(np.take_along_axis(rows, sets[None, :, None, :], axis=3))
         whitening = np.linalg.inv(factors)
         along = whitening @ rows
         left = self.variances[:, None] - np.einsum("mskc,mskc->msc", along, along)
         is_new = (left > 10 * self.floor[:, None]).all(axis=0)
-        left = np.maximum(left, self.floor[:, None])
+        return factors, whitening, along, np.maximum(left, self.floor[:, None]), is_new
 
+    def _of_batch(self, sets: np.ndarray) -> np.ndarray:
+        n_pairs, n_matrices = len(self.apart), len(self.weights)
+        factors, whitening, along, left, is_new = self._given(sets)
         whitened = np.einsum("psjk,psk->psj", whitening[:n_pairs], self.apart[:, sets])
         if n_matrices == 1:
             distances = (whitened.swapaxes(0, 1) @ along[0]).swapaxes(0, 1)
@@ -132,7 +148,32 @@ class MomentCriterion:
         return row
 
 
-class SampleCriterion:
+class NormalErrorCriterion(MomentCriterion):
+    """For the index `normal_error`, whose best partner is found without scoring every pair."""
+
+    def best_partners(self, sets: np.ndarray, barred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        n_rows = max(sets.shape[1], len(self.readings.stats.means))
+        size = max(_BATCH_VALUES // (n_rows * self.n_candidates), 1)
+        parts = [slice(start, start + size) for start in range(0, len(sets), size)]
+        found = [self._best_of_batch(sets[part], barred[part].copy()) for part in parts]
+        best, log_errors = map(np.concatenate, zip(*found, strict=True))
+        return best, -log_errors
+
+    def _best_of_batch(self, sets: np.ndarray, barred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        _, (whitening,), (along,), (left,), is_new = self._given(sets)
+        stats, (first, second) = self.readings.stats, self.pairs
+        centred = stats.means - stats.mean
+        whitened = centred[:, sets].swapaxes(0, 1) @ whitening.mT
+        base = ((whitened[:, first] - whitened[:, second]) ** 2).sum(axis=2)
+        means = centred - whitened @ along
+        means *= (is_new / np.sqrt(left))[:, None]
+        np.put_along_axis(barred, sets, True, axis=1)
+        assert self.offsets is not None
+        log_weights = -self.offsets[:, 0].astype(float) - np.log(len(first))
+        return least_errors(Gains(base, means, self.pairs, log_weights), barred)
+
+
+class SampleCriterion(Criterion):
     """For any other index: its own kernel scores the samples of every set."""
 
     is_quick = False

@@ -14,9 +14,15 @@ _JITTER = 1e-9
 
 def matern(points: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The Matérn 5/2 kernel `(1 + r + r^2 / 3) exp(-r)`, with `r` sqrt(5) times the distance."""
-    squares = (points**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * points @ others.T
-    r = np.sqrt(5 * np.maximum(squares, 0))
-    return (1 + r * (1 + r / 3)) * np.exp(-r)
+    r = points @ (-10 * others.T)  # in place from here on, as the passes over it are the cost
+    r += 5 * (points**2).sum(axis=1)[:, None]
+    r += 5 * (others**2).sum(axis=1)
+    np.sqrt(np.abs(r, out=r), out=r)
+    kernel = r / 3 + 1
+    kernel *= r
+    kernel += 1
+    kernel *= np.exp(np.negative(r, out=r), out=r)
+    return kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,9 @@ from ppx.tasks.base.supervised.instrument_bench import Bench, Light, Retrains
 
 SHARED_UNITS = 32
 """Units that share a rule differ much, and cost only a prediction each."""
-OWN_UNITS, OWN_UNITS_IF_SLOW = 4, 2
-"""Units with their own rules differ little, and cost a fit each. Every split draws other ones."""
+OWN_UNITS, OWN_UNITS_IF_ALONE = 2, 12
+"""Units with their own rules differ little, and cost a fit each. Every split draws other ones, so
+only a job's sole split needs many."""
 MOST_READ_BY_ALL = 2000
 """Test samples. With more, each is read by one unit only, and their luck evens out by itself."""
 
@@ -38,8 +39,8 @@ def tested_on_units(
     if calibration == "shared":
         count, rules = SHARED_UNITS, [head]
     else:
-        count = OWN_UNITS if isinstance(tuned, Retrains) else OWN_UNITS_IF_SLOW
-        count *= 4 if split.is_given else 1  # no other split adds its units
+        is_alone = split.is_given or job.options["protocol"].settings.get("repeats") == 1
+        count = OWN_UNITS_IF_ALONE if is_alone and isinstance(tuned, Retrains) else OWN_UNITS
         rules = bench.own_rules(tuned, bench.units, count)
     if len(split.test) > MOST_READ_BY_ALL:
         return BuiltTrial(head, _each_by_one_unit(bench, rules, count, split.test))
@@ -80,7 +81,7 @@ def _each_by_one_unit(
     bench: Bench, rules: list[Predictor], count: int, rows: np.ndarray
 ) -> np.ndarray:
     """Samples x outputs, a block at a time."""
-    shifts, gains = bench.units.drawn(count, bench.rng(0))
+    shifts, gains = bench.drawn(bench.units, count)
     noise, parts = bench.rng(2), []
     for block in np.array_split(rows, -(-len(rows) // MOST_READ_BY_ALL)):
         light = Light.of(bench.job.data, block)

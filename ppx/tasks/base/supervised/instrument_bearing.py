@@ -36,18 +36,19 @@ if TYPE_CHECKING:
 
 SNR_LEVELS = (30, 100, 200, 300, 500, 1000, 3000, 10_000, 100_000)
 """From a cheap camera's single pixel to a laboratory's spectrometer."""
-CENTRE_LEVELS = (0, 1, 2, 5, 10)
+CENTRE_LEVELS = (0, 2, 5, 10)
 """In nm: from a sorted batch of filters to unsorted LEDs."""
 CENTRE_LIMITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10)
 GAIN_LIMITS = (1e-5, 2e-5, 5e-5, 1e-4, 2e-4, 5e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05)
 MOST_CHANNELS = 32
 """A sensor with more is a spectrometer, and is not ordered filter by filter."""
-ENOUGH_READINGS = 2000
-"""Of test samples, for one point of a curve: the noise then moves it by about half a point."""
-FEWEST_SPLITS, MOST_SPLITS = 3, 40
+ENOUGH_READINGS = {"classifier": 1000, "regressor": 250}
+"""Of test samples, for one point of a curve. All points share their units and their noise, so the
+change from one to the next is then right to about half a point, or to 2% of the RMSE."""
+FEWEST_SPLITS, MOST_SPLITS = 2, 40
 MOST_TESTED = 1000
 """Samples of one split that its bench is tested on."""
-_OWN_UNITS, _SHARED_UNITS = 2, 16
+_SHARED_UNITS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,7 @@ class _Test:
     bench: Bench
     tuned: Predictor
     rows: np.ndarray
+    n_own_units: int = 2
 
     @cached_property
     def light(self) -> Light:
@@ -70,8 +72,8 @@ class _Test:
         """Each test sample's mean loss, with the rule fitted anew for these `units`."""
         if calibration == "shared":
             return self.losses_by(self.bench.rule(self.tuned, units, "shared"), units)
-        rules = self.bench.own_rules(self.tuned, units, _OWN_UNITS)
-        return self._mean_losses(rules, self.bench.readings(self.light, units, _OWN_UNITS))
+        rules = self.bench.own_rules(self.tuned, units, self.n_own_units)
+        return self._mean_losses(rules, self.bench.readings(self.light, units, self.n_own_units))
 
     def losses_by(self, rule: Predictor, units: Units) -> np.ndarray:
         return self._mean_losses([rule], self.bench.readings(self.light, units, _SHARED_UNITS))
@@ -145,7 +147,7 @@ def _bearing(
     measure: _Measure, trials: Sequence["Trial"], model: Pipeline, own_score: float, snr: float
 ) -> BearingFacts:
     """A few splits show how the score changes, and the job's `own_score` is moved by that much."""
-    tests = [_test_of(measure.job, trial) for trial in _enough(trials)]
+    tests = _enough_tests(measure.job, trials)
     instrument = tests[0].bench.instrument
     as_built = measure(tests, _Test.as_built)
 
@@ -168,7 +170,8 @@ def _bearing(
                 return test.losses_by(test.shared_rule, units)
             return test.losses(units, "each")
 
-        return score(losses)
+        is_own = (level, calibration) == (instrument.centre_sd, instrument.calibration)
+        return own_score if is_own else score(losses)
 
     ratios = sorted({*map(float, SNR_LEVELS), snr} - {np.inf})
     centres = sorted({*map(float, CENTRE_LEVELS), float(instrument.centre_sd)})
@@ -197,14 +200,16 @@ def _straight_score(measure: _Measure, trials: Sequence["Trial"]) -> float:
     return measure(straight, _Test.as_built)
 
 
-def _enough(trials: Sequence["Trial"]) -> Sequence["Trial"]:
-    """The first splits: as many as give enough readings, or the fewest where a fit is slow."""
-    head = trials[0].model.head
+def _enough_tests(job: Job, trials: Sequence["Trial"]) -> list[_Test]:
+    """Of the first splits, with as many units as give enough readings; few where a fit is slow."""
+    target, head = trials[0].model.predictor
     if not isinstance(head, Retrains):
-        return trials[:1]
-    wanted = ENOUGH_READINGS / (4 if isinstance(head, GaussianProcess) else 1)
-    counts = np.cumsum([_OWN_UNITS * min(len(trial.rows), MOST_TESTED) for trial in trials])
-    return trials[: np.clip(np.searchsorted(counts, wanted) + 1, FEWEST_SPLITS, MOST_SPLITS)]
+        return [replace(_test_of(job, trials[0]), n_own_units=1)]
+    wanted = ENOUGH_READINGS[target.head_kind]
+    counts = np.cumsum([min(len(trial.rows), MOST_TESTED) for trial in trials[:MOST_SPLITS]])
+    n_splits = min(max(int(np.searchsorted(counts, wanted)) + 1, FEWEST_SPLITS), len(counts))
+    n_units = int(np.clip(wanted // counts[n_splits - 1], 1, max(MOST_SPLITS // 4 // n_splits, 1)))
+    return [replace(_test_of(job, trial), n_own_units=n_units) for trial in trials[:n_splits]]
 
 
 def _test_of(job: Job, trial: "Trial", camera: Channels | None = None) -> _Test:

@@ -1,6 +1,6 @@
 """A test bench: units of a sensor read a split's samples, get their rule, and are tested."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Protocol, Self, runtime_checkable
 from weakref import WeakKeyDictionary
@@ -21,7 +21,7 @@ from ppx.tasks.base.job import Job
 MOST_KEPT_VALUES = 2**23
 """Data up to this size (64 MB) is integrated once, for all splits and budgets."""
 MOST_PAIRED = 500
-"""Up to so many training samples, a rule learns each with two pairs of errors; else with one."""
+"""Up to so many training samples, a shared rule learns each with two pairs of errors, not one."""
 
 
 @runtime_checkable
@@ -83,6 +83,7 @@ class Bench:
     train: Dataset
     light: Light
     seed: tuple[int, ...]
+    _read: dict[tuple[object, ...], tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -122,8 +123,17 @@ class Bench:
 
     def readings(self, light: Light, units: Units, count: int, stream: int = 2) -> np.ndarray:
         """Units x samples x channels. The units stay the same; the noise is the `stream`'s."""
-        exact = light.read(units, *units.drawn(count, self.rng(0)))
-        return units.noisy(exact, self.rng(stream))
+        key = (light, units.centre_sd, units.gain_sd, count, stream)
+        if key not in self._read:  # other levels of noise need only other factors
+            exact = light.read(units, *self.drawn(units, count))
+            self._read[key] = exact, self.rng(stream).standard_normal(exact.shape)
+        exact, noise = self._read[key]
+        return exact + units.noise * noise
+
+    def drawn(self, units: Units, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The shifts and gains of the first `count` units."""
+        shifts, gains = units.drawn(count + count % 2, self.rng(0))
+        return shifts[:count], gains[:count]
 
     def outputs(self, rules: list[Predictor], readings: np.ndarray) -> np.ndarray:
         """Units x samples x outputs, by each unit's own rule, or by one for all."""
@@ -146,7 +156,7 @@ class Bench:
         borne = units if calibration == "shared" else units.all_alike()
         read = partial(self.light.read, units)
         nominal = read(np.zeros((1, len(self.channels))))[0]
-        n_pairs = 2 if len(nominal) <= MOST_PAIRED else 1
+        n_pairs = 2 if calibration == "shared" and len(nominal) <= MOST_PAIRED else 1
         return with_errors(nominal, borne.error_variances(read), n_pairs, self.rng(3))
 
     def _refitted(self, tuned: Predictor, readings: np.ndarray) -> Predictor:
