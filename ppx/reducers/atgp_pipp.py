@@ -11,7 +11,7 @@ from ppx.stats.atgp import largest_residuals
 from ppx.stats.dimensionality import Count
 
 
-@register("reducer", "atgp_pipp", cite="Safavi, Chang and Plaza")
+@register("reducer", "atgp_pipp", cite="Safavi, Chang and Plaza (2011)")
 class ATGPPIPP(OptimisedPursuit):
     """Optimised pursuit from the most distinct pixels: it finds small targets, and needs no seed.
 

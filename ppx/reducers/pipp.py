@@ -7,7 +7,7 @@ from ppx.search.landscape import MAX_ITER, TOLERANCE
 from ppx.stats.dimensionality import Count
 
 
-@register("reducer", "pipp", cite="Safavi, Chang and Plaza")
+@register("reducer", "pipp", cite="Safavi, Chang and Plaza (2011)")
 class PIPP(OptimisedPursuit):
     """Optimised pursuit: each component maximises the index from a random start.
 

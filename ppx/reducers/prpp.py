@@ -10,7 +10,7 @@ from ppx.search.landscape import MAX_ITER, TOLERANCE
 from ppx.stats.dimensionality import Count
 
 
-@register("reducer", "prpp", cite="Safavi, Chang and Plaza")
+@register("reducer", "prpp", cite="Safavi, Chang and Plaza (2011)")
 class PRPP(OptimisedPursuit):
     """Ranked pursuit: extract more components than are wanted, and keep the best.
 

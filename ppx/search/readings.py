@@ -53,14 +53,16 @@ class Readings:
     def added_variances(self) -> np.ndarray:
         return self.responses**2 @ self.ridge + self.errors
 
-    def added_covariances(self, place: int) -> np.ndarray:
-        """Of one candidate with all."""
-        entries = slice(*self.responses.indptr[place : place + 2])
-        shared, bands = np.zeros(len(self.ridge)), self.responses.indices[entries]
-        shared[bands] = self.ridge[bands] * self.responses.data[entries]
-        added = self.responses @ shared
-        added[place] += self.errors[place]
+    def added_covariances(self, places: np.ndarray) -> np.ndarray:
+        """`places` x candidates."""
+        added = (self.responses[places] @ self._ridged).toarray()
+        added[np.arange(len(places)), places] += self.errors[places]
         return added
+
+    @cached_property
+    def _ridged(self) -> csr_array:
+        """Bands x candidates: the responses times the ridge."""
+        return csr_array(self.responses.multiply(self.ridge).T)
 
     def with_errors(self) -> ClassStats:
         """With the instrument's errors drawn, for an index that looks at the samples themselves."""

@@ -1,7 +1,7 @@
 """The criterion of a set of channels with each candidate added to it in turn."""
 
 from abc import ABC, abstractmethod
-from functools import lru_cache
+from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,6 +18,7 @@ LEAST_NEW = 1e-10
 """Of its variance. A candidate that the set predicts any better is a copy, and adds nothing."""
 
 _CACHED_VALUES = 2**21
+"""16 MB of covariances for each split, which all the budgets of a study share."""
 _BATCH_VALUES, _MOST_SETS = 2**17, 8
 """Sets are scored several at a time, since a call of the kernel costs more than a small set."""
 
@@ -70,7 +71,8 @@ class MomentCriterion(Criterion):
     ) -> None:
         stats, self.readings = readings.stats, readings
         self.index, self.pairs = None if trait is not None else index, stats.pairs
-        self.n_candidates, self.residuals = stats.n_features, stats.residuals.T
+        self.n_candidates = stats.n_features
+        self.residuals = np.ascontiguousarray(stats.residuals.T)
         if trait is not None:
             standard = (trait - trait.mean()) / (trait.std(ddof=1) or 1.0)
             self.apart = (self.residuals @ standard / stats.freedom)[None]
@@ -87,7 +89,7 @@ class MomentCriterion(Criterion):
         self.variances = self.weights @ self.residuals.T**2 + readings.added_variances
         self.floor = LEAST_NEW * self.variances + 1e-14 * (self.apart**2).max(axis=0) + 1e-200
         self._batch = int(np.clip(_BATCH_VALUES // self.apart.size, 1, _MOST_SETS))
-        self._row = lru_cache(max(_CACHED_VALUES // self.variances.size, 64))(self._covariances)
+        self._rows = _KeptRows(*self.variances.shape)
 
     def with_each(self, sets: np.ndarray) -> np.ndarray:
         starts = range(0, len(sets), self._batch)
@@ -99,11 +101,11 @@ class MomentCriterion(Criterion):
 
         Arrays are matrices x sets x chosen x candidates, or less.
         """
-        rows = np.empty((len(self.weights), sets.size, self.n_candidates))
-        for slot, place in enumerate(sets.ravel().tolist()):
-            rows[:, slot] = self._row(place)
-        rows = rows.reshape(len(rows), *sets.shape, self.n_candidates)
-        factors = np.linalg.cholesky(np.take_along_axis(rows, sets[None, :, None, :], axis=3))
+        each_set, size = np.arange(len(sets))[:, None], sets.shape[1]
+        rows = np.moveaxis(self._rows.take(sets, self._covariances), 2, 0)
+        factors = np.linalg.cholesky(
+            rows[:, each_set[..., None], np.arange(size)[:, None], sets[:, None]]
+        )
         whitening = np.linalg.inv(factors)
         along = whitening @ rows
         left = self.variances[:, None] - np.einsum("mskc,mskc->msc", along, along)
@@ -140,12 +142,36 @@ class MomentCriterion(Criterion):
             terms = PairTerms(distances[:, filled], mixed, *(own[c] for c in self.pairs))
         return self.index.scored(terms, self.offsets)[:count]
 
-    def _covariances(self, place: int) -> np.ndarray:
-        """Of one candidate with all: matrices x candidates."""
-        row = (self.weights * self.residuals[place]) @ self.residuals.T
-        row += self.readings.added_covariances(place)
-        row[:, place] += self.floor[:, place]
-        return row
+    def _covariances(self, places: np.ndarray) -> np.ndarray:
+        """Of some candidates with all: places x matrices x candidates."""
+        weighted = self.weights * self.residuals[places, None]
+        rows = weighted.reshape(-1, weighted.shape[2]) @ self.residuals.T
+        rows = rows.reshape(len(places), -1, self.n_candidates)
+        rows += self.readings.added_covariances(places)[:, None]
+        rows[np.arange(len(places)), :, places] += self.floor[:, places].T
+        return rows
+
+
+class _KeptRows:
+    """Rows of the candidates' covariances, each computed when it is first asked for."""
+
+    def __init__(self, n_matrices: int, n_candidates: int) -> None:
+        most = min(max(_CACHED_VALUES // (n_matrices * n_candidates), 1), n_candidates)
+        self.rows, self.count = np.empty((most, n_matrices, n_candidates)), 0
+        self.slots = np.full(n_candidates, -1)
+
+    def take(self, places: np.ndarray, compute: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        missing = places[self.slots[places] < 0]
+        if len(missing):
+            missing = np.unique(missing)
+            if self.count + len(missing) > len(self.rows):  # it is full, and starts again
+                self.slots[:], self.count, missing = -1, 0, np.unique(places)
+            if len(missing) > len(self.rows):
+                return compute(places.ravel()).reshape(*places.shape, *self.rows.shape[1:])
+            self.slots[missing] = self.count + np.arange(len(missing))
+            self.rows[self.slots[missing]] = compute(missing)
+            self.count += len(missing)
+        return self.rows[self.slots[places]]
 
 
 class NormalErrorCriterion(MomentCriterion):
@@ -167,7 +193,7 @@ class NormalErrorCriterion(MomentCriterion):
         base = ((whitened[:, first] - whitened[:, second]) ** 2).sum(axis=2)
         means = centred - whitened @ along
         means *= (is_new / np.sqrt(left))[:, None]
-        np.put_along_axis(barred, sets, True, axis=1)
+        barred[np.arange(len(sets))[:, None], sets] = True
         assert self.offsets is not None
         log_weights = -self.offsets[:, 0].astype(float) - np.log(len(first))
         return least_errors(Gains(base, means, self.pairs, log_weights), barred)
