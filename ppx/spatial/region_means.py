@@ -12,8 +12,8 @@ from ppx.registry import register
 from ppx.segmentation.base.components import noise_whitening
 from ppx.segmentation.base.pieces import TILE_SIDE, oversegment
 from ppx.segmentation.base.regions import weighted_means
+from ppx.spatial.base.filters import local_mean
 from ppx.spatial.base.strips import in_strips, training_scene
-from ppx.spatial.smooth import local_mean
 
 _MARGIN = 32  # pixels: wider than nearly all regions, so that a tile's edge seldom cuts one
 _CORE = TILE_SIDE - 2 * _MARGIN

@@ -10,10 +10,8 @@ from sklearn.base import BaseEstimator
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.registry import register
+from ppx.spatial.base.filters import DEVIATIONS, local_mean
 from ppx.spatial.base.strips import in_strips, training_scene
-
-_DEVIATIONS = 3
-"""Where the Gaussian is cut off. Its weight has fallen to a hundredth there."""
 
 
 @register("spatial", "smooth")
@@ -38,7 +36,7 @@ class Smooth(BaseEstimator):
         """How many rows or columns away a pixel can lie and still count."""
         if len(self.scales) == 0 or not all(0 <= scale < math.inf for scale in self.scales):
             raise PpxError("spatial.scales must list widths of 0 pixels or more, such as [1,2,4].")
-        return math.ceil(_DEVIATIONS * max(self.scales))
+        return math.ceil(DEVIATIONS * max(self.scales))
 
     def fit(self, X: Dataset, y: None = None) -> Self:
         training_scene(self, X)
@@ -50,12 +48,3 @@ class Smooth(BaseEstimator):
 
     def _smooth(self, image: np.ndarray, present: np.ndarray) -> np.ndarray:
         return np.concatenate([local_mean(image, present, s) for s in self.scales], axis=-1)
-
-
-def local_mean(image: np.ndarray, present: np.ndarray, scale: float) -> np.ndarray:
-    """`G * image / G * present`: absent pixels, and those beyond the edge, have no weight."""
-    from scipy.ndimage import gaussian_filter
-
-    window = {"radius": math.ceil(_DEVIATIONS * scale), "mode": "constant", "axes": (0, 1)}
-    weight = np.where(present, gaussian_filter(present.astype(float), scale, **window), 1.0)
-    return gaussian_filter(image, scale, **window) / weight[..., None]

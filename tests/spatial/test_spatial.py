@@ -11,7 +11,7 @@ from ppx.registry import names
 from ppx.spatial.base import strips
 from ppx.tasks.base.job import Job, Option
 
-LOCAL = [name for name in names("spatial") if name != "none"]
+LOCAL = [name for name in names("spatial") if name not in ("none", "auto")]
 
 
 def features(name, data, **settings):

@@ -41,14 +41,22 @@ def noise_whitening(features: Dataset) -> tuple[np.ndarray, np.ndarray]:
     """
     sphering = Sphering.of(moments_of(features, progress=None))
     pairs = np.hstack([neighbour_pairs(features, 0, 1), neighbour_pairs(features, 1, 0)])
+    first, second = pairs[:, :: max(-(-pairs.shape[1] // _MOST_PAIRS), 1)]
+    differences = features.take(first) - features.take(second)
+    return sphering.mean, noise_axes(sphering, differences)[:MOST_COMPONENTS]
+
+
+def noise_axes(sphering: Sphering, differences: np.ndarray) -> np.ndarray:
+    """The minimum noise fraction's axes x features, from the differences between neighbours.
+
+    With too few of those, the axes are the principal ones.
+    """
     noise = np.eye(sphering.rank)
-    if pairs.shape[1] > 2 * sphering.rank:
-        first, second = pairs[:, :: -(-pairs.shape[1] // _MOST_PAIRS)]
-        differences = (features.take(first) - features.take(second)) @ sphering.matrix.T
-        noise = differences.T @ differences / (2 * len(differences))
+    if len(differences) > 2 * sphering.rank:
+        sphered = differences @ sphering.matrix.T
+        noise = sphered.T @ sphered / (2 * len(sphered))
     shares, axes = np.linalg.eigh(noise)
-    matrix = (axes / np.sqrt(np.maximum(shares, _LEAST_NOISE))).T @ sphering.matrix
-    return sphering.mean, matrix[:MOST_COMPONENTS]
+    return (axes / np.sqrt(np.maximum(shares, _LEAST_NOISE))).T @ sphering.matrix
 
 
 def independence(image: np.ndarray, present: np.ndarray) -> float:
