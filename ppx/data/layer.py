@@ -18,3 +18,12 @@ class Layer:
     values: np.ndarray
     names: tuple[str, ...]
     class_names: tuple[str, ...] = ()
+    colours: np.ndarray | None = None
+    """Classes x 3 bytes of red, green and blue, where the user chose them."""
+
+    def as_columns(self) -> dict[str, np.ndarray]:
+        """The values by name, as a table holds them: classes by their names."""
+        values = self.values.reshape(self.data.n_samples, -1)
+        if self.class_names:
+            values = np.array([*self.class_names, ""], dtype=object)[values.astype(int)]
+        return dict(zip(self.names, values.T, strict=True))

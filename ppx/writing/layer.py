@@ -12,6 +12,7 @@ from ppx.errors import PpxError
 from ppx.writing.atomic import spare_inputs
 from ppx.writing.envi import envi_files, spare_other_image, write_envi_image
 from ppx.writing.geotiff import geotiff_files, write_geotiff
+from ppx.writing.places import places
 from ppx.writing.raster import Raster
 from ppx.writing.sidecars import sidecars
 
@@ -69,33 +70,31 @@ def _stack_paths(path: Path, data: Dataset) -> list[Path]:
 
 
 def _write_rows(path: Path, *layers: Layer) -> None:
-    """One row a sample: where it is in the input, what was known of it, then its values."""
+    """One row a sample: where it is in the input, what was known of it, then its values.
+
+    A pixel's map coordinates come last.
+    """
     import pandas as pd
 
     from ppx.writing.table import write_table
 
     data = layers[0].data
+    known = places(data, np.arange(data.n_samples))
     if data.scene_shape is None:
-        known = {"sample": data.positions + 1}
-        if data.sample_names is not None and not any(
-            np.array_equal(data.sample_names, column) for column in data.columns.values()
-        ):
-            known["name"] = data.sample_names
-        known |= data.columns
+        known |= _described(data)
     elif data.scene.stack:
-        scenes = [own for own, _ in data.unstacked()]
-        places = [np.divmod(own.positions, (own.scene_shape or (0, 0))[1]) for own in scenes]
-        names = np.repeat([own.name for own in scenes], [own.n_samples for own in scenes])
-        known = {"file": names, **dict(zip(("row", "column"), np.hstack(places), strict=True))}
-    else:
-        known = dict(
-            zip(("row", "column"), divmod(data.positions, data.scene_shape[1]), strict=True)
-        )
+        known = {"file": known.pop("scene"), **known}
     found: dict[str, np.ndarray] = {}
     for layer in layers:
-        values = layer.values.reshape(data.n_samples, -1)
-        if layer.class_names:
-            values = np.array([*layer.class_names, ""], dtype=object)[values.astype(int)]
-        found |= zip(layer.names, values.T, strict=True)
+        found |= layer.as_columns()
     table = {f"input_{key}" if key in found else key: cells for key, cells in known.items()}
-    write_table(path, pd.DataFrame(table | found))
+    last = {key: table.pop(key) for key in ("x", "y") if data.scene_shape and key in table}
+    write_table(path, pd.DataFrame(table | found | last))
+
+
+def _described(data: Dataset) -> dict[str, np.ndarray]:
+    """A table's own columns, after its samples' names unless one of them holds those."""
+    names, columns = data.sample_names, dict(data.columns)
+    if names is None or any(np.array_equal(names, cells) for cells in columns.values()):
+        return columns
+    return {"name": names} | columns

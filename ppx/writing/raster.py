@@ -10,7 +10,7 @@ from ppx.data.dataset import BLOCK_VALUES
 from ppx.data.geolocation import ControlPoints, Lookup, Swath
 from ppx.data.layer import Layer
 from ppx.data.parts import Georeference
-from ppx.writing.palette import class_colours
+from ppx.writing.palette import colours_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Raster:
         for value, name in zip(self.class_values, self.layer.class_names, strict=True):
             names[value] = name
         colours = np.zeros((len(names), 3), dtype=np.uint8)
-        colours[self.class_values] = class_colours(len(self.class_values))
+        colours[self.class_values] = colours_of(self.layer)
         return names, colours
 
     def strips(self) -> Iterator[tuple[int, np.ndarray]]:
@@ -77,8 +77,11 @@ class Raster:
             values = self.layer.values[samples].reshape(-1, bands)
             if self.layer.class_names:
                 values = np.append(self.class_values, 0)[values.astype(int)]  # -1 has no class
-            strip = np.full((stop - start, bands), self.no_data, dtype=self.dtype)
-            strip[cells] = values
+            if len(cells) == stop - start:
+                strip = values.astype(self.dtype)
+            else:
+                strip = np.full((stop - start, bands), self.no_data, dtype=self.dtype)
+                strip[cells] = values
             yield top, strip.reshape(-1, columns, bands)
 
     def _samples_in(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray | slice]:

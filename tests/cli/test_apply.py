@@ -80,7 +80,7 @@ def test_spectra_get_a_table_in_which_names_stay_text(apply):
 
 def test_a_model_with_no_head_writes_its_components(apply):
     model = saved(scene(), reducer=("pca", {"n_components": 3}))
-    model = replace(model, task="explore", head=None, class_names=(), output_names=tuple("abc"))
+    model = replace(model, task="explore", head=None, target=None, output_names=tuple("abc"))
     save_model(model, "model.ppx")
     write_scene("scene.tif")
     assert apply("scene.tif", "components.tif").status == 0

@@ -6,8 +6,8 @@ from rasterio.rpc import RPC
 from rasterio.warp import transform
 
 from ppx.data.layer import Layer
-from ppx.tasks.base.places import places
 from ppx.writing.layer import write_layer
+from ppx.writing.places import places
 from tests.reading.samples import cube, geotiff, read
 
 TIES = [(r, c, 384000.0 + 30 * c + 9 * r, 5818000.0 - 30 * r) for r in (0, 4) for c in (0, 5)]

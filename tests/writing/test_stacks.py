@@ -22,4 +22,4 @@ def test_each_scene_has_its_own_map_and_rows(tmp_path):
             assert written.res == (30 * len(name),) * 2
     write_layer(tmp_path / "map.csv", layer)
     last = pd.read_csv(tmp_path / "map.csv").iloc[-1].tolist()
-    assert last == ["june.tif", 2, 6, np.float64(cubes["june"][2, 6, 0])]
+    assert last == ["june.tif", 2, 6, np.float64(cubes["june"][2, 6, 0]), 384_780, 5_817_700]

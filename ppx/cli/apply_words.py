@@ -1,0 +1,182 @@
+"""What `ppx apply` says of its predictions: cautions, scores, counts and areas."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ppx.data.dataset import Dataset
+from ppx.data.layer import Layer
+from ppx.errors import PpxError
+from ppx.evaluation.new_data import score_text
+from ppx.mapping.areas import by_scene, class_areas
+from ppx.mapping.ground import hectares_at, scenes_of
+from ppx.mapping.reference import Checked, checked_areas
+from ppx.models.applicability import MUCH_UNFAMILIAR
+from ppx.models.model import Model
+from ppx.notes import note
+from ppx.wording import counted
+
+if TYPE_CHECKING:
+    from ppx.mapping.object_table import ObjectTable
+
+
+def unfamiliar(layers: Mapping[str, Layer], data: Dataset) -> list[str]:
+    if "unfamiliar" in layers and (share := layers["unfamiliar"].values.mean()) > MUCH_UNFAMILIAR:
+        return [
+            f"Careful: {share:.0%} of {data.name} is unfamiliar, unlike anything that the model "
+            "was fitted on. Do not trust the predictions that are marked so."
+        ]
+    return []
+
+
+def trained_on(model: Model, data: Dataset) -> np.ndarray:
+    """A mask of the samples that are scored although the model was fitted on them."""
+    is_trained, rows = np.zeros(data.n_samples, bool), np.flatnonzero(_is_scored(data))
+    if len(rows) == 0:
+        return is_trained
+    found = model.trained_on(data.subset(rows))
+    if found is None:
+        note(
+            "This model is from an earlier ppx, and cannot tell whether it was fitted on these "
+            "samples. If it was, the score flatters it."
+        )
+    else:
+        is_trained[rows] = found
+    return is_trained
+
+
+def scores(layers: Mapping[str, Layer], data: Dataset, is_trained: np.ndarray) -> list[str]:
+    """The score, and if the model was fitted on some of the samples, that of the others too."""
+    if data.labels is None and data.trait is None:
+        return []
+    said, is_new = [score_text(layers, data)], _is_scored(data) & ~is_trained
+    if not is_trained.any():
+        return said
+    if not is_new.any():
+        return [
+            *said,
+            "Careful: the model was fitted on all of these samples, so this is no test, and the "
+            "score flatters it. The job's own score is the one to quote.",
+        ]
+    said.append(
+        f"Careful: the model was fitted on {is_trained.sum():,} of these samples, so that score "
+        "flatters it."
+    )
+    others = data.changed(
+        trait=None if data.trait is None else np.where(is_new, data.trait, np.nan)
+    )
+    if data.labels is not None:
+        others = others.changed(labels=np.where(is_new, data.labels, -1))
+    with suppress(PpxError):  # none of the others is of a class that the model knows
+        said.append(f"On the others alone: {score_text(layers, others)}")
+    return said
+
+
+def class_counts(classes: Layer) -> list[str]:
+    codes = np.ravel(classes.values)
+    counts = np.bincount(codes[codes >= 0], minlength=len(classes.class_names))
+    width = len(f"{counts.max():,}")
+    return [
+        f"{count:>{width},}  {count / len(codes):6.1%}  {name}"
+        for name, count in zip(classes.class_names, counts, strict=True)
+    ]
+
+
+def flagged(mask: Layer) -> list[str]:
+    """A line for each scene."""
+    said, noun = [], "sample" if mask.data.scene_shape is None else "pixel"
+    for scene, rows in scenes_of(mask.data):
+        own = np.flatnonzero(mask.values[rows])
+        hectares = hectares_at(scene, own) if noun == "pixel" else None
+        area = "" if hectares is None else f" ({hectares.sum():,.{_digits(hectares.sum())}f} ha)"
+        said.append(
+            f"{scene.name}: {len(own):,} of {counted(scene.n_samples, noun)} flagged{area}."
+        )
+    return said
+
+
+def areas(classes: Layer, data: Dataset, is_trained: np.ndarray) -> tuple[pd.DataFrame, list[str]]:
+    """The table of areas, and its lines. With labels, the areas are adjusted where those allow."""
+    if data.labels is None:
+        table = class_areas(classes)
+        scenes = table.groupby("scene", sort=False) if data.scene.stack else [("", table)]
+        return table, [line for name, own in scenes for line in _mapped(own, name)]
+    checked, lines = checked_areas(classes, data, is_trained), []
+    for name, each in checked.items():
+        lines += _mapped(each.table, name if data.scene.stack else "") + _adjusted(each)
+    return by_scene(data, {name: each.table for name, each in checked.items()}), lines
+
+
+def objects(table: "ObjectTable", model: Model) -> list[str]:
+    spectra, layers, found = table.spectra, table.layers, table.objects
+    sizes = np.bincount(found.owners)
+    said = [f"{counted(len(sizes), 'object')}, of {sizes.min():,} to {sizes.max():,} pixels."]
+    # The model may have learnt from the objects' pixels, or from a table of their means.
+    is_trained = np.bincount(found.owners, trained_on(model, found.data)[found.rows]) > 0
+    is_trained |= trained_on(model, spectra)
+    said += [*unfamiliar(layers, spectra), *scores(layers, spectra, is_trained)]
+    return said + (class_counts(layers["classes"]) if "classes" in layers else [])
+
+
+def _is_scored(data: Dataset) -> np.ndarray:
+    if data.trait is not None:
+        return np.isfinite(data.trait)
+    return np.zeros(data.n_samples, bool) if data.labels is None else data.labels >= 0
+
+
+def _mapped(table: pd.DataFrame, scene: str) -> list[str]:
+    columns = {
+        "pixels": [f"{count:,}" for count in table["pixels"]],
+        "share": [f"{share:.1%}" for share in table["share"]],
+    }
+    if "hectares" in table and table["hectares"].notna().all():
+        digits = _digits(table["hectares"].sum())
+        columns["hectares"] = [f"{area:,.{digits}f}" for area in table["hectares"]]
+    return [f"{scene}:"] * bool(scene) + _aligned(columns, table["class"].tolist())
+
+
+def _adjusted(checked: Checked) -> list[str]:
+    cautions = [f"Careful: {each}" for each in checked.cautions]
+    if checked.overall is None:
+        return cautions
+    table = checked.table
+    unit = "hectares" if "hectares" in table else "pixels"
+    area = f",.{_digits(table[unit].sum()) if unit == 'hectares' else 0}f"
+
+    def worded(value: str, limits: str, form: str, factor: float = 1) -> list[str]:
+        rows = factor * table[[value, f"{limits}_low", f"{limits}_high"]].to_numpy()
+        return [
+            "-" if np.isnan(middle) else f"{middle:{form}} ({low:{form}}-{high:{form}})"
+            for middle, low, high in rows
+        ]
+
+    columns = {
+        f"adjusted {unit}": worded(f"adjusted_{unit}", "adjusted", area),
+        "1.96 SE": [f"{margin:{area}}" for margin in table["margin_95"]],
+        "user's %": worded("users_accuracy", "users", ".0f", 100),
+        "producer's %": worded("producers_accuracy", "producers", ".0f", 100),
+    }
+    value, low, high = 100 * np.array(checked.overall)
+    return [
+        "",
+        f"Weighted by area, the map is {value:.1f}% right ({low:.1f}-{high:.1f}), by "
+        f"{counted(checked.n_points, 'reference point')}. Intervals are 95%.",
+        *_aligned(columns, table["class"].tolist()),
+        "This holds if the points were drawn at random within each mapped class, or over the map.",
+        *cautions,
+    ]
+
+
+def _aligned(numbers: Mapping[str, Sequence[str]], classes: Sequence[str]) -> list[str]:
+    """Columns of numbers under their titles, then the classes, whose names may be of any width."""
+    columns = [[title, *cells] for title, cells in numbers.items()]
+    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    return ["  ".join(row) for row in zip(*padded, ["class", *classes], strict=True)]
+
+
+def _digits(total: float) -> int:
+    """The decimals that show a total to five figures."""
+    return int(np.clip(4 - np.floor(np.log10(total)), 0, 10)) if total > 0 else 0
