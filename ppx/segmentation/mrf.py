@@ -25,10 +25,12 @@ from ppx.segmentation.base.segmenter import (
     numbered_classes,
 )
 from ppx.segmentation.base.smoothing import Tradeoff, mosaic
+from ppx.segmentation.base.spectral_metric import MISLEADING, SpectralMetric, misfit_ratio
 from ppx.segmentation.kmeans import PixelKMeans
 
 Grouping = Literal["clusters", "bins", "labels"]
 Smoothing = Literal["auto", "regions", "pixels"]
+Metric = Literal["auto", "noise", "spectra"]
 
 INFLATION = 4.0
 """Pieces are cut where pixels differ most, and the most alike merge first, so the means of those
@@ -79,6 +81,10 @@ class MRF(Segmenter):
     smoothing : {"auto", "regions", "pixels"}, default "auto"
         Whether whole regions are classified, or single pixels. "auto" takes regions where they
         cost little fit.
+    metric : {"auto", "noise", "spectra"}, default "auto"
+        What tells clusters apart: distances among the reducer's features in units of their noise,
+        or among the spectra. With `smoothing` at "auto" too, "auto" takes the spectra where the
+        noise metric's classes fit them much worse, as when they follow a gradient of haze.
 
     Attributes
     ----------
@@ -88,6 +94,8 @@ class MRF(Segmenter):
         Points among the whitened features, and the class of each. A region takes the nearest.
     class_spectra_ : ndarray of shape (n_classes, n_bands) or None
         The spectra against which `angle` is measured.
+    spectral_metric_ : SpectralMetric or None
+        Set where the classes are told apart by the spectra.
     class_names_ : tuple of str
         The classes' names.
 
@@ -102,6 +110,9 @@ class MRF(Segmenter):
     """Set where the scene was classified pixel by pixel: each class's centre in the features."""
     bargain_: tuple[float, float] | None = None
     """The speckle and the loss by which `smoothing="auto"` chose."""
+    spectral_metric_: SpectralMetric | None = None
+    misfit_ratio_: float | None = None
+    """By which `metric="auto"` chose."""
 
     def __init__(
         self,
@@ -114,6 +125,7 @@ class MRF(Segmenter):
         bin_component: int = 1,
         random_state: int | None = 0,
         smoothing: Smoothing = "auto",
+        metric: Metric = "auto",
     ) -> None:
         self.n_classes = n_classes
         self.grouping = grouping
@@ -124,6 +136,7 @@ class MRF(Segmenter):
         self.bin_component = bin_component
         self.random_state = random_state
         self.smoothing = smoothing
+        self.metric = metric
 
     def draft(self, features: Dataset) -> Draft:
         """Whiten by the scene's own noise, over-segment and merge. Nothing is fitted."""
@@ -139,56 +152,90 @@ class MRF(Segmenter):
     def fit_maps(self, draft: Draft, spectra: Dataset) -> Maps:
         """Learn the classes, from the regions of `draft` or from its pixels, and map them."""
         self.mean_, self.whitening_ = draft.mean, draft.whitening
-        self.pixel_centres_ = self.bargain_ = None
-        if self.smoothing == "regions" or self.grouping != "clusters" or self.classic:
-            return self._fit_regions(draft, spectra)
+        self.pixel_centres_ = self.bargain_ = self.misfit_ratio_ = None
+        self.spectral_metric_ = SpectralMetric.of(spectra) if self.metric == "spectra" else None
+        features = self._grouped_by(draft.features, spectra)
         if self.smoothing == "pixels":
             pixels = PixelKMeans(self.n_classes, self.random_state)
-            pixels.fit_maps(draft.features)
-            return self._keep_pixels(pixels, draft)
+            pixels.fit_maps(features)
+            return self._keep_pixels(pixels, features)
 
-        with collect_notes() as of_regions:
-            by_regions = self._fit_regions(draft, spectra)
-        pixels = PixelKMeans(self.n_classes or len(self.class_names_), self.random_state)
-        with collect_notes() as of_pixels:
-            by_pixels = pixels.fit_maps(draft.features)
-        tradeoff = Tradeoff.of(by_pixels.classes, by_regions.classes, spectra)
-        self.bargain_ = tradeoff.speckle, tradeoff.loss
-        regions_set_the_count = tradeoff.favours_regions() or not self.n_classes
-        for text in of_regions if regions_set_the_count else of_pixels:
-            note(text)
-        if tradeoff.favours_regions():
-            return by_regions
-        return self._keep_pixels(pixels, draft)
-
-    def _keep_pixels(self, pixels: PixelKMeans, draft: Draft) -> Maps:
-        self.pixel_centres_, self.class_names_ = pixels.centres_, pixels.class_names_
-        return mosaic(draft.features, self.pixel_centres_)
-
-    def _fit_regions(self, draft: Draft, spectra: Dataset) -> Maps:
         regions = self._regions(draft)
         members = at_samples(regions, spectra)
-        points = self.region_points(draft.features, members)
-        found = self._prototypes(points, members, spectra)
+        with collect_notes() as of_regions:
+            classes = self._fit_classes(features, members, spectra, self.n_classes)
+        if self.smoothing == "regions" or self.grouping != "clusters" or self.classic:
+            _repeat(of_regions)
+            return self._fit_materials(classes, regions, spectra)
+        if self.metric == "auto":
+            features, classes = self._fit_metric(features, members, classes, spectra)
+        by_regions = self._fit_materials(classes, regions, spectra)
+        return self._fit_smoothing(by_regions, of_regions, features, spectra)
+
+    def _fit_classes(
+        self, features: Dataset, members: np.ndarray, spectra: Dataset, n_classes: int | None
+    ) -> np.ndarray:
+        """Group the regions, and give each sample's class."""
+        points = self.region_points(features, members)
+        found = self._prototypes(points, members, spectra, n_classes)
         self.prototypes_, self.prototype_classes_ = found.points, found.classes
-        by_labels = self.grouping == "labels"
-        self.class_names_ = (
-            spectra.class_names if by_labels else numbered_classes(len(found.points))
+        self.class_names_ = numbered_classes(len(found.points))
+        if self.grouping == "labels":
+            self.class_names_ = spectra.class_names
+        return found(points)[members]
+
+    def _fit_metric(
+        self, features: Dataset, members: np.ndarray, classes: np.ndarray, spectra: Dataset
+    ) -> tuple[Dataset, np.ndarray]:
+        """The `features` and `classes` as they are, or those of the spectra if these mislead."""
+        metric = SpectralMetric.of(spectra)
+        points = metric.features(spectra)
+        with collect_notes():  # they would repeat those of the first grouping
+            self.misfit_ratio_ = misfit_ratio(points, members, classes, self.random_state)
+            if self.misfit_ratio_ <= MISLEADING:
+                return features, classes
+            self.spectral_metric_ = metric
+            classes = self._fit_classes(points, members, spectra, len(self.class_names_))
+        note(
+            "The reducer's components follow something other than the materials, such as haze, so "
+            "the classes are told apart by the spectra. task.metric=noise keeps the components."
         )
-        classes, self.class_spectra_ = found(points)[members], None
+        return points, classes
+
+    def _fit_materials(self, classes: np.ndarray, regions: np.ndarray, spectra: Dataset) -> Maps:
+        self.class_spectra_ = None
         if self.grouping == "clusters" and self.angle is not None and not self.classic:
             self.class_spectra_ = materials.class_spectra(spectra, classes, self.angle)
         return self._checked(classes, regions, spectra)
 
+    def _fit_smoothing(
+        self, by_regions: Maps, of_regions: list[str], features: Dataset, spectra: Dataset
+    ) -> Maps:
+        """The map of regions, or else that of single pixels, with the notes that go with it."""
+        pixels = PixelKMeans(self.n_classes or len(self.class_names_), self.random_state)
+        with collect_notes() as of_pixels:
+            by_pixels = pixels.fit_maps(features)
+        tradeoff = Tradeoff.of(by_pixels.classes, by_regions.classes, spectra)
+        self.bargain_ = tradeoff.speckle, tradeoff.loss
+        regions_set_the_count = tradeoff.favours_regions() or not self.n_classes
+        _repeat(of_regions if regions_set_the_count else of_pixels)
+        if tradeoff.favours_regions():
+            return by_regions
+        return self._keep_pixels(pixels, features)
+
+    def _keep_pixels(self, pixels: PixelKMeans, features: Dataset) -> Maps:
+        self.pixel_centres_, self.class_names_ = pixels.centres_, pixels.class_names_
+        return mosaic(features, self.pixel_centres_)
+
     def maps(self, features: Dataset, spectra: Dataset) -> Maps:
         features = held(features)
+        grouped_by = self._grouped_by(features, spectra)
         if self.pixel_centres_ is not None:
-            return mosaic(features, self.pixel_centres_)
-        draft = self._draft(features, self.mean_, self.whitening_)
-        regions = self._regions(draft)
+            return mosaic(grouped_by, self.pixel_centres_)
+        regions = self._regions(self._draft(features, self.mean_, self.whitening_))
         members = at_samples(regions, spectra)
         nearest = grouping.Prototypes(self.prototypes_, self.prototype_classes_)
-        classes = nearest(self.region_points(draft.features, members))[members]
+        classes = nearest(self.region_points(grouped_by, members))[members]
         return self._checked(classes, regions, spectra)
 
     def region_points(self, features: Dataset, members: np.ndarray) -> np.ndarray:
@@ -196,7 +243,14 @@ class MRF(Segmenter):
         means = sample_means(features, members, members.max() + 1)
         if self.grouping == "bins":
             return means[:, [self.bin_component - 1]]
+        if self.spectral_metric_ is not None:
+            return means
         return (means - self.mean_) @ self.whitening_.T
+
+    def _grouped_by(self, features: Dataset, spectra: Dataset) -> Dataset:
+        if self.spectral_metric_ is None:
+            return features
+        return self.spectral_metric_.features(spectra)
 
     def _draft(self, features: Dataset, mean: np.ndarray, whitening: np.ndarray) -> Draft:
         image = features.image(features.apply(lambda x: (x - mean) @ whitening.T, np.float32), 0.0)
@@ -215,14 +269,15 @@ class MRF(Segmenter):
         return connected(sieved(settled(draft.image, draft.merging.labels), self.min_size))
 
     def _prototypes(
-        self, points: np.ndarray, members: np.ndarray, data: Dataset
+        self, points: np.ndarray, members: np.ndarray, data: Dataset, n_classes: int | None
     ) -> grouping.Prototypes:
         if self.grouping == "bins":
-            return grouping.bins(points, self.n_classes or _CLASSIC_BINS)
+            return grouping.bins(points, n_classes or _CLASSIC_BINS)
         if self.grouping == "labels" and data.labels is not None:
             known = data.labels >= 0
             return grouping.by_samples(points, members[known], data.labels[known])
-        return grouping.clusters(points, np.bincount(members), self.n_classes, self.random_state)
+        noise = 1.0 if self.spectral_metric_ is None else 0.0
+        return grouping.clusters(points, np.bincount(members), n_classes, self.random_state, noise)
 
     def _checked(self, classes: np.ndarray, regions: np.ndarray, spectra: Dataset) -> Maps:
         """The maps, once the patches of another class's material have gone over to it."""
@@ -240,6 +295,11 @@ class MRF(Segmenter):
             raise IncompatibleError(
                 "task.smoothing=pixels has no regions to group, nor a classic form."
             )
+        require_choice("task.metric", self.metric, get_args(Metric))
+        if self.metric == "spectra" and (self.grouping != "clusters" or self.classic):
+            raise IncompatibleError(
+                "task.metric=spectra is for task.grouping=clusters, and has no classic form."
+            )
         if not 0 < self.alpha < 1:
             raise PpxError(f"task.alpha must lie between 0 and 1, not {self.alpha}.")
         if self.min_size < 2:
@@ -255,3 +315,8 @@ class MRF(Segmenter):
             raise IncompatibleError(
                 "task.grouping=labels needs labelled pixels: give a label image with --labels."
             )
+
+
+def _repeat(notes: list[str]) -> None:
+    for text in notes:
+        note(text)

@@ -44,7 +44,7 @@ class Tradeoff:
         rows = np.random.default_rng(0).permutation(spectra.n_samples)[:_MOST_SAMPLES]
         sample = spectra.take(rows)
         before, after = (
-            _misfit(sample, at_samples(classes, spectra)[rows])
+            misfit(sample, at_samples(classes, spectra)[rows])
             for classes in (by_pixels, by_regions)
         )
         return cls(float(speckle), (after - before) / float(np.linalg.norm(sample, axis=1).mean()))
@@ -72,6 +72,7 @@ def mosaic(features: Dataset, centres: np.ndarray) -> Maps:
     return Maps(classes, connected(classes))
 
 
-def _misfit(sample: np.ndarray, classes: np.ndarray) -> float:
+def misfit(sample: np.ndarray, classes: np.ndarray) -> float:
+    """The mean distance from a row to the mean of its class."""
     means = weighted_means(classes, sample)[1]
     return float(np.linalg.norm(sample - means[classes], axis=1).mean())
