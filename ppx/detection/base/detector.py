@@ -1,18 +1,22 @@
 """What all detectors share: fitting, scoring in blocks, and the threshold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import reduce
 from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import converted
 from ppx.data.fit_inputs import training_set
 from ppx.data.layer import Layer
+from ppx.data.signatures import mean_spectrum
+from ppx.detection.base.resemblance import resembles_any
 from ppx.errors import IncompatibleError, PpxError
 from ppx.notes import collect_notes, note
+from ppx.stats.passes import sharing_passes
 from ppx.stats.spectra import as_dataset, require_finite
 
 ThresholdRule = Literal["auto", "neyman_pearson", "empirical", "held_out"]
@@ -31,11 +35,14 @@ class Signatures:
     origin : ndarray of shape (n_features,)
         Where a spectrum of zeros lies. A reducer that takes the mean off moves it, and mixtures
         are linear only about it.
+    presences : ndarray of int
+        The samples at which the target was seen, for a detector that `learns_from_presences`.
     """
 
     target: np.ndarray
     undesired: np.ndarray
     origin: np.ndarray
+    presences: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
 
 class Detector(BaseEstimator):
@@ -67,11 +74,19 @@ class Detector(BaseEstimator):
     takes_undesired: ClassVar[bool] = False
     scale_free: ClassVar[bool] = False
     """Whether the order of the scores is the same however the signatures are scaled."""
+    learns_from_presences: ClassVar[bool] = False
+    """Whether it takes the target's samples one by one, and not only their mean."""
 
     model_fits_: bool = True
     """False where `learn` saw that the data contradicts the noise model."""
     held_out_threshold_: float | None = None
     """The most that the threshold may rise to on other data; None holds it fixed."""
+    variants_: "tuple[Detector, ...]" = ()
+    """For a target of several spectra, a detector of each. The highest of their scores counts."""
+    sought_: np.ndarray | None = None
+    """Spectra of which a sample must resemble one before any is flagged. None asks for no match."""
+    presence_scores_: np.ndarray | None = None
+    """Of each presence under a fit that did not see it, if `learn` works those out."""
 
     def learn(self, data: Dataset, known: Signatures) -> None:
         """Take what is needed from the data. `known.target` is empty unless `needs_target`."""
@@ -96,6 +111,8 @@ class Detector(BaseEstimator):
         target: ArrayLike | None = None,
         undesired: ArrayLike | None = None,
         origin: ArrayLike | None = None,
+        targets: ArrayLike | None = None,
+        presences: ArrayLike | None = None,
     ) -> Self:
         """Learn the background, and the filter for a target.
 
@@ -111,15 +128,45 @@ class Detector(BaseEstimator):
             Known materials of the background.
         origin : array of shape (n_features,), optional
             Where a spectrum of zeros lies among the features; by default at zero.
+        targets : array of shape (n_spectra, n_features), optional
+            In place of `target`, several spectra of it. A sample scores by the one that suits it.
+        presences : array of int, optional
+            In place of `target`, the samples of `X` at which it was seen.
         """
         data = training_set(self, as_dataset(X))
+        if targets is not None and self.needs_target:
+            return self._fit_variants(data, _spectra(targets, "targets", data), undesired, origin)
+        seen = np.empty(0, int) if presences is None else _rows(presences, data)
+        if target is None and len(seen):
+            target = mean_spectrum(data, seen)
         if self.needs_target and target is None:
             raise PpxError(f"{type(self).__name__} needs a signature: fit(X, target=SPECTRUM).")
-        targets = _spectra(target if self.needs_target else None, "target", data)
-        if len(targets) > 1:
-            raise PpxError(f"A detector looks for one target, and got {len(targets)}.")
+        sought = _spectra(target if self.needs_target else None, "target", data)
+        if len(sought) > 1:
+            raise PpxError(
+                f"A detector looks for one target, and got {len(sought)}. Give several spectra of "
+                "one target as targets=."
+            )
         zero = np.zeros(data.n_bands) if origin is None else _spectra(origin, "origin", data)[0]
-        self.learn(data, Signatures(targets.ravel(), _spectra(undesired, "undesired", data), zero))
+        known = Signatures(sought.ravel(), _spectra(undesired, "undesired", data), zero, seen)
+        for left_over in ("variants_", "presence_scores_"):
+            vars(self).pop(left_over, None)
+        self.learn(data, known)
+        return self
+
+    def _fit_variants(
+        self,
+        data: Dataset,
+        targets: np.ndarray,
+        undesired: ArrayLike | None,
+        origin: ArrayLike | None,
+    ) -> Self:
+        with sharing_passes():
+            self.variants_ = tuple(
+                clone(self).fit(data, target=each, undesired=undesired, origin=origin)
+                for each in targets
+            )
+        self.model_fits_ = all(each.model_fits_ for each in self.variants_)
         return self
 
     def decision_function(self, X: Dataset | ArrayLike) -> np.ndarray:
@@ -129,7 +176,7 @@ class Detector(BaseEstimator):
             raise PpxError(f"{type(self).__name__} has not been fitted: call fit first.")
         if data.n_bands != self.n_features_in_:
             raise PpxError(f"The detector takes {self.n_features_in_} bands, not {data.n_bands}.")
-        scores = self.score_scene(data)
+        scores = reduce(np.maximum, (each.score_scene(data) for each in self.variants_ or [self]))
         if scores.shape != (data.n_samples,) or not np.isfinite(scores).all():
             raise PpxError(
                 f"{type(self).__name__} did not give one finite score a sample. "
@@ -143,7 +190,7 @@ class Detector(BaseEstimator):
         """Set `threshold_` and `threshold_rule_`, given the scores of the data that was fitted."""
         check_rate(false_alarm_rate)
         self.false_alarm_rate_, self.held_out_threshold_ = false_alarm_rate, None
-        modelled = self.model_threshold(false_alarm_rate)
+        modelled = self._modelled_threshold(false_alarm_rate)
         if modelled is None and rule == "neyman_pearson":
             raise IncompatibleError(
                 f"{type(self).__name__} has no noise model here, so no Neyman-Pearson threshold. "
@@ -171,6 +218,17 @@ class Detector(BaseEstimator):
         )
         return self
 
+    def _modelled_threshold(self, rate: float) -> float | None:
+        """Variants share the rate, so that together they keep it (Bonferroni)."""
+        detectors = self.variants_ or (self,)
+        thresholds = [each.model_threshold(rate / len(detectors)) for each in detectors]
+        return None if None in thresholds else max(each or 0.0 for each in thresholds)
+
+    def fix_threshold(self, threshold: float, rule: str) -> Self:
+        """Flag what scores above `threshold`, on any data. `rule` names where it came from."""
+        self.threshold_, self.threshold_rule_, self.held_out_threshold_ = threshold, rule, None
+        return self
+
     def allow_up_to(self, held_out: float) -> Self:
         """Let the threshold rise on other data, as far as the one that held-out blocks needed."""
         self.held_out_threshold_ = max(float(held_out), self.threshold_)
@@ -189,19 +247,30 @@ class Detector(BaseEstimator):
             for_the_rate = empirical_threshold(scores, self.false_alarm_rate_)
         return float(np.clip(for_the_rate, self.threshold_, self.held_out_threshold_))
 
+    def finds_target(self, data: Dataset, scores: np.ndarray) -> bool:
+        """False if a match is required, and no sample of `data` resembles the target."""
+        return self.sought_ is None or resembles_any(data, scores, self.sought_)
+
     def predict(self, X: Dataset | ArrayLike) -> np.ndarray:
         """Whether each sample's score exceeds the threshold that `set_threshold` gave."""
-        scores = self.decision_function(X)
-        return scores > self.threshold_for(scores)
+        return self._flagged(as_dataset(X), self.decision_function(X))
 
     def layers(self, data: Dataset, scores: np.ndarray | None = None) -> dict[str, Layer]:
         """The scores and the mask. `scores` spares computing them again."""
         scores = self.decision_function(data) if scores is None else scores
-        flagged = converted(scores > self.threshold_for(scores), np.int32)
+        return self.as_layers(data, scores, self._flagged(data, scores))
+
+    def as_layers(self, data: Dataset, scores: np.ndarray, flagged: np.ndarray) -> dict[str, Layer]:
         return {
             "scores": Layer(data, scores[:, None], ("score",)),
-            "mask": Layer(data, flagged[:, None], ("detected",)),
+            "mask": Layer(data, converted(flagged, np.int32)[:, None], ("detected",)),
         }
+
+    def _flagged(self, data: Dataset, scores: np.ndarray) -> np.ndarray:
+        if not self.finds_target(data, scores):
+            note(f"Not found: nothing in {data.name} resembles the target, so nothing is flagged.")
+            return np.zeros(len(scores), bool)
+        return scores > self.threshold_for(scores)
 
 
 def check_rate(false_alarm_rate: float) -> None:
@@ -217,6 +286,16 @@ def empirical_threshold(scores: np.ndarray, rate: float) -> float:
     ordered = converted(np.asarray(scores), np.float64)
     ordered.partition(-allowed - 1)
     return float(ordered[-allowed - 1])
+
+
+def _rows(presences: ArrayLike, data: Dataset) -> np.ndarray:
+    """From the numbers of samples, or a mask of them."""
+    rows = np.ravel(presences)
+    if rows.dtype == bool and len(rows) == data.n_samples:
+        return np.flatnonzero(rows)
+    if rows.dtype.kind not in "iu" or np.any((rows < 0) | (rows >= data.n_samples)):
+        raise PpxError(f"presences must be numbers of samples, from 0 to {data.n_samples - 1}.")
+    return rows
 
 
 def _spectra(given: ArrayLike | None, what: str, data: Dataset) -> np.ndarray:

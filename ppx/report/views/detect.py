@@ -11,7 +11,9 @@ from matplotlib.patches import Patch
 from ppx.report.hints import with_numbers
 from ppx.report.images import draw_scene, pixel_spectrum, ring_pixel, scene_figure
 from ppx.report.panel import Panel, job_view
-from ppx.report.style import colour, log_scale, new_figure
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.style import colour, legend_above, log_scale, new_figure, plain_number
+from ppx.report.views.marked_pixels import marked_pixel, pixel_name
 from ppx.tasks.detect.facts import DetectFacts, TruthFacts
 from ppx.verdicts.record import Record
 
@@ -26,20 +28,29 @@ def scores_and_detections(record: Record) -> Iterator[Panel]:
         return
     scores = record.arrays["score_image"]
     is_wide = scores.shape[1] > 2 * scores.shape[0]
-    figure, (left, right) = scene_figure(scores.shape, 2, columns=1 if is_wide else 2)
+    figure, (left, right) = scene_figure(
+        scores.shape, 2, columns=1 if is_wide else 2, grid=SceneGrid.of(record)
+    )
     norm = _score_norm(scores)
-    drawn = draw_scene(left, scores, "Score", cmap="magma", norm=norm)
+    drawn = draw_scene(left, scores, "Score", quantity="score", cmap="magma", norm=norm)
     ticks = norm.inverse(np.linspace(0, 1, 5))
-    bar = figure.colorbar(drawn, ax=left, shrink=0.8, ticks=ticks, format="%.3g")
+    bar = figure.colorbar(
+        drawn, ax=left, shrink=0.8, ticks=ticks, format=lambda value, _: plain_number(value, 3)
+    )
     bar.minorticks_off()
-    bar.ax.axhline(record.metrics["threshold"], color=_HIT, linewidth=2)
+    if record.facts(DetectFacts).is_found:
+        bar.ax.axhline(record.metrics["threshold"], color=_HIT, linewidth=2)
     handles = _draw_detections(right, record)
     figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
-    caption = (
-        f"{_threshold_words(record)} It is the yellow line on the colour bar. "
-        "The strongest detections are ringed, with their ranks."
-    )
-    yield Panel("detections", _title(record), figure, caption)
+    caption = _threshold_words(record)
+    if record.facts(DetectFacts).is_found:
+        caption += (
+            " It is the yellow line on the colour bar. The strongest detections are ringed, with "
+            "their ranks."
+        )
+    links = ["scores.tif", "mask.tif", "detections.gpkg", "detections.csv"]
+    links = [name for name in links if (record.folder / name).exists()]
+    yield Panel("detections", _title(record), figure, caption, links=links)
 
 
 @job_view("detect")
@@ -59,12 +70,17 @@ def roc_curve(record: Record) -> Iterator[Panel]:
         return
     figure, (axes,) = new_figure(size=(5.5, 3.4))
     draw_roc(axes, record, colour(0), f"area {record.metrics['auc']:.4f}")
-    axes.legend(loc="lower right")
+    legend_above(axes)
     truth = record.facts(TruthFacts)
     caption = (
         f"{truth.n_targets:,} targets against {truth.n_background:,} "
         "background samples. The dot is the threshold; the left edge is no false alarm at all."
     )
+    if not truth.knows_absences:
+        caption = (
+            f"{truth.n_targets:,} held-out presences against the rest of the data, which holds "
+            "more of the target. So the area cannot reach 1. The dot is the threshold."
+        )
     yield Panel("roc", "ROC curve", figure, caption)
 
 
@@ -79,7 +95,9 @@ def strongest_detections(record: Record) -> Iterator[Panel]:
 def draw_output(axes: Axes, record: Record) -> None:
     """The score of each sample in turn, with the threshold and the true targets."""
     samples, scores, is_target = (record.arrays[key] for key in ("samples", "scores", "is_target"))
-    axes.plot(samples, scores, color=colour(0), linewidth=0.9)
+    (line,) = axes.plot(samples, scores, color=colour(0), linewidth=0.9)
+    if "sample_ids" in record.arrays and not record.facts(DetectFacts).scene_shape:
+        with_numbers(line, {"sample": record.arrays["sample_ids"].astype(object), "score": scores})
     axes.axhline(record.metrics["threshold"], color="0.3", ls="--", lw=0.8, label="threshold")
     if is_target.any():
         axes.plot(samples[is_target], scores[is_target], "o", c=colour(3), ms=4, label="target")
@@ -87,47 +105,53 @@ def draw_output(axes: Axes, record: Record) -> None:
 
 def draw_roc(axes: Axes, record: Record, line_colour: str, label: str) -> None:
     """A logarithmic axis has no zero, so that is drawn at half of one false alarm."""
-    floor = 0.5 / record.facts(TruthFacts).n_background
+    truth = record.facts(TruthFacts)
+    floor = 0.5 / truth.n_background
+    key, name = "false_alarm_rate", "false-alarm rate"
+    if not truth.knows_absences:
+        key, name = "background_flagged", "share of the rest that is flagged"
     false_alarms, detections = record.arrays["roc"].T
     (line,) = axes.plot(np.maximum(false_alarms, floor), detections, c=line_colour, label=label)
-    with_numbers(line, {"false-alarm rate": false_alarms, f"{label}: detection rate": detections})
-    point = max(record.metrics["false_alarm_rate"], floor), record.metrics["detection_rate"]
+    with_numbers(line, {name: false_alarms, f"{label}: detection rate": detections})
+    point = max(record.metrics[key], floor), record.metrics["detection_rate"]
     (dot,) = axes.plot(*point, "o", color=line_colour, markersize=5, clip_on=False)
-    rates = {key: record.metrics[key] for key in ("false_alarm_rate", "detection_rate")}
+    rates = {each: record.metrics[each] for each in (key, "detection_rate")}
     with_numbers(dot, {f"{label}: threshold": record.metrics["threshold"], **rates})
     log_scale(axes, "x")
     axes.set(xlim=(floor, 1), ylim=(0, 1.02))
-    axes.set(xlabel="False-alarm rate", ylabel="Detection rate")
+    axes.set(xlabel=name.capitalize(), ylabel="Detection rate")
     axes.grid(visible=True, alpha=0.25)
 
 
 def _draw_detections(axes: Axes, record: Record) -> list[Patch]:
     scene = record.arrays["scene_image"]
     low, high = np.nanpercentile(scene, [1, 99])
-    draw_scene(axes, scene, vmin=low, vmax=high + 0.5 * (high - low))
+    draw_scene(axes, scene, quantity="brightness", vmin=low, vmax=high + 0.5 * (high - low))
     flagged, truth = (record.arrays[key] > 0.5 for key in ("flagged_image", "truth_image"))
     kinds = {"detected": (flagged, _FALSE_ALARM)}
     if truth.any():
         kinds = {
             "found": (flagged & truth, _HIT),
-            "false alarm": (flagged & ~truth, _FALSE_ALARM),
+            _flagged_others(record): (flagged & ~truth, _FALSE_ALARM),
             "missed": (truth & ~flagged, _MISS),
         }
     overlay = np.zeros((*scene.shape, 4))
     for mask, shade in kinds.values():
         overlay[mask] = to_rgba(shade)
-    draw_scene(axes, overlay, "Detections")
+    draw_scene(axes, overlay, "Detections", values=record.arrays["score_image"], quantity="score")
     box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.8}
-    strongest = _strongest(record)[["rank", "row", "column"]].to_numpy()[:_MOST_RINGED]
-    for (rank, row, column), values in zip(
-        strongest, record.arrays.get("spectra", ()), strict=False
-    ):
-        spectrum = pixel_spectrum(record, f"Detection {rank}: row {row}, column {column}", values)
-        at = ring_pixel(
-            axes, (row, column), record.facts(DetectFacts).scene_shape or scene.shape, spectrum
-        )
-        axes.annotate(str(rank), at, (7, 6), textcoords="offset points", size=7, bbox=box)
+    facts = record.facts(DetectFacts)
+    for k, values in enumerate(record.arrays.get("spectra", ())[:_MOST_RINGED]):
+        name = f"Detection {k + 1}: {pixel_name(facts.strongest, k)}"
+        pixel, shape = marked_pixel(record, facts.strongest, k), facts.scene_shape or scene.shape
+        at = ring_pixel(axes, pixel, shape, pixel_spectrum(record, name, values))
+        axes.annotate(str(k + 1), at, (7, 6), textcoords="offset points", size=7, bbox=box)
     return [Patch(color=shade, label=kind) for kind, (_, shade) in kinds.items()]
+
+
+def _flagged_others(record: Record) -> str:
+    """A flagged pixel that is no known target is a false alarm only if the truth is complete."""
+    return "false alarm" if record.facts(DetectFacts).truth_is_complete else "also flagged"
 
 
 def _score_norm(scores: np.ndarray) -> AsinhNorm:
@@ -142,13 +166,17 @@ def _strongest(record: Record) -> pd.DataFrame:
 
 def _title(record: Record) -> str:
     target = record.facts(DetectFacts).target
+    if not record.facts(DetectFacts).is_found:
+        return f"'{target}' was not found"
     return "Anomalies" if target is None else f"Where '{target}' is"
 
 
 def _threshold_words(record: Record) -> str:
-    rule, rate = (
-        _RULES[record.facts(DetectFacts).threshold_rule],
-        record.facts(DetectFacts).wanted_false_alarm_rate,
-    )
-    value = record.metrics["threshold"]
-    return f"The {rule} threshold for {100 * rate:g}% false alarms is {value:.4g}."
+    facts, value = record.facts(DetectFacts), plain_number(record.metrics["threshold"], 4)
+    if not facts.is_found:
+        return "Nothing resembles the target, so nothing is flagged. These are the scores."
+    if facts.wanted_detection_rate is not None:
+        share = record.metrics["detection_rate"]
+        return f"The threshold that finds {share:.0%} of held-out presences is {value}."
+    rule, rate = _RULES[facts.threshold_rule], facts.wanted_false_alarm_rate
+    return f"The {rule} threshold for {100 * rate:g}% false alarms is {value}."

@@ -7,6 +7,7 @@ import numpy as np
 
 from ppx.report.images import draw_scene, scene_figure, target_stretch
 from ppx.report.panel import Panel, sweep_view
+from ppx.report.scene_grid import SceneGrid
 from ppx.report.style import colour, new_figure
 from ppx.report.views.detect import draw_output, draw_roc
 from ppx.tasks.detect.facts import DetectFacts
@@ -51,9 +52,19 @@ def score_maps(records: Sequence[Record]) -> Iterator[Panel]:
     mapped = [record for record in records if "score_image" in record.arrays][:_MOST]
     if len(mapped) < 2:
         return
-    figure, axes = scene_figure(mapped[0].arrays["score_image"].shape, len(mapped))
+    figure, axes = scene_figure(
+        mapped[0].arrays["score_image"].shape, len(mapped), grid=SceneGrid.of(mapped[0])
+    )
     for each, record in zip(axes, mapped, strict=True):
-        draw_scene(each, target_stretch(record.arrays["score_image"]), record.label, cmap="magma")
+        scores = record.arrays["score_image"]
+        draw_scene(
+            each,
+            target_stretch(scores),
+            record.label,
+            values=scores,
+            quantity="score",
+            cmap="magma",
+        )
     caption = "Brighter is more like a target. Each map has its own stretch."
     yield Panel("score_maps", "Scores", figure, caption)
 
@@ -63,11 +74,9 @@ def _outputs(cases: dict[str, list[Record]]) -> Panel:
     figure, axes = new_figure(rows, 2, (8.5, 1.9 * rows + 0.6), sharex=True)
     for each, (name, jobs) in zip(axes, cases.items(), strict=False):
         draw_output(each, jobs[0])
-        each.set_title(name)
+        each.set(title=name, xlabel="Pixel", ylabel="Score")
     for unused in axes[len(cases) :]:
         unused.remove()
-    figure.supxlabel("Pixel", size=9)
-    figure.supylabel("Score", size=9)
     caption = (
         "The target fills 20, 15, 10 and 5% of the four marked pixels. The dashed line is the "
         "threshold. OSP's score is the target's abundance."

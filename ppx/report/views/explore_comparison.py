@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ppx.report.images import scene_figure
 from ppx.report.panel import Panel, sweep_view
+from ppx.report.scene_grid import SceneGrid
 from ppx.report.style import colour, log_scale, new_figure
 from ppx.report.views.explore_job import add_class_legend, draw_component, draw_pair
 from ppx.tasks.explore.facts import ExploreFacts
@@ -56,7 +57,8 @@ def _galleries(methods: dict[str, Record]) -> Panel:
     shape = next(iter(methods.values())).arrays["images"].shape
     if shape[1] > 3 * shape[0]:  # wide strips are unreadable five abreast
         columns = min(columns, 2)
-    figure, axes = scene_figure(shape, columns * len(methods), columns, width=10)
+    grid = SceneGrid.of(next(iter(methods.values())))
+    figure, axes = scene_figure(shape, columns * len(methods), columns, width=10, grid=grid)
     for row, (name, record) in enumerate(methods.items()):
         for k, each in enumerate(axes[row * columns : (row + 1) * columns]):
             if k < record.arrays["images"].shape[2]:

@@ -18,7 +18,10 @@ from ppx.report.images import (
     target_stretch,
 )
 from ppx.report.panel import Panel, job_view
-from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.report.style import colour, legend_above, log_scale, new_figure, plot_spectrum
+from ppx.report.views.marked_pixels import marked_pixel, pixel_name
 from ppx.tasks.explore.facts import ExploreFacts
 from ppx.verdicts.record import Record
 from ppx.writing.palette import class_colours
@@ -38,7 +41,8 @@ def what_each_shows(record: Record) -> Iterator[Panel]:
         del table["groups"], table["also"]
     caption = (
         "Samples stand apart if they lie five deviations of the bulk from the median, and are not "
-        f"far weaker than the strongest. The {_pixel_kind(record)} one is placed, counting from 0."
+        f"far weaker than the strongest. The {_pixel_kind(record)} one is named. Rows and "
+        "columns count from 0."
     )
     yield Panel("sights", "What each component shows", table, caption)
 
@@ -49,7 +53,7 @@ def gallery(record: Record) -> Iterator[Panel]:
         yield _scores_by_sample(record)
         return
     images = record.arrays["images"]
-    figure, axes = scene_figure(images.shape, images.shape[2], width=11)
+    figure, axes = scene_figure(images.shape, images.shape[2], width=11, grid=SceneGrid.of(record))
     for k, each in enumerate(axes):
         draw_component(each, record, k, _title(record, k))
     yield Panel(
@@ -59,8 +63,9 @@ def gallery(record: Record) -> Iterator[Panel]:
         "One image a component. The stretch is linear "
         "near the median and logarithmic beyond, and saturates nothing, so small targets show. "
         f"The ring marks the {_pixel_kind(record)} pixel.",
+        links=["components.tif"],
     )
-    figure, (only,) = scene_figure(images.shape, 1)
+    figure, (only,) = scene_figure(images.shape, grid=SceneGrid.of(record))
     draw_scene(only, false_colour(images, keep_targets=True))
     yield Panel(
         "false_colour", "False colour", figure, "Components 1, 2 and 3 as red, green and blue."
@@ -104,7 +109,7 @@ def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
     right.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if n_sphered and n_sphered < len(eigenvalues):
         right.axvline(n_sphered + 0.5, color=colour(1), label="searched up to here")
-        right.legend()
+        legend_above(right)
     caption = (
         "Left: the index of each component, over all samples. Right: the covariance's eigenvalues; "
         "where they level out is noise, and often where a small target hides."
@@ -114,11 +119,11 @@ def index_and_eigenvalues(record: Record) -> Iterator[Panel]:
 
 @job_view("explore")
 def spectra(record: Record) -> Iterator[Panel]:
-    arrays = record.arrays
+    arrays, axis = record.arrays, SpectralAxis.of(record)
     count, columns = min(len(arrays["spectra"]), _SPECTRA_DRAWN), 1 + ("vectors" in arrays)
     figure, axes = new_figure(count, columns, (10, 1.35 * count + 0.7), sharex=True)
     for k in range(count):
-        own, wavelengths = axes[k * columns], arrays["wavelengths"]
+        own, wavelengths = axes[k * columns], axis.positions
         plot_spectrum(own, wavelengths, arrays["mean_spectrum"], color="0.7", label="mean")
         plot_spectrum(own, wavelengths, arrays["spectra"][k], color=colour(k), label="sample")
         own.set_title(f"Component {k + 1}: {_place(record, k)}", loc="left", fontsize=9)
@@ -126,8 +131,10 @@ def spectra(record: Record) -> Iterator[Panel]:
             beside, vector = axes[k * columns + 1], arrays["vectors"][k]
             plot_spectrum(beside, wavelengths, vector / np.linalg.norm(vector), color=colour(k))
             beside.set_title("Projection vector", loc="left", fontsize=9)
-    for each in axes[-columns:]:
-        each.set_xlabel("Wavelength (nm)" if record.facts(ExploreFacts).has_wavelengths else "Band")
+    for number, each in enumerate(axes):
+        axis.label(each)
+        each.set_ylabel(("value", "weight")[number % columns])
+        each.xaxis.label.set_visible(number >= len(axes) - columns)
     caption = f"The spectrum of each component's {_pixel_kind(record)} sample, over the mean (grey)"
     caption += ", and the component's weight on each band." if "vectors" in arrays else "."
     yield Panel("spectra", "Spectra and projection vectors", figure, caption)
@@ -154,7 +161,7 @@ def faults(record: Record) -> Iterator[Panel]:
     table = pd.DataFrame(record.facts(ExploreFacts).faults)
     caption = (
         "A glitch is a lone sample with a spectrum that no material has. A bad line is offset from "
-        "both neighbours, or noisy. Places and the worst band count from 0."
+        "both neighbours, or noisy. Rows, columns and bands count from 0."
     )
     if len(table) < record.facts(ExploreFacts).n_faults:
         caption += (
@@ -166,11 +173,12 @@ def faults(record: Record) -> Iterator[Panel]:
 def draw_component(axes: Axes, record: Record, k: int, title: str) -> None:
     """Component `k`'s image, with a ring round its pixel."""
     image = record.arrays["images"][..., k]
-    draw_scene(axes, target_stretch(image), title, vmin=0, vmax=1)
-    row, column = (record.facts(ExploreFacts).pixels[key][k] for key in ("row", "column"))
+    quantity, facts = "score (standard deviations)", record.facts(ExploreFacts)
+    draw_scene(axes, target_stretch(image), title, values=image, quantity=quantity, vmin=0, vmax=1)
     name = f"Component {k + 1}: {_place(record, k)}"
     spectrum = pixel_spectrum(record, name, record.arrays["spectra"][k])
-    ring_pixel(axes, (row, column), record.facts(ExploreFacts).scene_shape or image.shape, spectrum)
+    pixel = marked_pixel(record, facts.pixels, k)
+    ring_pixel(axes, pixel, facts.scene_shape or image.shape, spectrum)
 
 
 def draw_pair(axes: Axes, record: Record, a: int, b: int) -> None:
@@ -194,11 +202,10 @@ def _scores_by_sample(record: Record) -> Panel:
     points = record.arrays["scatter"]
     figure, axes = _grid(points.shape[1])
     for k, each in enumerate(axes):
-        _draw_points(
-            each, record, record.arrays["scatter_positions"], points[:, k], ("sample", "score")
-        )
+        numbers = record.arrays["scatter_positions"] + 1
+        _draw_points(each, record, numbers, points[:, k], ("number", "score"))
         each.set_title(_title(record, k), fontsize=9)
-    figure.supxlabel("Sample", fontsize=9)
+    figure.supxlabel("Sample's number in the file", fontsize=9)
     figure.supylabel("Score (standard deviations)", fontsize=9)
     add_class_legend(figure, record)
     caption = "Each sample's score on each component, in the order of the table."
@@ -210,7 +217,7 @@ def _draw_points(
 ) -> None:
     """Coloured by class, the rarest on top; unlabelled samples (-1) are grey and lie lowest."""
     shades: str | np.ndarray = colour(0)
-    classes = {}
+    classes, order = {}, np.arange(len(x))
     if "scatter_labels" in record.arrays:
         labels = record.arrays["scatter_labels"]
         order = np.lexsort((-np.bincount(labels + 1)[labels + 1], labels >= 0))
@@ -222,7 +229,10 @@ def _draw_points(
             labels[order]
         ]
     dots = axes.scatter(x, y, s=9, c=shades, linewidths=0, alpha=0.8)
-    with_numbers(dots, dict(zip(names, (x, y), strict=True)) | classes)
+    ids = {}
+    if "scatter_ids" in record.arrays:
+        ids["sample"] = record.arrays["scatter_ids"].astype(object)[order]
+    with_numbers(dots, ids | dict(zip(names, (x, y), strict=True)) | classes)
 
 
 def _grid(count: int) -> tuple[Figure, list[Axes]]:
@@ -247,7 +257,9 @@ def _pixel_kind(record: Record) -> str:
 
 def _place(record: Record, k: int) -> str:
     """Such as "row 3, column 40 (Oats)"."""
-    known = {key: values[k] for key, values in record.facts(ExploreFacts).pixels.items()}
-    where = ", ".join(f"{key} {known[key]}" for key in ("row", "column", "sample") if key in known)
-    what = ", ".join(str(known[key])[:24] for key in ("name", "class") if known.get(key))
-    return f"{where} ({what})" if what else where
+    pixels = record.facts(ExploreFacts).pixels
+    where = (
+        f"sample {str(pixels['sample'][k])[:30]}" if "sample" in pixels else pixel_name(pixels, k)
+    )
+    label = str(pixels["class"][k])[:24] if "class" in pixels else ""
+    return f"{where} ({label})" if label else where

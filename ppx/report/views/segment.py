@@ -6,13 +6,13 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from ppx.report.band_figures import label_spectrum
 from ppx.report.class_figures import GRID, add_class_legend, draw_class_map, shortened
-from ppx.report.images import NO_DATA, draw_scene, false_colour, scene_figure
+from ppx.report.images import draw_borders, draw_scene, false_colour, scene_figure
 from ppx.report.panel import Panel, job_view, sweep_view
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import colour, log_scale, new_figure, plot_spectrum
 from ppx.tasks.segment.facts import SegmentFacts
 from ppx.verdicts.record import Record
@@ -20,38 +20,44 @@ from ppx.writing.palette import class_colours
 
 MOST_MAPS = 8
 MOST_NAMED = 30
-_DRAWN_SIDE = 450
+_MOST_OUTLINED = 3000  # regions: the borders of more would hide the picture
 
 
 @job_view("segment")
 def maps(record: Record) -> Iterator[Panel]:
     arrays, metrics = record.arrays, record.metrics
-    figure, (left, right) = scene_figure(arrays["classes"].shape, 2)
-    outlined = _outlined(false_colour(arrays["picture"])[..., :3], arrays["regions"])
-    draw_scene(left, outlined, f"{metrics['n_regions']:,.0f} regions", interpolation="antialiased")
+    figure, (left, right) = scene_figure(arrays["classes"].shape, 2, grid=SceneGrid.of(record))
+    title, numbers = f"{metrics['n_regions']:,.0f} regions", arrays["regions"] + 1.0
+    numbers[numbers == 0] = np.nan
+    draw_scene(left, false_colour(arrays["picture"]), title, values=numbers, quantity="region")
+    if metrics["n_regions"] < _MOST_OUTLINED:
+        draw_borders(left, arrays["regions"])
     _draw_classes(right, record, arrays["classes"], f"{metrics['n_classes']:.0f} classes")
     if record.facts(SegmentFacts).grouping != "bins":
         add_class_legend(figure, list(arrays["class_names"]))
     caption = (
-        "The regions' borders on the three leading components as red, green and blue; and their "
-        "classes. classes.tif and regions.tif hold both at full size."
+        "Left: the three leading components as red, green and blue, with the regions' borders "
+        "unless they are thousands. Right: the regions' classes."
     )
-    yield Panel("maps", "Regions and classes", figure, caption)
+    links = ["classes.tif", "regions.tif", "regions.gpkg", "class_areas.csv"]
+    links = [name for name in links if (record.folder / name).exists()]
+    yield Panel("maps", "Regions and classes", figure, caption, links=links)
 
 
 @job_view("segment")
 def class_spectra(record: Record) -> Iterator[Panel]:
     arrays, shades = record.arrays, _shades(record)
     names, pixels = arrays["class_names"], arrays["class_pixels"]
+    axis = SpectralAxis.of(record)
     figure, (lines, bars) = new_figure(1, 2, (9, 3.6), width_ratios=(2.4, 1))
     for name, mean, shade in zip(names, arrays["class_means"], shades, strict=True):
-        plot_spectrum(lines, arrays["wavelengths"], mean, color=shade, linewidth=1.0, label=name)
-    label_spectrum(lines, record)
+        plot_spectrum(lines, axis.positions, mean, color=shade, linewidth=1.0, label=name)
+    axis.label(lines)
     lines.set_ylabel("mean value")
     bars.barh(np.arange(len(names)) + 1, 100 * pixels / pixels.sum(), color=shades)
     if len(names) <= MOST_NAMED:
         bars.set_yticks(np.arange(len(names)) + 1, [shortened(name) for name in names], size=8)
-    bars.set(xlabel="share of the scene (%)", ylim=(len(names) + 0.6, 0.4))
+    bars.set(xlabel="share of the scene (%)", ylabel="class", ylim=(len(names) + 0.6, 0.4))
     caption = "In the colours of the map. class_spectra.sli and class_areas.csv hold the numbers."
     yield Panel("class_spectra", "Each class's mean spectrum and area", figure, caption)
 
@@ -86,7 +92,7 @@ def extreme_rounds(record: Record) -> Iterator[Panel]:
     if "worst_classes" not in record.arrays:
         return
     values = record.curve("energy_by_round")[1]
-    figure, all_axes = scene_figure(record.arrays["classes"].shape, 2)
+    figure, all_axes = scene_figure(record.arrays["classes"].shape, 2, grid=SceneGrid.of(record))
     facts = record.facts(SegmentFacts)
     rounds = {"classes": facts.best_round or 1, "worst_classes": facts.worst_round or 1}
     for axes, (key, number) in zip(all_axes, rounds.items(), strict=True):
@@ -105,9 +111,9 @@ def against_labels(record: Record) -> Iterator[Panel]:
     order = np.lexsort((-counts.sum(axis=0), shares.argmax(axis=0)))
     height = float(np.clip(1.2 + 0.2 * len(names), 3.2, 7))
     figure, (truth, table) = new_figure(1, 2, (9.5, height), width_ratios=(1, 1.4))
-    draw_class_map(truth, record.arrays["labels"], len(names), "labels")
+    draw_class_map(truth, record.arrays["labels"], list(names), "labels")
     table.imshow(shares[:, order], cmap="Blues", vmin=0, vmax=100, aspect="auto")
-    table.set(xlabel="class", xticks=[], yticks=[])
+    table.set(xlabel="class", ylabel="label", xticks=[], yticks=[])
     if max(counts.shape) <= MOST_NAMED:
         _annotate(table, shares[:, order], order + 1, names)
     table.spines[:].set_visible(False)
@@ -123,7 +129,8 @@ def side_by_side(records: Sequence[Record]) -> Iterator[Panel]:
     if len(records) < 2:
         return
     shown = records[:MOST_MAPS]
-    figure, all_axes = scene_figure(shown[0].arrays["classes"].shape, len(shown), width=10)
+    shape, grid = shown[0].arrays["classes"].shape, SceneGrid.of(shown[0])
+    figure, all_axes = scene_figure(shape, len(shown), width=10, grid=grid)
     for axes, record in zip(all_axes, shown, strict=True):
         score = f"NMI {record.metrics['nmi']:.3f}, " if "nmi" in record.metrics else ""
         title = f"{shortened(record.label, 30)}\n{score}{record.metrics['n_regions']:,.0f} regions"
@@ -141,17 +148,10 @@ def _shades(record: Record, count: int = 0) -> np.ndarray:
 
 
 def _draw_classes(axes: Axes, record: Record, classes: np.ndarray, title: str) -> None:
-    palette = np.vstack([_shades(record, classes.max() + 1), to_rgb(NO_DATA)])
-    draw_scene(axes, palette[classes], title)
-
-
-def _outlined(picture: np.ndarray, regions: np.ndarray) -> np.ndarray:
-    """The picture enlarged, so that a line between two pixels hides little of either."""
-    zoom = int(np.clip(round(_DRAWN_SIDE / np.sqrt(regions.size)), 2, 16))
-    picture, regions = (each.repeat(zoom, 0).repeat(zoom, 1) for each in (picture, regions))
-    picture[1:][regions[1:] != regions[:-1]] = 0
-    picture[:, 1:][regions[:, 1:] != regions[:, :-1]] = 0
-    return picture
+    shades = _shades(record, classes.max() + 1)
+    names = list(record.arrays["class_names"])
+    names += [f"class {number + 1}" for number in range(len(names), len(shades))]
+    draw_class_map(axes, classes, names, title, colours=255 * shades)
 
 
 def _annotate(axes: Axes, shares: np.ndarray, numbers: np.ndarray, names: np.ndarray) -> None:

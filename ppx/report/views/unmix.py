@@ -8,11 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ppx.report.band_figures import band_axis_name
 from ppx.report.hints import with_numbers
 from ppx.report.images import draw_scene, pixel_spectrum, ring_pixel, scene_figure
 from ppx.report.panel import Panel, job_view, sweep_view
-from ppx.report.style import COLOURS, colour, log_scale, new_figure, plot_spectrum
+from ppx.report.scene_grid import SceneGrid
+from ppx.report.spectral_axis import SpectralAxis
+from ppx.report.style import COLOURS, colour, legend_above, log_scale, new_figure, plot_spectrum
+from ppx.report.views.marked_pixels import marked_pixel, pixel_name
 from ppx.tasks.unmix.facts import UnmixFacts
 from ppx.verdicts.record import Record
 
@@ -23,23 +25,23 @@ _RING = "The ring marks its purest pixel."
 
 @job_view("unmix")
 def endmember_spectra(record: Record) -> Iterator[Panel]:
-    wavelengths, spectra = record.arrays["wavelengths"], record.arrays["endmembers"]
+    axis, spectra = SpectralAxis.of(record), record.arrays["endmembers"]
     rows = -(-min(len(spectra), _MOST_SPECTRA) // len(COLOURS))
     figure, axes = new_figure(rows, 1, (8.5, 3.2 * rows), sharex=True)
     for k, spectrum in enumerate(spectra[:_MOST_SPECTRA]):
         each = axes[k // len(COLOURS)]
-        plot_spectrum(each, wavelengths, spectrum, color=colour(k), label=_name(record, k, 30))
-        if "matches" in record.arrays and len(spectra) <= _MOST_DOTTED:
+        plot_spectrum(each, axis.positions, spectrum, color=colour(k), label=_name(record, k, 30))
+        if len(spectra) <= _MOST_DOTTED and _has_match(record, k):
             match = _scaled_to(record.arrays["matches"][k], spectrum)
-            x, y = plot_spectrum(each, wavelengths, match, color=colour(k), ls=":").get_data()
-            with_numbers(each.lines[-1], {band_axis_name(record): x, f"signature {k + 1}": y})
+            x, y = plot_spectrum(each, axis.positions, match, color=colour(k), ls=":").get_data()
+            with_numbers(each.lines[-1], {axis.name: x, f"signature {k + 1}": y})
     for each in axes:
         each.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        axis.label(each)
         each.set_ylabel("Value, in the data's unit")
-    axes[-1].set_xlabel(band_axis_name(record))
     caption = _first(_MOST_SPECTRA, len(spectra))
     if "matches" in record.arrays:
-        caption += "Each is named by its nearest signature, with the angle to it in radians."
+        caption += "Each is named by the signature that it matches, with the angle in radians."
         caption += " That signature is dotted, and scaled to fit." * (len(spectra) <= _MOST_DOTTED)
     yield Panel("endmembers", "Endmembers", figure, caption)
 
@@ -49,22 +51,35 @@ def abundance_maps(record: Record) -> Iterator[Panel]:
     if "abundance_images" not in record.arrays:
         return
     maps = np.moveaxis(record.arrays["abundance_images"].astype(np.float32), 2, 0)
-    figure, axes = scene_figure(maps.shape[1:], len(maps))
+    figure, axes = scene_figure(maps.shape[1:], len(maps), grid=SceneGrid.of(record))
     for k, (each, image) in enumerate(zip(axes, maps, strict=True)):
-        drawn = draw_scene(each, image, _name(record, k, 12), cmap="viridis", vmin=0, vmax=1)
+        drawn = draw_scene(
+            each, image, _name(record, k, 12), quantity="abundance", cmap="viridis", vmin=0, vmax=1
+        )
         _ring_purest(each, record, k)
     figure.colorbar(drawn, ax=axes, shrink=0.7, label="Abundance")
     caption = _first(len(maps), len(record.arrays["endmembers"]))
     yield Panel(
-        "abundances", "Abundances", figure, f"{caption}Each material's share of each pixel. {_RING}"
+        "abundances",
+        "Abundances",
+        figure,
+        f"{caption}Each material's share of each pixel. {_RING}",
+        links=["abundances.tif"],
     )
 
     residual = record.arrays["residual_image"]
-    figure, (each,) = scene_figure(residual.shape)
-    drawn = draw_scene(each, residual, cmap="magma", vmin=0, vmax=np.nanpercentile(residual, 99.9))
+    figure, (each,) = scene_figure(residual.shape, grid=SceneGrid.of(record))
+    drawn = draw_scene(
+        each,
+        residual,
+        quantity="RMS residual",
+        cmap="magma",
+        vmin=0,
+        vmax=np.nanpercentile(residual, 99.9),
+    )
     figure.colorbar(drawn, ax=each, shrink=0.7, label="RMS residual")
     caption = "What the endmembers do not explain. A bright patch is a material that they lack."
-    yield Panel("residual", "Residual", figure, caption)
+    yield Panel("residual", "Residual", figure, caption, links=["residual.tif"])
 
 
 @job_view("unmix")
@@ -83,7 +98,7 @@ def error_by_count(record: Record) -> Iterator[Panel]:
     log_scale(axes, "y")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="Endmembers", ylabel="RMS error, in the data's unit")
-    axes.legend()
+    legend_above(axes)
     enough = record.facts(UnmixFacts).count_by_error
     caption = (
         "The line is the error of the best flat through the data, which no mixture that sums to 1 "
@@ -129,11 +144,11 @@ def materials_found(records: Sequence[Record]) -> Iterator[Panel]:
 
 
 def _ring_purest(axes: Axes, record: Record, k: int) -> None:
-    if shape := record.facts(UnmixFacts).scene_shape:
-        row, column = (record.facts(UnmixFacts).materials[key][k] for key in ("row", "column"))
-        name = f"{_name(record, k, 30)}, purest at row {row}, column {column}"
+    facts = record.facts(UnmixFacts)
+    if facts.scene_shape:
+        name = f"{_name(record, k, 30)}, purest at {pixel_name(facts.materials, k)}"
         spectrum = pixel_spectrum(record, name, record.arrays["endmembers"][k])
-        ring_pixel(axes, (row, column), shape, spectrum)
+        ring_pixel(axes, marked_pixel(record, facts.materials, k), facts.scene_shape, spectrum)
 
 
 def _method(record: Record) -> str:
@@ -150,6 +165,10 @@ def _name(record: Record, k: int, width: int) -> str:
         return f"endmember {k + 1}"
     name = match[k][:width] + "..." * (len(match[k]) > width)
     return f"{k + 1}: {name} ({record.facts(UnmixFacts).materials['angle'][k]:.2f})"
+
+
+def _has_match(record: Record, k: int) -> bool:
+    return "matches" in record.arrays and not np.isnan(record.arrays["matches"][k]).all()
 
 
 def _scaled_to(match: np.ndarray, spectrum: np.ndarray) -> np.ndarray:

@@ -1,51 +1,28 @@
-"""Samples as places: rows of a table that say where they are, and a picture to draw them on."""
-
-from typing import Any
+"""Samples as places: in words, and on a picture of the scene."""
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.disk_arrays import result_room
 from ppx.stats.folding import Folded
 from ppx.stats.thumbnail import thumbnail
 from ppx.wording import shortened
-
-
-def places(data: Dataset, rows: np.ndarray) -> dict[str, Any]:
-    """Columns for the samples `rows`: row and column from 0, and `x`, `y` of the pixel's centre.
-
-    A table's samples count from 1, as in every table that ppx writes.
-    """
-    if data.scene_shape is None:
-        named = {} if data.sample_names is None else {"name": data.sample_names[rows]}
-        return {"sample": data.positions[rows] + 1, **named}
-    row, column = np.divmod(data.positions[rows], data.scene_shape[1])
-    place = data.scene.geolocation if data.scene.geolocation and len(rows) else data.georeference
-    if place is None:
-        return {"row": row, "column": column}
-    x, y = place.to_map(column + 0.5, row + 0.5)
-    return {"row": row, "column": column, "x": x, "y": y}
+from ppx.writing.places import places
 
 
 def place_in_words(data: Dataset, row: int) -> str:
-    """Such as "row 3, column 40" or "sample 12 (leaf_07)", as `places` counts them."""
+    """Such as "row 3, column 40", "row 3, column 40 of june.tif" or "sample leaf_07"."""
     known = {key: values[0] for key, values in places(data, np.array([row])).items()}
-    if "row" in known:
-        return f"row {known['row']}, column {known['column']}"
-    name = f" ({shortened(str(known['name']), 30)})" if "name" in known else ""
-    return f"sample {known['sample']}{name}"
+    if "sample" in known:
+        return f"sample {shortened(known['sample'], 30)}"
+    scene = f" of {shortened(known['scene'], 30)}" if "scene" in known else ""
+    return f"row {known['row']}, column {known['column']}{scene}"
 
 
-def touching_groups(data: Dataset, rows: np.ndarray) -> np.ndarray:
-    """For each of the pixels `rows`, the number from 0 of its group; corners count as touching."""
-    from scipy.ndimage import label
-
-    assert data.scene_shape is not None
-    groups = result_room(data.scene_shape, np.int32)
-    marked = np.zeros(data.scene_shape, bool)
-    marked.flat[data.positions[rows]] = True
-    label(marked, np.ones((3, 3)), output=groups)
-    return groups.ravel()[data.positions[rows]] - 1
+def marked_pixels(data: Dataset, rows: np.ndarray) -> dict[str, np.ndarray]:
+    """Where figures ring the samples `rows`. They show several scenes one below the other."""
+    if data.scene_shape is None:
+        return {}
+    return {"marked_pixels": np.column_stack(np.divmod(data.positions[rows], data.scene_shape[1]))}
 
 
 def brightness(data: Dataset) -> np.ndarray:

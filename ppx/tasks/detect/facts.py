@@ -23,6 +23,11 @@ class DetectFacts(Facts):
     has_wavelengths: bool = False
     chosen: dict[str, str] | None = None
     """The detector that `auto` took."""
+    wanted_detection_rate: float | None = None
+    """Of the held-out presences, where those set the threshold."""
+    is_found: bool = True
+    truth_is_complete: bool = True
+    """If not, the labels are presences, and an unlabelled pixel may be a target too."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,3 +37,5 @@ class TruthFacts(Facts):
     name = "detect_truth"
     n_targets: int
     n_background: int
+    knows_absences: bool = True
+    """If not, the background is unlabelled, and may well hold more of the target."""

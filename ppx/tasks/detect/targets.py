@@ -18,14 +18,18 @@ from ppx.data.signatures import (
 )
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
+from ppx.wording import counted, listed
 
-Wanted = str | int | Sequence[int] | Sequence[Sequence[int]]
-"""A signature's or a class's name, a class's number, `[row, column]`, or a list of such pairs."""
+Wanted = str | int | Sequence[int] | Sequence[Sequence[int]] | Sequence[str]
+"""A signature's or a class's name, a class's number, `[row, column]`, or a list of such pairs.
+
+Several signatures are a list of their names, or the start of their names and a `*`.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """One signature. `rows` are its row of the library, its class's code, or its samples."""
+    """One signature. `rows` are its rows of the library, its class's code, or its samples."""
 
     name: str
     source: Literal["library", "class", "pixels"]
@@ -42,22 +46,41 @@ class Chosen:
     choices: tuple[Choice, ...] = ()
     library: np.ndarray | None = None
 
-    def spectra(self, data: Dataset) -> np.ndarray:
-        """Signatures x bands. Class means come from the samples that `data` has labels for."""
-        return np.array([self._spectrum(choice, data) for choice in self.choices])
+    @property
+    def target_source(self) -> str | None:
+        return self.choices[0].source if self.choices else None
 
-    def _spectrum(self, choice: Choice, data: Dataset) -> np.ndarray:
+    def spectra(self, data: Dataset) -> list[np.ndarray]:
+        """Each choice as spectra x bands. Class means come from the samples that `data` labels."""
+        return [self._spectra(choice, data) for choice in self.choices]
+
+    def presences(self, data: Dataset) -> np.ndarray:
+        """The samples that the target is the mean of: none if it comes from the library."""
+        if self.target_source in (None, "library"):
+            return np.empty(0, int)
+        return _samples(self.choices[0], data)
+
+    def _spectra(self, choice: Choice, data: Dataset) -> np.ndarray:
         if choice.source == "library" and self.library is not None:
-            return self.library[choice.rows[0]]
-        is_class = choice.source == "class"
-        return mean_spectrum(data, data.labels == choice.rows[0] if is_class else choice.rows)
+            return self.library[choice.rows]
+        return mean_spectrum(data, _samples(choice, data))[None]
+
+
+def _samples(choice: Choice, data: Dataset) -> np.ndarray:
+    if choice.source == "class":
+        return np.flatnonzero(data.labels == choice.rows[0])
+    return np.unique(choice.rows)
 
 
 def choose(wanted: Wanted, data: Dataset, library: Dataset | None) -> Choice:
     """A name is looked for in the library first, and then among the classes."""
     if not isinstance(wanted, str | int):
-        return _pixels(wanted, data)
+        if any(isinstance(each, str) for each in wanted):
+            return _several([str(each) for each in wanted], library)
+        return _pixels(np.array(wanted, dtype=object).tolist(), data)
     text = str(wanted)
+    if text.endswith("*") and not (library is not None and text in names_of(library)):
+        return _several([text], library)
     in_library = library is not None and rows_named(library, text)
     if not in_library or isinstance(wanted, int):
         code = class_called(text, data)
@@ -119,6 +142,30 @@ def matched(
     elif not 0 < scale < np.inf:
         raise PpxError(f"task.signature_scale must be above 0, not {scale}.")
     return data, Chosen(tuple(choices), spectra * scale)
+
+
+def _several(names: Sequence[str], library: Dataset | None) -> Choice:
+    """Spectra of the library that stand for one material, such as a mineral's grain sizes."""
+    if library is None:
+        raise PpxError("Several spectra as one target come from a library: give --signatures.")
+    known, rows = names_of(library), []
+    for name in names:
+        if not name.endswith("*"):
+            rows.append(row_named(library, name))
+            continue
+        start = name[:-1].strip().casefold()
+        own = [row for row, each in enumerate(known) if each.strip().casefold().startswith(start)]
+        if not own:
+            raise PpxError(
+                f"No signature of {library.name} begins with '{name[:-1]}'. "
+                + suggest(name[:-1], known, 8)
+            )
+        rows += own
+    rows = list(dict.fromkeys(rows))
+    title = " or ".join(name.rstrip("*").strip() or library.name for name in names)
+    spectra = listed([known[row] for row in rows], 4)
+    note(f"'{title}' stands for {counted(len(rows), 'spectrum')} of {library.name}: {spectra}.")
+    return Choice(title, "library", np.array(rows))
 
 
 def _pixels(wanted: Sequence[int] | Sequence[Sequence[int]], data: Dataset) -> Choice:

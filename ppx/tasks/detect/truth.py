@@ -1,12 +1,16 @@
 """Which samples are targets, and which of them a detector may fairly be scored on."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
+from ppx.evaluation.roc import Roc
 from ppx.notes import note
+from ppx.tasks.base.result import Result
+from ppx.tasks.detect.facts import TruthFacts
 from ppx.tasks.detect.targets import Choice, class_called
 
 _MASK_VALUES = ({"0", "1"}, {"false", "true"}, {"no", "yes"}, {"background", "target"})
@@ -59,6 +63,47 @@ def scorable(data: Dataset, choices: Sequence[Choice]) -> np.ndarray:
         if choice.source == "pixels":
             kept[choice.rows] = False
     return kept
+
+
+def background_of_presences(data: Dataset, is_target: np.ndarray) -> tuple[np.ndarray, bool]:
+    """A mask of what presences are scored against, and whether that is known to lack the target.
+
+    Presences say nothing of the unlabelled samples. Only those of other classes are absences.
+    """
+    if data.labels is not None and (absent := (data.labels >= 0) & ~is_target).any():
+        return absent, True
+    return ~is_target, False
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """The scores of targets and of background that a fit did not learn from."""
+
+    targets: np.ndarray
+    background: np.ndarray
+    threshold: float
+    knows_absences: bool = True
+
+    def add_to(self, result: Result) -> None:
+        if len(self.targets) == 0 or len(self.background) == 0:
+            note("There is no ROC curve: it needs targets and background that gave no signature.")
+            return
+        scores = np.concatenate([self.targets, self.background])
+        roc = Roc.of(scores, np.arange(len(scores)) < len(self.targets))
+        result.arrays["roc"] = roc.thinned()
+        result.add(
+            TruthFacts(
+                n_targets=len(self.targets),
+                n_background=len(self.background),
+                knows_absences=self.knows_absences,
+            )
+        )
+        flagged = "false_alarm_rate" if self.knows_absences else "background_flagged"
+        result.metrics |= {
+            "auc": roc.area,
+            "detection_rate": float(np.mean(self.targets > self.threshold)),
+            flagged: float(np.mean(self.background > self.threshold)),
+        }
 
 
 def _class_of(target: Choice, data: Dataset) -> int | None:

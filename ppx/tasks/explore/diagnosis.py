@@ -7,8 +7,8 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import result_room, strips
+from ppx.mapping.patches import touching
 from ppx.stats.extremes import largest
-from ppx.tasks.base.places import touching_groups
 
 TARGET, SCATTERED, LONE, STRIPE = "compact target", "scattered pixels", "lone pixel", "stripe"
 COVER, NOISE = "land cover", "noise"
@@ -73,9 +73,6 @@ def diagnose(data: Dataset, scores: np.ndarray) -> Diagnosis:
     return diagnosis(main)
 
 
-sight_of = diagnose
-
-
 def _sizes(scores: np.ndarray) -> np.ndarray:
     """How far from the median each score lies, in deviations of the bulk."""
     judged = scores[:: len(scores) // _MOST_JUDGED + 1]
@@ -95,7 +92,7 @@ def _layout(data: Dataset, around: np.ndarray, rows: np.ndarray) -> tuple[np.nda
     """
     assert data.scene_shape is not None
     row, column = np.divmod(data.positions[around], data.scene_shape[1])
-    groups = touching_groups(data, around)
+    groups = touching(data, around)
     length, width = (each[groups] for each in _extents(groups, row, column))
     is_core, on_line = np.isin(around, rows), np.zeros(len(around), bool)
     on_line[is_core] = _on_lone_line(row[is_core]) | _on_lone_line(column[is_core])

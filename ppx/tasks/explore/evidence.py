@@ -35,6 +35,7 @@ def score_arrays(data: Dataset, scores: np.ndarray) -> dict[str, np.ndarray]:
         "histogram_edges": np.array(edges),
         "scatter": np.transpose(points),
         "scatter_positions": data.positions[shown],
+        "scatter_ids": data.sample_ids(shown).astype(str),
     }
     if data.labels is not None:
         arrays["scatter_labels"] = data.labels[shown]

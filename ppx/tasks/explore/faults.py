@@ -7,9 +7,12 @@ import pandas as pd
 
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import in_strips, result_room
+from ppx.mapping.areas import by_scene
+from ppx.mapping.ground import scenes_of
 from ppx.stats.extremes import distances_of, largest
 from ppx.stats.sphering import Sphering
 from ppx.threads import in_threads
+from ppx.writing.places import places
 
 Fault = dict[str, object]
 """A row of the table of faults."""
@@ -35,6 +38,10 @@ _OFFSET = 2.5
 
 def fault_table(data: Dataset) -> pd.DataFrame:
     """A row a fault: its place and worst band, from 0, and its size in deviations."""
+    return by_scene(data, {scene.name: _faults_of(scene) for scene, _ in scenes_of(data)})
+
+
+def _faults_of(data: Dataset) -> pd.DataFrame:
     lines = list(_bad_lines(data))
     bad = {(key, each[key]) for each in lines for key in ("row", "column") if key in each}
     glitches = [each for each in _glitches(data) if bad.isdisjoint(each.items())]
@@ -44,7 +51,7 @@ def fault_table(data: Dataset) -> pd.DataFrame:
     table["band"] = data.bands[bands]
     if data.has_wavelengths:
         table.insert(len(place) + 2, "nm", data.wavelengths[bands])
-    for key in place:  # a line has only one of the two
+    for key in {"row", "column"} & set(place):  # a line has only one of the two
         table[key] = pd.Series(["" if pd.isna(at) else int(at) for at in table[key]], dtype=object)
     return table
 
@@ -65,10 +72,8 @@ def _glitches(data: Dataset) -> Iterator[Fault]:
     is_rough = np.square(np.diff(offsets)).sum(axis=1) > np.square(offsets).sum(axis=1)
     is_spike = spikes.max(axis=1) ** 2 > np.maximum(excess / 2, _FAR**2)
     for k in np.flatnonzero(is_spike | is_rough | (np.ptp(spectra, axis=1) == 0)):
-        position = int(data.positions[rows[k]])
-        place = {"sample": position}
-        if data.scene_shape is not None:
-            place = dict(zip(("row", "column"), divmod(position, data.scene_shape[1]), strict=True))
+        known = {key: cells.tolist()[0] for key, cells in places(data, rows[[k]]).items()}
+        place = {key: known[key] for key in ("sample", "row", "column") if key in known}
         size = round(float(np.sqrt(excess[k])), 1)
         yield {"fault": GLITCH, **place, "band": spikes[k].argmax(), "deviations": size}
 
@@ -80,8 +85,8 @@ def _lone_samples(data: Dataset) -> tuple[np.ndarray, np.ndarray]:
     rows = rows[excess[rows] > _FAR * deviation]
     if data.scene_shape is not None:
         image = data.image(excess, fill=0)
-        places = zip(*np.divmod(data.positions[rows], data.scene_shape[1]), strict=True)
-        around = np.array([_largest_neighbour(image, *place) for place in places])
+        pixels = zip(*np.divmod(data.positions[rows], data.scene_shape[1]), strict=True)
+        around = np.array([_largest_neighbour(image, *place) for place in pixels])
         rows = rows[around < excess[rows] / 4]
     return rows, excess[rows]
 
@@ -112,9 +117,9 @@ def _crossings(data: Dataset, sample_at: np.ndarray) -> np.ndarray:
     crossing = sample_at[np.unique(np.linspace(0, len(sample_at) - 1, _LINES).astype(int))]
     values = result_room((crossing.size, data.n_bands), np.float32)
     values[crossing.ravel() < 0] = np.nan
-    places = np.argsort(crossing, axis=None)[np.count_nonzero(crossing < 0) :]
-    for block in data.subset(crossing.flat[places]).blocks(dtype=None):
-        values[places[: len(block)]], places = block, places[len(block) :]
+    cells = np.argsort(crossing, axis=None)[np.count_nonzero(crossing < 0) :]
+    for block in data.subset(crossing.flat[cells]).blocks(dtype=None):
+        values[cells[: len(block)]], cells = block, cells[len(block) :]
     return values.reshape(*crossing.shape, -1)
 
 

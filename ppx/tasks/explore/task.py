@@ -16,9 +16,11 @@ from ppx.registry import lookup, register
 from ppx.roles.estimators import Transformer
 from ppx.stats.passes import sharing_passes
 from ppx.tasks.base.job import Job
+from ppx.tasks.base.noisy_bands import without_noisy_bands
+from ppx.tasks.base.places import marked_pixels
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import needs_labels
-from ppx.tasks.explore.answer import answer, caveats
+from ppx.tasks.explore.answer import Explored
 from ppx.tasks.explore.diagnosis import diagnose
 from ppx.tasks.explore.evidence import (
     IMAGES_AT_ONCE,
@@ -31,6 +33,7 @@ from ppx.tasks.explore.evidence import (
 from ppx.tasks.explore.facts import ExploreFacts
 from ppx.tasks.explore.faults import fault_table
 from ppx.threads import in_threads
+from ppx.writing.places import places
 
 _FAULTS_SHOWN = 20  # on the page; faults.csv has all
 
@@ -57,12 +60,19 @@ class Spheres(Protocol):
     reads_index=True,
 )
 @sharing_passes()
-def explore(job: Job) -> Result:
+def explore(job: Job, *, keep_noisy: bool = False) -> Result:
     """See what is in a scene or a table of spectra, without labels: its components as pictures.
 
     Each component is scored by the chosen index over all samples, `divergence` under `auto`, and
     named for what it shows. The sensor's glitches and bad lines are listed apart.
+
+    Parameters
+    ----------
+    keep_noisy : bool, default False
+        Whether to keep the bands that hold little but noise, such as those of water vapour, as ppx
+        0.2 did.
     """
+    job = job if keep_noisy else without_noisy_bands(job)
     data, index = job.data, _reported_index(job)
     features = job.fit_features(data)
     model = Model.of("explore", data, features)
@@ -85,12 +95,9 @@ def explore(job: Job) -> Result:
         metrics={f"index_{number}": value for number, value in values.items()}
         | {"n_components": len(values), "fit_seconds": features.seconds},
         curves={"index": values},
-        details={
-            "answer": answer(data, diagnoses, faults),
-            "caveats": caveats(data, diagnoses, faults),
-        },
         arrays=score_arrays(data, scores[:, :MOST_DRAWN])
-        | spectral_arrays(seen, features, rows[:MOST_DRAWN]),
+        | spectral_arrays(seen, features, rows[:MOST_DRAWN])
+        | marked_pixels(data, rows[:MOST_DRAWN]),
         tables={"component_summary": summary, "faults": faults} | projection_table(seen, features),
         layers={"components": layer},
         model=model,
@@ -111,6 +118,7 @@ def explore(job: Job) -> Result:
             n_faults=len(faults),
         )
     )
+    result.conclude(Explored.of(data, diagnoses, faults))
     return result
 
 
@@ -131,13 +139,8 @@ def _telling_samples(reducer: Transformer, scores: np.ndarray) -> np.ndarray:
 
 
 def _places(data: Dataset, rows: np.ndarray) -> dict[str, list[int | str]]:
-    """Where samples lie, counted from 0, and their names and classes if they have any."""
-    places = {"sample": data.positions[rows]}
-    if data.scene_shape is not None:
-        row, column = np.divmod(data.positions[rows], data.scene_shape[1])
-        places = {"row": row, "column": column}
-    if data.sample_names is not None:
-        places["name"] = data.sample_names[rows]
+    """Where samples lie, and their classes if they have any."""
+    known = places(data, rows)
     if data.labels is not None:
-        places["class"] = np.array([*data.class_names, ""])[data.labels[rows]]
-    return {key: values.tolist() for key, values in places.items()}
+        known["class"] = np.array([*data.class_names, ""])[data.labels[rows]]
+    return {key: values.tolist() for key, values in known.items()}

@@ -19,3 +19,7 @@ class SegmentFacts(Facts):
     speckle: float | None = None
     loss: float | None = None
     """With `speckle`, the trade-off by which `smoothing="auto"` chose."""
+    metric: str | None = None
+    """Whether classes are told apart in units of the "noise", or by the "spectra"."""
+    misfit_ratio: float | None = None
+    """By which `metric="auto"` chose."""

@@ -4,15 +4,21 @@ import numpy as np
 import pandas as pd
 
 from ppx.data.dataset import Dataset
+from ppx.data.layer import Layer
 from ppx.data.signatures import library_of
+from ppx.mapping.areas import by_scene, class_areas
+from ppx.mapping.ground import scenes_of
+from ppx.mapping.patches import Patches, regions
 from ppx.notes import note
 from ppx.segmentation.base.grouping import by_samples
 from ppx.segmentation.base.regions import sample_means
 from ppx.segmentation.base.segmenter import Maps, Segmenter, at_samples
 from ppx.segmentation.mrf import MRF
 from ppx.tasks.base.result import Result
+from ppx.writing.geopackage import FeatureTable
 
-MOST_DRAWN = 250_000
+MOST_DRAWN = 250_000  # pixels: about as many as a figure has room for
+_MOST_OUTLINED = 50_000  # regions: they take a few seconds, and 30 MB
 _FOLDS = 5
 
 
@@ -23,6 +29,7 @@ def described(segmenter: Segmenter, maps: Maps, spectra: Dataset, image: np.ndar
     pixels = np.bincount(classes, minlength=len(names))
     means, found = sample_means(spectra, classes, len(names)), np.flatnonzero(pixels)
     picture = np.where(small(maps.regions)[..., None] >= 0, small(image)[..., :3], np.nan)
+    patches = regions(layers)
     return Result(
         metrics={"n_regions": int(maps.regions.max()) + 1, "n_classes": len(found)},
         arrays={
@@ -34,7 +41,8 @@ def described(segmenter: Segmenter, maps: Maps, spectra: Dataset, image: np.ndar
             "class_means": means,
             "wavelengths": spectra.wavelengths,
         },
-        tables={"class_areas": _areas(maps, names, pixels, spectra)},
+        tables={"class_areas": _areas(layers["classes"], patches.table)},
+        vectors=_outlines(patches),
         layers=layers,
         libraries={
             "class_spectra": library_of(means[found], [names[k] for k in found], spectra, "classes")
@@ -56,16 +64,16 @@ def add_agreement(result: Result, classes: np.ndarray | None = None) -> None:
     data, classes = layer.data, layer.values if classes is None else classes
     if data.labels is None or not (known := (data.labels >= 0) & (classes >= 0)).any():
         return
-    labels, classes = data.labels[known], classes[known]
-    result.metrics["nmi"] = float(normalized_mutual_info_score(labels, classes))
-    result.metrics["ari"] = float(adjusted_rand_score(labels, classes))
-    counts = np.zeros((len(data.class_names), len(layer.class_names)), dtype=int)
-    np.add.at(counts, (labels, classes), 1)
-    table = pd.DataFrame(counts, columns=list(layer.class_names))
-    table.insert(0, "label", list(data.class_names), allow_duplicates=True)
-    result.tables["classes_by_label"] = table
+    result.metrics["nmi"] = float(normalized_mutual_info_score(data.labels[known], classes[known]))
+    result.metrics["ari"] = float(adjusted_rand_score(data.labels[known], classes[known]))
+    tables = {}
+    for scene, rows in scenes_of(data):
+        counts = _counts(data.labels[rows], classes[rows], layer)
+        tables[scene.name] = pd.DataFrame(counts, columns=list(layer.class_names))
+        tables[scene.name].insert(0, "label", list(data.class_names), allow_duplicates=True)
+    result.tables["classes_by_label"] = by_scene(data, tables)
     result.arrays |= {
-        "classes_by_label": counts,
+        "classes_by_label": _counts(data.labels, classes, layer),
         "labels": small(data.image(data.labels, fill=-1)),
         "label_names": np.array(data.class_names),
     }
@@ -87,27 +95,27 @@ def held_out_classes(segmenter: MRF, features: Dataset, maps: Maps, seed: int) -
     return classes
 
 
-def _areas(maps: Maps, names: tuple[str, ...], pixels: np.ndarray, data: Dataset) -> pd.DataFrame:
-    class_of = np.empty(maps.regions.max() + 2, dtype=int)
-    class_of[maps.regions] = maps.classes
-    table = pd.DataFrame(
-        {"class": names, "regions": np.bincount(class_of[:-1], minlength=len(names))}
+def _outlines(patches: Patches) -> dict[str, FeatureTable]:
+    if len(patches.table) <= _MOST_OUTLINED:
+        return {"regions": patches.features()}
+    note(
+        f"The {len(patches.table):,} regions are too many to outline in every job. ppx apply with "
+        "--out regions.gpkg does it, and its --min-area makes them fewer."
     )
-    table = table.assign(pixels=pixels, share=pixels / pixels.sum())
-    if (square_metres := _pixel_area(data)) is not None:
-        table["hectares"] = pixels * square_metres / 1e4
+    return {}
+
+
+def _areas(classes: Layer, regions: pd.DataFrame) -> pd.DataFrame:
+    table = class_areas(classes)
+    keys = [key for key in ("scene", "class") if key in table]
+    counts = table[keys].merge(regions.groupby(keys).size().reset_index(name="n"), how="left")
+    table.insert(len(keys), "regions", counts["n"].fillna(0).astype(int))
     return table
 
 
-def _pixel_area(data: Dataset) -> float | None:
-    """In square metres of the map, if the scene has a projection with a unit of length."""
-    if data.georeference is None or not data.georeference.crs:
-        return None
-    from affine import Affine
-    from rasterio.crs import CRS
-
-    crs, area = (
-        CRS.from_wkt(data.georeference.crs),
-        Affine(*data.georeference.transform).determinant,
-    )
-    return abs(area) * crs.linear_units_factor[1] ** 2 if crs.is_projected else None
+def _counts(labels: np.ndarray, classes: np.ndarray, layer: Layer) -> np.ndarray:
+    """Labels x classes, over the samples that have both."""
+    counts = np.zeros((len(layer.data.class_names), len(layer.class_names)), dtype=int)
+    known = (labels >= 0) & (classes >= 0)
+    np.add.at(counts, (labels[known], classes[known]), 1)
+    return counts

@@ -16,11 +16,11 @@ from ppx.notes import note
 from ppx.progress import track
 from ppx.registry import lookup, make, register
 from ppx.segmentation.base.components import require_scene
-from ppx.segmentation.mrf import MRF, Draft, Grouping, Smoothing
+from ppx.segmentation.mrf import MRF, Draft, Grouping, Metric, Smoothing
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import needs_labels, unlabelled
-from ppx.tasks.segment.answer import answer, caveats
+from ppx.tasks.segment.answer import Segmented
 from ppx.tasks.segment.facts import SegmentFacts
 from ppx.tasks.segment.outputs import add_agreement, described, held_out_classes, small
 
@@ -43,6 +43,7 @@ def segment(
     angle: float | None = 0.06,
     bin_component: int = 1,
     smoothing: Smoothing = "auto",
+    metric: Metric = "auto",
 ) -> Result:
     """Cut a scene into uniform regions and group them into classes, with no labels.
 
@@ -73,6 +74,10 @@ def segment(
     smoothing : {"auto", "regions", "pixels"}, default "auto"
         Whether to keep whole regions, or to classify pixels and smooth them lightly. "auto" takes
         regions where they cost little fit.
+    metric : {"auto", "noise", "spectra"}, default "auto"
+        What tells clusters apart: distances among the reducer's features in units of their noise,
+        or among the spectra. With `smoothing` at "auto" too, "auto" takes the spectra where the
+        noise metric's classes fit them much worse, as when they follow a gradient of haze.
 
     References
     ----------
@@ -90,8 +95,8 @@ def segment(
     else:
         grouping = grouping or ("bins" if classic else "clusters")
         settings = grouping, classic, alpha, min_size, angle, bin_component, job.seed, smoothing
-        result = _by_regions(job, MRF(n_classes, *settings))
-    result.details |= {"answer": answer(result), "caveats": caveats(result, n_classes)}
+        result = _by_regions(job, MRF(n_classes, *settings, metric=metric))
+    result.conclude(Segmented.of(result, count_was_given=n_classes is not None))
     return result
 
 
@@ -122,9 +127,7 @@ def _by_regions(job: Job, segmenter: MRF) -> Result:
         "regions_by_step": dict(enumerate(merging.region_counts.tolist())),
         "energy_by_round": energies,
     }
-    result.model = Model.of(
-        "segment", job.data, best.features, segmenter, None, segmenter.class_names_
-    )
+    result.model = Model.of("segment", job.data, best.features, segmenter)
     if worst is not best:
         other = MRF(**segmenter.get_params()).fit_maps(worst.draft, spectra)
         result.arrays |= {
@@ -141,6 +144,8 @@ def _by_regions(job: Job, segmenter: MRF) -> Result:
             worst_round=None if worst is best else worst.number,
             speckle=speckle,
             loss=loss,
+            metric="noise" if segmenter.spectral_metric_ is None else "spectra",
+            misfit_ratio=segmenter.misfit_ratio_,
         )
     )
     by_labels = segmenter.grouping == "labels"
@@ -162,7 +167,7 @@ def _by_pixels(job: Job, n_classes: int | None) -> Result:
     result.add(
         SegmentFacts(has_wavelengths=spectra.has_wavelengths, grouping="clusters", smoothing="none")
     )
-    result.model = Model.of("segment", job.data, features, segmenter, None, segmenter.class_names_)
+    result.model = Model.of("segment", job.data, features, segmenter)
     add_agreement(result)
     return result
 

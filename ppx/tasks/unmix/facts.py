@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from ppx.tasks.base.facts import Facts
 
+NO_MATCH = "no match"
+"""In place of a signature's name, for an endmember that resembles none."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class UnmixFacts(Facts):

@@ -11,6 +11,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import mean_square
 from ppx.data.signatures import library_of, names_of, only_bands
 from ppx.errors import PpxError
+from ppx.mapping.areas import material_areas
 from ppx.models.model import Model
 from ppx.models.signature_library import preprocessed_library
 from ppx.notes import note
@@ -20,15 +21,17 @@ from ppx.stats.passes import sharing_passes
 from ppx.stats.sphering import Sphering
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.base.job import Job, Option
-from ppx.tasks.base.places import places
+from ppx.tasks.base.noisy_bands import without_noisy_bands
+from ppx.tasks.base.places import marked_pixels
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import learns_from_labels, unlabelled
-from ppx.tasks.unmix.answer import answer, caveats
+from ppx.tasks.unmix.answer import Unmixed
 from ppx.tasks.unmix.facts import UnmixFacts
 from ppx.tasks.unmix.reference import compare
 from ppx.unmixing import Abundances, Endmembers
 from ppx.unmixing.base.count import least_errors, material_count
 from ppx.unmixing.base.endmembers import check_count
+from ppx.writing.places import places
 
 _DRAWN_MAPS = 20
 _DRAWN_COUNTS = 12
@@ -54,6 +57,8 @@ def unmix(
     false_alarm_rate: float = FALSE_ALARM_RATE,
     noise_whitened: bool = True,
     count_by: Literal["auto", "error", "virtual_dimensionality"] = "auto",
+    max_angle: float | None = 0.2,
+    keep_noisy: bool = False,
 ) -> Result:
     """Find the pure materials of a scene, and map each one's abundance.
 
@@ -71,13 +76,23 @@ def unmix(
     count_by : {"auto", "error", "virtual_dimensionality"}, default "auto"
         "error" stops where one more material hardly lowers the error. "auto" does so too, unless
         one of the test's two settings is changed.
+    max_angle : float or None, default 0.2
+        An endmember is named by the nearest of the signatures only within so many radians. Spectra
+        of one material from two instruments usually lie within 0.1, and unlike covers beyond 0.3.
+        None names it at any angle, as ppx 0.2 did.
+    keep_noisy : bool, default False
+        Whether to keep the bands that hold little but noise, such as those of water vapour, as ppx
+        0.2 did.
 
     References
     ----------
     Chang and Du (2004). Estimation of number of spectrally distinct signal sources in
     hyperspectral imagery. IEEE Transactions on Geoscience and Remote Sensing 42, 608-619.
     """
+    if max_angle is not None and not max_angle > 0:
+        raise PpxError("task.max_angle must be above 0 radians, or null for no limit.")
     extractor, estimator = _methods(job)
+    job = job if keep_noisy else without_noisy_bands(job)
     data = job.data
     start = time.perf_counter()
     unreduced = replace(job, options={**job.options, "reducer": Option("none")})
@@ -120,7 +135,8 @@ def unmix(
         },
         curves={"least_rmse": dict(enumerate(errors[:shown].tolist(), start=1))},
         arrays={"wavelengths": found.wavelengths, "endmembers": found.X}
-        | _maps(data, abundances, residual),
+        | _maps(data, abundances, residual)
+        | marked_pixels(data, extractor.pixels_),
         tables={
             "endmembers": _spectra_table(found),
             "materials": _summary(data, extractor, abundances),
@@ -129,10 +145,12 @@ def unmix(
         libraries={"endmembers": found},
         model=Model.of("unmix", data, bands, estimator),
     )
+    if data.scene_shape is not None:
+        result.tables["material_areas"] = material_areas(layers["abundances"])
     if data.labels is not None:
         result.metrics["materials_found"] = len(set(data.labels[extractor.pixels_]) - {-1})
     if known is not None:
-        compare(result, found, known)
+        compare(result, found, known, max_angle)
     result.add(
         UnmixFacts(
             has_wavelengths=spectra.has_wavelengths,
@@ -143,7 +161,7 @@ def unmix(
             spread=float(errors[0]),
         )
     )
-    result.details |= {"answer": answer(result), "caveats": caveats(result)}
+    result.conclude(Unmixed.of(result))
     return result
 
 

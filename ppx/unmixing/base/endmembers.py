@@ -1,5 +1,6 @@
 """What all endmember extractors share."""
 
+from collections.abc import Iterator
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from ppx.data.disk_arrays import strips
 from ppx.data.fit_inputs import training_set
 from ppx.errors import IncompatibleError, PpxError
 from ppx.stats.spectra import as_dataset
+from ppx.threads import in_threads
 
 
 class Endmembers(BaseEstimator):
@@ -74,19 +76,29 @@ class Endmembers(BaseEstimator):
 
 def _group_means(data: Dataset, groups: list[np.ndarray]) -> np.ndarray:
     """Groups x bands, from one pass over the samples that are in any."""
+    sums = sum(in_threads(_sums, _blocks_of_members(data, groups)))
+    return sums / np.array([len(np.unique(group)) for group in groups])[:, None]
+
+
+def _blocks_of_members(
+    data: Dataset, groups: list[np.ndarray]
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each block as it is stored, after the mask (groups x its samples) of who is in which."""
     members = [np.sort(group) for group in groups]
-    sums, counts = np.zeros((len(groups), data.n_bands)), np.zeros((len(groups), 1))
     for strip in strips(data.n_samples):
         ends = strip.start, strip.stop
         is_member = np.zeros((len(groups), strip.stop - strip.start), bool)
         for own, rows in zip(is_member, members, strict=True):
             own[rows[slice(*np.searchsorted(rows, ends))] - strip.start] = True
         rows = np.flatnonzero(is_member.any(axis=0))
-        counts += is_member.sum(axis=1, keepdims=True)
-        for block in data.subset(strip.start + rows).blocks():
-            sums += is_member[:, rows[: len(block)]] @ block
+        for block in data.subset(strip.start + rows).blocks(dtype=None):
+            yield is_member[:, rows[: len(block)]], block
             rows = rows[len(block) :]
-    return sums / counts
+
+
+def _sums(members_and_block: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    is_member, block = members_and_block
+    return is_member.astype(float) @ block.astype(float)
 
 
 def check_count(n_endmembers: int, data: Dataset) -> None:
