@@ -155,7 +155,10 @@ def _system(text: str) -> "CRS":
                 return rasterio.crs.CRS.from_epsg(int(text[5:]))
             return rasterio.crs.CRS.from_wkt(text)
         except ValueError:
-            raise PpxError(f"'{shortened(text)}' is no projection that GDAL knows.") from None
+            raise PpxError(
+                f"'{shortened(text)}' is no projection that GDAL knows. "
+                "Save the file with an EPSG code."
+            ) from None
 
 
 def projection_name(georeference: Georeference | Geolocation) -> str:

@@ -14,6 +14,8 @@ The block keeps the file's layout, so it may be column-major. A source that can 
 whole run also has `pick(positions, bands)`, which `gather` then calls.
 """
 
+_USUAL_WIDTH = 256
+"""The bands of an imaging spectrometer, for a source that does not say how many it reads."""
 _LEAST_RUN = 32
 """Runs of rows that are shorter than this, on average, are copied faster by one fancy index."""
 _SIDE_BY_SIDE = 32
@@ -56,7 +58,7 @@ class MappedSource:
     @property
     def width(self) -> int:
         """The bands read for a sample, which size a block however few come out."""
-        return getattr(self.inner, "width", 256)
+        return getattr(self.inner, "width", _USUAL_WIDTH)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import math
 import mmap
+import os
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
@@ -129,9 +130,10 @@ def mapped(path: Path, done: int) -> mmap.mmap:
     pages in runs of 64 kB, and a block takes only a few kB from each band.
     """
     status = path.stat()
-    if status.st_size <= _STRIPE_BYTES:
+    if status.st_size <= _STRIPE_BYTES or os.name == "nt":  # Windows would lock a kept file
         return _new_map(path)
-    return _latest_map(path, (status.st_ino, status.st_mtime_ns, done // _STRIPE_BYTES))
+    version = status.st_ino, status.st_size, status.st_mtime_ns
+    return _latest_map(path, (*version, done // _STRIPE_BYTES))
 
 
 def _new_map(path: Path) -> mmap.mmap:

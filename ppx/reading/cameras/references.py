@@ -52,7 +52,8 @@ def references(raw: Frames, options: Mapping[str, Any]) -> References | None:
     if raw.contents.scene_shape is None:
         if given:
             raise PpxError(
-                f"dataset.white and dataset.dark are for scenes, and {raw.name} is none."
+                f"dataset.white and dataset.dark are for scenes, and {raw.name} is a table. Leave "
+                "them out."
             )
         return None
     sources = {k: v for k, v in (_beside(raw, given) | given).items() if not _is_none(v)}
@@ -136,7 +137,10 @@ def _panel(
         return _window(setting, raw), ()
     panel, files = mask_of(setting, {raw.name: raw.contents}, 0, options)
     if not panel.any():
-        raise PpxError("The mask that dataset.white names marks no pixel as the panel.")
+        raise PpxError(
+            "The mask that dataset.white names marks no pixel as the panel. "
+            "Draw it over the panel, on this scene."
+        )
     return panel, files
 
 
@@ -150,7 +154,7 @@ def _window(setting: ArrayLike, raw: Frames) -> np.ndarray:
             return panel
     raise PpxError(
         f"dataset.white must be a file, none, or a panel's [ROW,COLUMN,HEIGHT,WIDTH] within the "
-        f"scene's {rows} rows and {columns} columns, not {setting}."
+        f"scene's {rows} rows and {columns} columns, not {setting!s}."
     )
 
 

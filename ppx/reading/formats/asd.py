@@ -48,13 +48,16 @@ def asd(path: Path) -> Contents:
     data = path.read_bytes()
     check_held(path.name, len(data), _HEADER)
     if not _recognises(data) or data[_STORAGE] not in _DTYPES:
-        raise PpxError(f"{path.name} is not an ASD file, or its header is damaged.")
+        raise PpxError(
+            f"{path.name} is not an ASD file, or its header is damaged. Copy or export it again."
+        )
     dtype = np.dtype(_DTYPES[data[_STORAGE]])
     (n_bands,) = struct.unpack_from("<H", data, _CHANNELS)
     first, step = struct.unpack_from("<2f", data, _GRID)
     if n_bands < 2 or not (0 < step < 1e3 and 0 < first < 1e5):
         raise PpxError(
-            f"{path.name} is damaged: it has {n_bands} bands from {first:g} nm by {step:g}."
+            f"{path.name} is damaged: it has {n_bands} bands from {first:g} nm by {step:g}. "
+            "Copy or export it again."
         )
     end = _HEADER + n_bands * dtype.itemsize
     check_held(path.name, len(data), end)

@@ -45,7 +45,10 @@ class Header:
                 raise PpxError(f"{path.name} gives '{key}' twice, with two values. Remove one.")
             fields[key] = value
         if not fields.keys() & set(_LAYOUT):
-            raise PpxError(f"{path.name} is not an ENVI header: it has no samples, lines or bands.")
+            raise PpxError(
+                f"{path.name} is not an ENVI header: it has no samples, lines or bands. "
+                "Name the file that holds the spectra."
+            )
         return cls(path, fields)
 
     def word(self, key: str) -> str | None:
@@ -169,7 +172,9 @@ class Header:
 
     def fault(self, key: str, expected: str) -> PpxError:
         value = shortened(self.fields[key])
-        return PpxError(f"{self.path.name} has '{key} = {value}', which must be {expected}.")
+        return PpxError(
+            f"{self.path.name} has '{key} = {value}', which must be {expected}. Mend that line."
+        )
 
 
 def _plain_map_info(text: str) -> str:
@@ -217,7 +222,10 @@ def _braced(path: Path, key: str, first: str, remaining: list[str]) -> str:
             parts.append("")
             break
     if "}" not in parts[-1]:
-        raise PpxError(f"In {path.name}, the brace after '{shortened(key)}' is never closed.")
+        raise PpxError(
+            f"In {path.name}, the brace after '{shortened(key)}' is never closed. "
+            "Add the missing }."
+        )
     return "\n".join(parts)[1:].rpartition("}")[0].strip()
 
 

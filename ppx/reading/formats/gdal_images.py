@@ -86,7 +86,8 @@ def described_tiff(path: Path, header: Header) -> Contents:
     if shape != header.shape:
         raise PpxError(
             f"{header.path.name} describes {dimensions(header.shape)} values, and {path.name} has "
-            f"{dimensions(shape)}."
+            f"{dimensions(shape)}. "
+            "Mend the header, or move it away."
         )
     facts = header.band_facts(own.n_bands)
     if own.good_bands is not None:
@@ -227,7 +228,9 @@ def _contents(path: Path, driver: str, keep_layers: bool = True) -> Contents:
     with _opened(path, driver, bands[0].page) as image:
         check_shape(path, image.height * image.width, len(bands))
         if "complex" in image.dtypes[0]:
-            raise PpxError(f"{path.name} holds complex numbers, not spectra.")
+            raise PpxError(
+                f"{path.name} holds complex numbers, not spectra. Save their magnitudes instead."
+            )
         return Contents.of_cube(
             _cube(path, image, bands),
             fill=() if image.nodata is None else (image.nodata,),

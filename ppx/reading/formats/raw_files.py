@@ -57,7 +57,8 @@ def data_file(header: Path, size: int) -> Path:
     if not found:
         raise PpxError(
             f"{header.name} is only a header: its data file ({header.stem}, {header.stem}.img or "
-            "the like) is not beside it."
+            "the like) is not beside it. "
+            "Put both in one folder."
         )
     if len(found) > 1:
         raise PpxError(

@@ -19,7 +19,7 @@ def format_of(path: Path) -> Entry:
     if path.is_dir():
         return lookup("format", "folder")
     if not path.is_file() or not (head := head_of(path)):
-        raise PpxError(f"{path.name} is empty, or is not an ordinary file.")
+        raise PpxError(f"{path.name} is empty, or is not an ordinary file. Copy it again.")
     formats, suffix = list(entries("format").values()), path.suffix.lower()
     by_suffix = [entry for entry in formats if suffix in entry.traits.get("suffixes", ())]
     for entry in sorted(by_suffix, key=lambda entry: entry.built_in):

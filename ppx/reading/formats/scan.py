@@ -28,7 +28,10 @@ def scan_contents(
 ) -> Contents:
     """One spectrum. Without `splices`, they are where the wavelengths step back."""
     if not np.all((wavelengths > 0) & (wavelengths < 1e6)):
-        raise PpxError(f"{path.name} is damaged: its wavelengths are not all sound numbers.")
+        raise PpxError(
+            f"{path.name} is damaged: its wavelengths are not all sound numbers. "
+            "Copy or export it again."
+        )
     inside = [float(nm) for nm in splices if wavelengths.min() < nm < wavelengths.max()]
     steps_back = wavelengths[:-1][np.diff(wavelengths) < 0].tolist()
     if steps_back:

@@ -49,7 +49,8 @@ def sed(path: Path, *, encoding: str | None = None) -> Contents:
     _, header = next(marks, (None, None))
     if header is None:
         raise PpxError(
-            f"{path.name} is not a whole Spectral Evolution file: no table follows 'Data:'."
+            f"{path.name} is not a whole Spectral Evolution file: no table follows 'Data:'. "
+            "Copy or export it again."
         )
     cells = re.split(r"\t| {2,}", lines[header].strip())
     titles = [folded(cell) for cell in cells if cell.strip()]
@@ -61,7 +62,10 @@ def sed(path: Path, *, encoding: str | None = None) -> Contents:
     }
     columns = {role: table[:, k] for role, k in places.items() if k is not None}
     if "wavelength" not in columns or not columns.keys() & {"reflectance", "target"}:
-        raise PpxError(f"{path.name} has no wavelengths or no target among: {listed(titles)}.")
+        raise PpxError(
+            f"{path.name} has no wavelengths or no target among: {listed(titles)}. "
+            "Copy or export it again."
+        )
     has_both = columns.keys() >= {"reference", "target"} and columns["reference"].any()
     computed = ratio(columns["target"], columns["reference"]) if has_both else None
     quantity = REFLECTANCE
@@ -86,7 +90,10 @@ def _says_percent(title: str) -> bool | None:
 
 def _check_size(path: Path, header: list[str], titles: list[str], table: np.ndarray) -> None:
     if len(titles) != table.shape[1]:
-        raise PpxError(f"{path.name} has {len(titles)} titles above {table.shape[1]} columns.")
+        raise PpxError(
+            f"{path.name} has {len(titles)} titles above {table.shape[1]} columns. "
+            "Copy or export it again."
+        )
     stated = re.search(r"^ *channels *: *(\d{1,9}) *$", "\n".join(header), re.I | re.MULTILINE)
     if stated and int(stated[1]) > len(table):
         raise PpxError(

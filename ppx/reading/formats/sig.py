@@ -38,10 +38,16 @@ def sig(path: Path, *, encoding: str | None = None) -> Contents:
     ends = (k for k, line in enumerate(lines) if re.match(r"\s*data\s*=", line, re.IGNORECASE))
     end = next(ends, None)
     if end is None:
-        raise PpxError(f"{path.name} is not a Spectra Vista file: it has no line 'data='.")
+        raise PpxError(
+            f"{path.name} is not a Spectra Vista file: it has no line 'data='. "
+            "Copy or export it again."
+        )
     wavelengths, *columns = value_lines(path, lines, end + 1).T
     if len(columns) > 3:
-        raise PpxError(f"{path.name} has {len(columns) + 1} columns, where 2 to 4 are expected.")
+        raise PpxError(
+            f"{path.name} has {len(columns) + 1} columns, where 2 to 4 are expected. "
+            "Copy or export it again."
+        )
     computed = ratio(columns[1], columns[0]) if len(columns) > 1 else None
     if computed is not None and len(columns) == 2:
         note("Reflectance was computed as target over reference.")

@@ -44,7 +44,10 @@ def variable_contents(
     values = variable(path, variables, name)
     if values.dtype.kind not in "biuf" or not 1 <= values.ndim <= 3:
         held = "text" if values.dtype.kind not in "biuf" else dimensions(values.shape) or "1 number"
-        raise PpxError(f"'{name}' in {path.name} is {held}, and neither spectra nor a cube.")
+        raise PpxError(
+            f"'{name}' in {path.name} is {held}, and neither spectra nor a cube. "
+            "Name another variable."
+        )
     others = {key: array for key, array in variables.items() if key != name}
     axes = {k: v for k, v in others.items() if _is_wavelengths(k, v) and len(v) in values.shape}
     lengths = [len(axis) for axis in axes.values()]
@@ -60,8 +63,10 @@ def variable_contents(
         alongside = {k: v for k, v in others.items() if v.shape == spectra.shape[:1]}
         columns = {key: as_text(array) for key, array in alongside.items() if key not in axes}
         texts = {k: cells for k, cells in columns.items() if others[k].dtype.kind not in "biuf"}
-        known = {"columns": columns, "sample_names": sample_names(texts)}
-        return Contents.of_spectra(spectra, **known, **_wavelengths(axes, spectra.shape[1]))
+        axis = _wavelengths(axes, spectra.shape[1])
+        return Contents.of_spectra(
+            spectra, columns=columns, sample_names=sample_names(texts), **axis
+        )
     images = {k: v for k, v in others.items() if v.shape == cube.shape[:2]}
     masks = {k: len(np.unique(v[v > 0])) for k, v in images.items() if _is_whole(v)}
     if not isinstance(values, np.memmap):

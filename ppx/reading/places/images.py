@@ -34,7 +34,8 @@ def one_band(path: Path, image: Contents, is_number: bool) -> np.ndarray:
         values = values[:, image.good_bands]
     if values is None or (values.shape[1] > 1 and np.any(values != values[:, :1])):
         raise PpxError(
-            f"{path.name} has {image.n_bands} bands; a label image has one, of class numbers."
+            f"{path.name} has {image.n_bands} bands; a label image has one, of class numbers. "
+            "Save the classes as a single band, not as colours."
         )
     band, absent = values[:, 0], is_missing(values[:, 0], image.fill)
     if image.good_samples is not None:

@@ -80,7 +80,10 @@ def _layers(path: Path, encoding: str | None) -> tuple[tuple[Path, ...], Layers]
         return (path,), _package_layers(source)
     parts = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem}
     if missing := [path.stem + end for end in _SHAPEFILE[:2] if end not in parts]:
-        raise PpxError(f"A Shapefile is several files, and {listed(missing)} is not beside it.")
+        raise PpxError(
+            f"A Shapefile is several files, and {listed(missing)} is not beside it. "
+            "Copy all of them."
+        )
     own = {end: parts[end] for end in _SHAPEFILE if end in parts}
     packed = _packed({end: file.read_bytes() for end, file in own.items()})
     return tuple(own.values()), {path.stem: (packed, None)}

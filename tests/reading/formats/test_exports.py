@@ -63,9 +63,7 @@ def test_named_layers_beside_a_spectrum_are_no_bands(tmp_path, names, n_bands):
 @pytest.mark.parametrize(("crs", "prefix"), [("EPSG:32633", ""), ("EPSG:3857", "SRID=3857;")])
 def test_polygons_as_well_known_text(tmp_path, crs, prefix):
     texts = [f'"{prefix}{shape.wkt}"' for shape in on_map(FIELDS, crs)]
-    table = write_rows(
-        tmp_path / "a.csv", [["crop", "geometry"], *zip(CROPS, texts, strict=True)], ";"
-    )
+    table = write_rows(tmp_path / "a.csv", [["crop", "geometry"], *zip(CROPS, texts, strict=True)])
     assert_has_the_fields(read(image(tmp_path / "a.tif"), labels=f"{table}:crop"))
     table.write_text(table.read_text().replace('))"', '"', 1))
     with pytest.raises(PpxError, match=r"Line 2 .* no whole shape"):

@@ -130,7 +130,10 @@ class Container:
         )
 
     def misshapen(self, part: str, held: str, wanted: str) -> PpxError:
-        return PpxError(f"In {self.path.name}, {part} is {held}, and should be {wanted}.")
+        return PpxError(
+            f"In {self.path.name}, {part} is {held}, and should be {wanted}. "
+            "Download the product again."
+        )
 
 
 def is_container(path: Path) -> bool:
@@ -188,7 +191,7 @@ def _described(path: Path, version: tuple[int, ...]) -> Container:
             attributes = {"": file._attributes} | {k: v._attributes for k, v in own}
             return Container(path, arrays, attributes)
     with opened(path) as file:
-        nodes = {"": file}
+        nodes: dict[str, h5py.HLObject] = {"": file}
         assert not isinstance(file, dict)
         file.visititems(nodes.__setitem__)  # follows no link to another file
         attributes = {name: _attributes(node) for name, node in nodes.items()}

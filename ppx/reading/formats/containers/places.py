@@ -67,7 +67,10 @@ def located(file: Container, x: np.ndarray, y: np.ndarray, table: Lookup | None 
     """A swath of longitudes and latitudes, which runs on across the date line."""
     is_known = (np.abs(y) <= 90) & (np.abs(x) <= 360) & ((x != 0) | (y != 0))
     if not is_known.any() or (x.size > 1 and not np.ptp(x[is_known]) + np.ptp(y[is_known])):
-        raise PpxError(f"The latitudes and longitudes of {file.path.name} give no positions.")
+        raise PpxError(
+            f"The latitudes and longitudes of {file.path.name} give no positions. "
+            "Save the cube without them, or download it again."
+        )
     x, y = np.where(is_known, x, np.nan), np.where(is_known, y, np.nan)
     x -= 360 * np.round((x - x[is_known][0]) / 360)
     x -= 360 * (np.nanmin(x) > 180)

@@ -46,7 +46,8 @@ def omnic(path: Path) -> Contents:
         With each spectrum's title in the column `title`.
     """
     file = Binary.read(path, "a Thermo OMNIC file", _MAGIC)
-    directory = file.array(_ENTRY, *file.fields("<H", _COUNT_AT), _DIRECTORY_AT)
+    (n_entries,) = file.fields("<H", _COUNT_AT)
+    directory = file.array(_ENTRY, n_entries, _DIRECTORY_AT)
     described, stored, titled = (
         directory[directory["kind"] == kind][["start", "size"]].tolist()
         for kind in (_DESCRIPTION, _VALUES, _TITLE)

@@ -62,7 +62,8 @@ class Mission:
         cube = read_image(image)
         if cube.n_bands != len(bands):
             raise PpxError(
-                f"{path.name} describes {len(bands)} bands, and {image.name} has {cube.n_bands}."
+                f"{path.name} describes {len(bands)} bands, and {image.name} has {cube.n_bands}. "
+                "To read a cut of its bands, set dataset.format=geotiff."
             )
         level = root.findtext(".//{*}processingLevel") or root.findtext(".//{*}level") or path.name
         background = (root.findtext(".//{*}backgroundValue") or "").strip()
@@ -113,7 +114,8 @@ def quality(
     if image.scene_shape != contents.scene_shape or image.n_bands < n_bands:
         held, wanted = (dimensions(each.scene_shape or ()) for each in (image, contents))
         raise PpxError(
-            f"{file.name} is {held} x {image.n_bands}, and should be {wanted} x {n_bands}."
+            f"{file.name} is {held} x {image.n_bands}, and should be {wanted} x {n_bands}. "
+            "Download the product again."
         )
     assert isinstance(image.source, CubeSource)
     return replace(contents, files=(*contents.files, *image.files)), image.source.cube
@@ -141,16 +143,24 @@ def _spectral_image(path: Path) -> Path:
             f"{path.name} is of level 1B, whose VNIR and SWIR images do not lie on each other. "
             "Order the scene as L1C or L2A."
         )
-    raise PpxError(f"{_stem(path)}-SPECTRAL_IMAGE.TIF, the cube, is not beside {path.name}.")
+    raise PpxError(
+        f"{_stem(path)}-SPECTRAL_IMAGE.TIF, the cube, is not beside {path.name}. Put it there."
+    )
 
 
 def _numbers(path: Path, bands: list[ElementTree.Element], tag: str) -> np.ndarray:
     if not bands:
-        raise PpxError(f"{path.name} lacks its list of bands, bandCharacterisation.")
+        raise PpxError(
+            f"{path.name} lacks its list of bands, bandCharacterisation. "
+            "Download the product again."
+        )
     values = []
     for number, band in enumerate(bands, start=1):
         try:
             values.append(float(band.findtext(f"{{*}}{tag}") or ""))
         except ValueError:
-            raise PpxError(f"{path.name} has no number as the {tag} of band {number}.") from None
+            raise PpxError(
+                f"{path.name} has no number as the {tag} of band {number}. "
+                "Download the product again."
+            ) from None
     return np.array(values)
