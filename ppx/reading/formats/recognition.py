@@ -4,11 +4,15 @@ from itertools import chain
 from pathlib import Path
 
 from ppx.errors import PpxError
-from ppx.reading.base.text import head_of
+from ppx.reading.base.text import head_of, opening_words
 from ppx.reading.formats.esri import is_esri_header
 from ppx.reading.formats.raw_files import has_raw_namesake, header_beside, may_be_raw
 from ppx.reading.formats.unread import unread_by_content, unread_by_suffix
 from ppx.registry import Entry, entries, lookup
+
+_ALSO_OF_TEXT = {".abs", ".trm", ".ref", ".drk", ".map", ".seq", ".sif", ".sav", ".dta", ".spe"}
+_ALSO_OF_TEXT |= {".sp", ".spa", ".spc", ".nir"}
+"""Suffixes of binary formats that other programs, such as StellarNet's, give to plain tables."""
 
 
 def format_of(path: Path) -> Entry:
@@ -30,6 +34,8 @@ def format_of(path: Path) -> Entry:
     unread, raw = unread_by_suffix(path), _raw_format(path, by_suffix)
     if raw and not (unread and has_raw_namesake(path)):
         return raw
+    if suffix in _ALSO_OF_TEXT and _is_text(head):
+        unread, by_suffix = None, []
     if unread:
         raise unread.refusal(path)
     formats.sort(key=lambda entry: "recognises" in entry.traits)  # a signature is quicker to test
@@ -40,6 +46,11 @@ def format_of(path: Path) -> Entry:
 def _is_of(entry: Entry, head: bytes) -> bool:
     recognises = entry.traits.get("recognises")
     return head.startswith(entry.traits.get("magic", ())) or bool(recognises and recognises(head))
+
+
+def _is_text(head: bytes) -> bool:
+    words = opening_words(head)
+    return "\n" in words and "\0" not in words
 
 
 def _raw_format(path: Path, by_suffix: list[Entry]) -> Entry | None:

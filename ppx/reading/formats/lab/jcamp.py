@@ -169,7 +169,8 @@ def _spectrum(block: _Block) -> tuple[np.ndarray, np.ndarray]:
     """A block's axis and values."""
     form, *lines = block.table or [""]
     in_header = any("," in block.word(label) for label in ("FIRSTX", "LASTX", "YFACTOR", "FIRSTY"))
-    if in_header or _DECIMAL_COMMAS.match(next(filter(None, lines), "")):
+    first = next(filter(None, lines), "")
+    if "." not in first and (in_header or _DECIMAL_COMMAS.match(first)):
         lines = [re.sub(r"(?<=\d),(?=\d)", ".", line) for line in lines]
     if "++" in form:
         n_points = int(block.number("NPOINTS"))

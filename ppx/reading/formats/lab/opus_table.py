@@ -1,5 +1,6 @@
 """The data point tables that OPUS exports: bare columns, with no titles and no unit."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from ppx.reading.base.contents import Contents
 from ppx.reading.formats.lab.base.record import lab_contents
 from ppx.reading.formats.lab.base.rows import export_lines
 from ppx.reading.formats.scan import value_lines
+from ppx.reading.formats.table import table
 from ppx.registry import register
 
 _LEAST_WAVENUMBERS = 100
@@ -34,7 +36,10 @@ def dpt(path: Path, *, encoding: str | None = None, wavelength_unit: str | None 
     """
     lines = [line.strip() for line in export_lines(path, encoding)]
     lines = ["" if line.startswith(("#", ";")) else line for line in lines]
-    axis, *spectra = value_lines(path, lines, 0, _separator(next(filter(None, lines), ""))).T
+    first = next(filter(None, lines), "")
+    if re.search("[a-df-z]", first, re.IGNORECASE):  # titles, which OPUS does not write
+        return table(path, encoding=encoding, wavelength_unit=wavelength_unit)
+    axis, *spectra = value_lines(path, lines, 0, _separator(first)).T
     is_counter = axis[0] in (0, 1) and axis[1] == axis[0] + 1  # the points of an interferogram
     unit = None if is_counter or axis.max() < _LEAST_WAVENUMBERS else "cm-1"
     if unit and not wavelength_unit:

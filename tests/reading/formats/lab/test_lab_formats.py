@@ -260,7 +260,7 @@ def test_parquet_serves_as_the_labs_sheet_too(tmp_path):
         ("a.0", partial(files.opus, kinds=["ra"]), "Raman"),
         ("a.txt", partial(files.oceanview, mode="Raman Shifts"), "Raman"),
         ("a.spc", partial(files.spc, axes="unlike"), "an axis of its own"),
-        ("a.spc", partial(written, content=b"\xd0\xcf\x11\xe0" * 200), "Shimadzu"),
+        ("a.spc", partial(written, content=b"\xd0\xcf\x11\xe0" + bytes(999)), "Shimadzu"),
         ("a.nir", partial(written, content=b"NIRCAL Project File\0" * 99), "Buechi NIRCal"),
         ("a.dat", partial(written, content=b"WDF1\x01" + bytes(99)), "Renishaw"),
         ("a.RFL8", partial(written, content=b"AVS82" + bytes(range(99))), "binary Avantes"),
@@ -271,6 +271,13 @@ def test_what_is_not_read_is_refused_by_name(tmp_path, name, write, reason):
     with pytest.raises(PpxError, match=reason) as refusal:
         read(write(tmp_path / name))
     assert "ENVI" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", ["a.abs", "a.TRM", "a.sp", "a.nir", "a.dpt"])
+def test_a_plain_table_may_have_a_lab_formats_suffix(tmp_path, name):
+    rows = [f"{nm:g},{value}" for nm, value in zip(NM, SPECTRA[0], strict=True)]
+    data = read(written(tmp_path / name, "\n".join(["wavelength (nm),leaf", *rows])))
+    assert_allclose([data.wavelengths, data.X[0]], [NM, SPECTRA[0]])
 
 
 def test_the_advice_on_raman_spectra_works(tmp_path):
