@@ -9,6 +9,11 @@ import pandas as pd
 
 from benchmarks.public_sets import SEED, path_of
 from ppx.data.dataset import Dataset
+from ppx.models.model import Model
+from ppx.registry import lookup
+from ppx.targets import target_of
+from ppx.tasks.base.job import Job, Option
+from ppx.tasks.transfer.models import trained, with_uncertainty
 
 MOST_TRAINED = 300
 """Samples of a domain that a model is trained on, which keeps the benchmarks short."""
@@ -69,6 +74,18 @@ def class_shifts(seed: int = SEED) -> Iterator[Shift]:
         labels = [set(table["label"][table["domain"] == domain]) for domain in (old, new)]
         shared = table[table["label"].isin(labels[0] & labels[1])]
         yield _shift(file, shared, "label", old, new, seed)
+
+
+def fitted(data: Dataset, reducer: str | None = None, **head: str) -> Model:
+    """The task's default model on all of `data`. `head` may name a method, then its settings."""
+    task = target_of(data).task
+    options = {group: Option(name) for group, name in lookup("task", task).traits["uses"].items()}
+    options |= {"task": Option(task), "reducer": Option(reducer or options["reducer"].name)}
+    if head:
+        (group, name), *settings = head.items()
+        options[group] = Option(name, dict(settings))
+    job, rows = Job(data, options, seed=SEED), np.arange(data.n_samples)
+    return with_uncertainty(job, trained(job, rows, None), rows, None)
 
 
 @cache

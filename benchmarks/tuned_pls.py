@@ -31,10 +31,20 @@ TREATMENTS: tuple[Treatment, ...] = (
 
 def tuned_pls(X: np.ndarray, y: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """Its predictions. One fit a fold serves every number of components, which is its quickest."""
+    return pls(X, y, *tuning(X, y))
+
+
+def tuning(X: np.ndarray, y: np.ndarray) -> tuple[Treatment, int]:
+    """The best treatment and number of components."""
     errors = np.array([_squared_errors(treat(X), y) for treat in TREATMENTS])
     which, count = np.unravel_index(errors.argmin(), errors.shape)
-    treat = TREATMENTS[which]
-    fitted = PLSRegression(int(count) + 1, scale=False).fit(treat(X), y)
+    return TREATMENTS[which], int(count) + 1
+
+
+def pls(
+    X: np.ndarray, y: np.ndarray, treat: Treatment, count: int
+) -> Callable[[np.ndarray], np.ndarray]:
+    fitted = PLSRegression(count, scale=False).fit(treat(X), y)
     return lambda new: fitted.predict(treat(new))
 
 

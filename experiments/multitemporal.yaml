@@ -6,6 +6,9 @@ reducer: sppp
 classifier: lda
 protocol: grouped
 jobs:
-  - {label: a model for each group, protocol.scheme: within}
-  - {label: one model for all, protocol.scheme: pooled}
-  - {label: another group's model, protocol.scheme: transfer}
+  - {for_task: classify, label: a model for each group, protocol.scheme: within}
+  - {for_task: classify, label: one model for all, protocol.scheme: pooled}
+  - {for_task: classify, label: another group's model, protocol.scheme: transfer}
+  - {for_task: regress, reducer: none, label: a model for each group, protocol.scheme: within}
+  - {for_task: regress, reducer: none, label: one model for all, protocol.scheme: pooled}
+  - {for_task: regress, reducer: none, label: another group's model, protocol.scheme: transfer}

@@ -1,8 +1,8 @@
 """A new model, from a saved one and a few samples of another instrument, site or season."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,7 @@ from ppx.models.saving import fingerprint
 from ppx.notes import collect_notes
 from ppx.progress import track
 from ppx.registry import entry_of, make
-from ppx.roles.context import fit_on
+from ppx.roles.context import FitContext, fit_on
 from ppx.targets import Classes
 from ppx.transfer.base.method import TrainingSet, TransferMethod
 from ppx.transfer.base.samples import NewSamples, Scans
@@ -60,7 +60,9 @@ def adapted(
     reference = reference_of(model, old)
     given = given_samples(model, reference, new, y, standards, same_population, force)
     samples, units = given.samples, given.units
-    require_suited(transfer, samples, old)
+    require_suited(transfer, samples.target.task, samples.evidence)
+    if transfer.needs_old_data:
+        _require_refittable(model, transfer, old)
 
     result = with_transfer(model, transfer, samples, old)
     held_out = _held_out_outputs(model, transfer, samples, units, old)
@@ -70,26 +72,28 @@ def adapted(
     return with_new_domain(result, samples, old if transfer.needs_old_data else None)
 
 
-def require_suited(transfer: TransferMethod, samples: NewSamples, old: TrainingSet | None) -> None:
+def require_suited(transfer: TransferMethod, task: str, evidence: Sequence[str]) -> None:
     if not isinstance(transfer, TransferMethod):
         raise PpxError(f"{type(transfer).__name__} must derive from ppx.TransferMethod.")
     name = f"transfer={_name(transfer)}"
-    if samples.target.task not in transfer.suits:
-        raise IncompatibleError(
-            f"{name} cannot adapt a model of task={samples.target.task}. Use transfer=auto."
-        )
-    if not set(transfer.learns_from) & set(samples.evidence):
+    if task not in transfer.suits:
+        raise IncompatibleError(f"{name} cannot adapt a model of task={task}. Use transfer=auto.")
+    if not set(transfer.learns_from) & set(evidence):
         needs = " or ".join(_NEEDS[each] for each in transfer.learns_from)
         raise IncompatibleError(f"{name} needs {needs}. Give that, or use transfer=auto.")
-    if transfer.needs_old_data and samples.model.origin:
+
+
+def _require_refittable(model: Pipeline, transfer: TransferMethod, old: TrainingSet | None) -> None:
+    refits = f"transfer={_name(transfer)} fits the model again"
+    if model.origin:
         raise IncompatibleError(
-            f"{name} fits the model again, which would undo its earlier adaptation. Start from "
-            "the model that was trained, or use transfer=auto."
+            f"{refits}, which would undo its earlier adaptation. Start from the model that was "
+            "trained, or use transfer=auto."
         )
-    if transfer.needs_old_data and old is None:
+    if old is None:
         raise PpxError(
-            f"{name} fits the model again, and so needs its training data: give that with "
-            "--old-data (in Python, old_data). transfer=auto does without it."
+            f"{refits}, and so needs its training data: give that with --old-data (in Python, "
+            "old_data). transfer=auto does without it."
         )
 
 
@@ -102,7 +106,7 @@ def with_transfer(
     result = replace(model, inputs=inputs)
     if old is None or not transfer.needs_old_data:
         return result
-    return _with_new_head(result, transfer.training_set(old, samples))
+    return _with_new_head(result, transfer.training_set(old, samples), samples)
 
 
 def outputs_of(result: Pipeline, scans: Scans) -> np.ndarray:
@@ -114,17 +118,20 @@ def outputs_of(result: Pipeline, scans: Scans) -> np.ndarray:
     return transfer.correct(scans.outputs, scans.measured)
 
 
-def _with_new_head(model: M, training: TrainingSet) -> M:
+def _with_new_head(model: M, training: TrainingSet, samples: NewSamples) -> M:
+    """The head is also shown the new domain's spectra, which a plugin may learn from."""
     target, head = model.predictor
+    train = _head_input(model, training.spectra).changed(groups=training.groups)
     if isinstance(target, Classes):
-        known: dict[str, Any] = {"labels": training.truth, "class_names": target.names}
+        train = train.changed(labels=training.truth, class_names=target.names)
     else:
-        known = {"trait": training.truth}
-    axis = model.axis
-    data = Dataset.from_array(
-        training.spectra, wavelengths=axis.wavelengths, groups=training.groups, **known
-    ).changed(bands=axis.bands, has_wavelengths=axis.has_wavelengths)
-    return replace(model, head=fit_on(clone(head), target.as_fitted(model.head_input(data))))
+        train = target.as_fitted(train.changed(trait=training.truth))
+    new = _head_input(model, np.vstack([samples.new.spectra, samples.unlabelled.spectra]))
+    return replace(model, head=fit_on(clone(head), train, FitContext(other_domain=new)))
+
+
+def _head_input(model: Pipeline, spectra: np.ndarray) -> Dataset:
+    return model.head_input(model.axis.match(spectra, model.channels).data)
 
 
 def _held_out_outputs(

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from ppx.classifiers.base.bins import bin_sizes, binned
 from ppx.models.adapt_inputs import evenly
 from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.novelty import ClassNovelty
 from ppx.models.pipeline import Pipeline
 from ppx.targets import Classes
-from ppx.transfer.base.bins import bin_sizes, binned
 from ppx.transfer.base.method import TrainingSet
 from ppx.transfer.base.reference import MOST_BINS, Reference
 from ppx.transfer.base.samples import NewSamples

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ppx.classifiers.base.bins import binned
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
 from ppx.models.adapt_standards import paired_by_id, require_alike, require_same_count
@@ -14,7 +15,6 @@ from ppx.models.pipeline import Pipeline
 from ppx.models.refusals import refuse_lost_bands, refuse_other_units
 from ppx.notes import caveat, note
 from ppx.targets import Classes, Trait
-from ppx.transfer.base.bins import binned
 from ppx.transfer.base.method import TrainingSet
 from ppx.transfer.base.reference import MOST_BINS, Reference
 from ppx.transfer.base.samples import NewSamples, Scans
@@ -28,6 +28,8 @@ MOST_UNLABELLED = 300
 """At a fifth of a label's weight each, more would outvote both the labels and the old data."""
 MOST_LACKING = 0.02
 """Of a model's bands, that another grid may lack at its ends before the loss is tried."""
+OTHER_MATERIAL = 10
+"""Times the limit of what is familiar. Another batch of the same material stays within it."""
 STRANGER = -2
 """The code of a label that is none of the model's classes. No label at all is -1."""
 
@@ -129,11 +131,21 @@ def given_samples(
     others = evenly(others, MOST_UNLABELLED)
     scans = Scans.of(model, data.take(np.r_[rows, others]))
     own, unlabelled = scans[: len(rows)], scans[len(rows) :]
+    unlabelled = _of_the_same_kind(model, own, unlabelled)
     return Given(NewSamples(model, reference, own, truth, old, unlabelled), units, match.grid)
 
 
 def evenly(rows: np.ndarray, most: int) -> np.ndarray:
     return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
+
+
+def _of_the_same_kind(model: Pipeline, own: Scans, unlabelled: Scans) -> Scans:
+    """Without what is far from both the old and the new samples, as a scene's water or sky is."""
+    if model.domain is None or len(unlabelled) == 0:
+        return unlabelled
+    shift = own.measured.mean(axis=0) - model.domain.mean
+    domain = model.domain.moved(shift, own.measured - shift)
+    return unlabelled[domain.distances(unlabelled.measured) <= OTHER_MATERIAL]
 
 
 def _labelled_rows(

@@ -30,7 +30,7 @@ def paired_by_id(new: NewSpectra, old: NewSpectra) -> tuple[np.ndarray, np.ndarr
 
     One side may hold more samples than the other, but every id of the other must be among them.
     """
-    ours, theirs = _id_columns(new), _id_columns(old)
+    ours, theirs = id_columns(new), id_columns(old)
     keys = [key for key in ours if key in theirs]
     for key in keys:
         first, second = set(ours[key]), set(theirs[key])
@@ -84,7 +84,7 @@ def _unit_deviations(values: np.ndarray) -> np.ndarray:
     return centred / (np.linalg.norm(centred) or 1.0)
 
 
-def _id_columns(spectra: NewSpectra) -> dict[str, np.ndarray]:
+def id_columns(spectra: NewSpectra) -> dict[str, np.ndarray]:
     """Whatever could name the samples, as text, under the words that say what it is."""
     columns: Mapping[str, np.ndarray] = {}
     names = None

@@ -6,17 +6,20 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ppx.models.pipeline import Pipeline
+from ppx.notes import caveat
 from ppx.targets import Classes, Target, Trait
 from ppx.targets.calibration import Calibration
 from ppx.targets.intervals import COVERAGE, Intervals
 from ppx.targets.scales import Bounds
-from ppx.transfer.auto import old_error, trait_inputs
+from ppx.transfer.auto import old_error, starting_rule, trait_inputs
 from ppx.transfer.base.samples import NewSamples
 
 OLD_WEIGHT = 2
 """Samples that the old error counts for, where a few new samples were predicted better by luck."""
 UNCHECKED_SMOOTHING = 0.15
 """Of the probability is spread evenly where no label has checked it."""
+FEWEST_UNLABELLED = 10
+"""Spectra that it takes to show how the new population varies."""
 N_DRAWS = 20
 """Labels drawn for each standard from its probabilities on the old instrument."""
 
@@ -51,8 +54,47 @@ def _error_variance(samples: NewSamples, held_out: np.ndarray | None, count: int
         return old + _unchecked_variance(samples, count)
     own = float(np.mean((held_out[:, 0] - samples.aims) ** 2))
     if samples.truth is None:  # the standards show only what the new instrument adds
-        return old + own
-    return max(own, (count * own + OLD_WEIGHT * old) / (count + OLD_WEIGHT))
+        own += old
+    own = max(own, (count * own + OLD_WEIGHT * old) / (count + OLD_WEIGHT))
+    unexplored = _unexplored_variance(samples, own)
+    if unexplored > own:
+        caveat(
+            "The new samples cover a small part of what the model may meet, so the error on them "
+            "flatters it. The intervals allow for that.",
+            "Add samples that differ more: `ppx pick` chooses them.",
+            kind="narrow_samples",
+        )
+    return own + unexplored
+
+
+def _unexplored_variance(samples: NewSamples, noise: float) -> float:
+    """How much less the update knows of the whole population than of its own left-out samples.
+
+    Ten samples of one batch predict each other well, and say little of the next batch. For samples
+    that are spread as their population is, this is about zero. Without unlabelled spectra, that
+    population is taken to vary as the training samples do.
+    """
+    prior, new = samples.reference.trait_prior, trait_inputs(samples.new)
+    count, centre = len(new), new.mean(axis=0)
+    is_seen = len(samples.unlabelled) >= FEWEST_UNLABELLED
+    if is_seen:
+        others = trait_inputs(samples.unlabelled) - centre
+    else:
+        others = prior.inputs_of(samples.reference.values) - prior.centre
+    kernel = prior.usual_kernel(starting_rule(samples), np.vstack([new - centre, others]))
+    if not is_seen:  # a narrow batch also lies off its population's centre, by what it lacks
+        spreads = np.diag(kernel)[:count].mean(), np.diag(kernel)[count:].mean()
+        gains = np.ones(len(kernel))
+        gains[count:] = np.sqrt(2 - min(spreads[0] / (spreads[1] or 1.0), 1))
+        kernel *= np.outer(gains, gains)
+    kernel += prior.variance
+    precision, across = (
+        np.linalg.inv(kernel[:count, :count] + noise * np.eye(count)),
+        kernel[count:, :count],
+    )
+    of_population = np.diag(kernel)[count:] - np.einsum("ij,ij->i", across @ precision, across)
+    of_left_out = 1 / np.diag(precision) - noise
+    return max(float(of_population.mean() - of_left_out.mean()), 0.0)
 
 
 def _unchecked_variance(samples: NewSamples, count: int) -> float:
@@ -68,18 +110,32 @@ def _unchecked_variance(samples: NewSamples, count: int) -> float:
     return float(spread**2 / count + (spread - np.sqrt(prior.variance)) ** 2 + uncertain)
 
 
+def _calibrated(target: Classes, outputs: np.ndarray, truth: np.ndarray, count: int) -> Classes:
+    """Ten right answers do not prove certainty: the mean confidence stays within Laplace's rule."""
+    target = target.calibrated(outputs, truth, count)
+    assert target.calibration is not None
+    even, right = 1 / len(target.names), np.mean(target.decision(outputs) == truth)
+    allowed = max((right * count + 1) / (count + 2), even + 0.01)
+    confidence = target.probabilities(outputs).max(axis=1).mean()
+    if confidence <= allowed:
+        return target
+    kept = (1 - target.calibration.smoothing) * (allowed - even) / (confidence - even)
+    return replace(target, calibration=replace(target.calibration, smoothing=float(1 - kept)))
+
+
 def _with_confidence(
     target: Classes, samples: NewSamples, result: Pipeline, held_out: np.ndarray | None, count: int
 ) -> Classes:
     if held_out is not None and samples.truth is not None:
-        return target.calibrated(held_out, samples.truth, count)
+        return _calibrated(target, held_out, samples.truth, count)
     old = target.calibration or Calibration(1.0, 0.0)
     if held_out is not None:
         probabilities = old.probabilities(samples.old.outputs[:, : len(target.names)])
         levels = (np.arange(N_DRAWS) + 0.5) / N_DRAWS
         drawn = (probabilities.cumsum(axis=1)[:, None, :-1] < levels[:, None]).sum(axis=2)
-        return target.calibrated(np.repeat(held_out, N_DRAWS, axis=0), drawn.ravel(), count)
-    # A correction adds a second opinion's log probabilities to the model's, so half is their mean.
-    temperature = 2.0 if result.inputs.transfers[-1].changes_outputs else old.temperature
+        return _calibrated(target, np.repeat(held_out, N_DRAWS, axis=0), drawn.ravel(), count)
     smoothing = max(old.smoothing, UNCHECKED_SMOOTHING)
-    return replace(target, calibration=Calibration(temperature, smoothing))
+    if not result.inputs.transfers[-1].changes_outputs:
+        return replace(target, calibration=replace(old, smoothing=smoothing))
+    # A correction adds a second opinion's log probabilities to the model's, so half is their mean.
+    return replace(target, calibration=Calibration(2.0, smoothing))

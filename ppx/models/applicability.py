@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import fdtri
 
 from ppx.roles.storage import stored
 from ppx.stats.folds import inner_folds
@@ -79,9 +80,12 @@ class ApplicabilityDomain:
         """For a domain whose samples are larger by `shift`.
 
         `held_out` are samples from there, less a shift that they had no part in. The limits rise
-        as far as those need.
+        as far as those need. What a new instrument adds often lies along one direction, so they
+        also allow for the long tail of one degree of freedom, which a few samples do not show.
         """
-        limits = np.maximum(self.limits, _limits(self.statistics(held_out), len(held_out)))
+        statistics, count = self.statistics(held_out), len(held_out)
+        along_one = fdtri(1, count - 1, 1 - 2 * FLAGGED) * statistics.mean(axis=0)
+        limits = np.max([self.limits, _limits(statistics, count), along_one], axis=0)
         own = _darkest(held_out + shift)
         darkest = min(own, self.darkest) if own and self.darkest else None
         return replace(self, mean=self.mean + shift, limits=limits, darkest=darkest)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
+from ppx.classifiers.base.bins import binned, weights_on_bands
 from ppx.roles.storage import stored
 from ppx.stats.classes import ClassStats
 from ppx.stats.folds import at_most, inner_folds
 from ppx.stats.roughness import band_noise
 from ppx.stats.tuning import spanned_axes
-from ppx.transfer.base.bins import binned, weights_on_bands
 from ppx.transfer.base.reference import MOST_BINS
 
 FALSE_ALARMS = 0.04

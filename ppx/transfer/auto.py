@@ -1,14 +1,15 @@
 """The default transfer, which makes the most of whatever is known of the new domain."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
+from ppx.classifiers.base.bins import weights_on_bands
 from ppx.registry import register
 from ppx.targets import Classes, Trait
 from ppx.targets.calibration import Calibration
 from ppx.targets.class_scores import NEVER
-from ppx.transfer.base.bins import weights_on_bands
 from ppx.transfer.base.method import TransferMethod
 from ppx.transfer.base.reference import MOST_BINS, reference_features
 from ppx.transfer.base.samples import NewSamples, Scans
@@ -93,7 +94,7 @@ class Auto(TransferMethod):
         self.offsets_ = np.full(n_classes, NEVER)
         self.weights_[:, prior.classes], self.offsets_[prior.classes] = rule
         old = target.calibration or Calibration(1.0, 0.0)
-        self.calibration_ = Calibration(old.temperature, max(old.smoothing, LEAST_SMOOTHING))
+        self.calibration_ = replace(old, smoothing=max(old.smoothing, LEAST_SMOOTHING))
         self.gain_, self.score_shift_ = 1.0, _score_shift(samples)[:n_classes]
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ppx.classifiers.base.bins import binned
 from ppx.roles.storage import stored
-from ppx.transfer.base.bins import binned
 from ppx.transfer.base.class_update import ClassPrior
 from ppx.transfer.base.trait_update import TraitPrior
 from ppx.transfer.base.views import with_snv

@@ -117,6 +117,12 @@ class NewSamples:
         assert self.standards is not None
         return self.standards
 
+    def first(self, count: int) -> "NewSamples":
+        """The first `count` samples. The spectra of the others join the unlabelled."""
+        parts = zip(vars(self.new[count:]).values(), vars(self.unlabelled).values(), strict=True)
+        unlabelled = Scans(*map(np.vstack, parts))
+        return replace(self.subset(np.arange(count)), unlabelled=unlabelled)
+
     def subset(self, rows: np.ndarray) -> "NewSamples":
         truth = None if self.truth is None else self.truth[rows]
         standards = None if self.standards is None else self.standards[rows]

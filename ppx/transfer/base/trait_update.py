@@ -123,6 +123,17 @@ class TraitPrior:
             np.outer(inputs @ self._departure, self._departure) * self.is_spectrum,
         ]
 
+    def usual_kernel(self, start: Rule, centred: np.ndarray) -> np.ndarray:
+        """Of `centred` inputs with each other, with each term at its middle size, and no bias."""
+        sizes = SLOPES[1], UNCERTAINTIES[1], LINEAR_SHARES[1], SHARE_VARIANCE
+        return np.tensordot(sizes, self.terms(start, centred), 1) @ centred.T
+
+    def inputs_of(self, values: np.ndarray) -> np.ndarray:
+        """Of reference samples, with the ridges' prediction standing in for the model's."""
+        inputs = np.pad(with_snv(values.astype(float)), ((0, 0), (1, 0)))
+        inputs[:, 0] = self.ridges.of(inputs)
+        return inputs
+
     def noises(self, error: float) -> np.ndarray:
         least = QUIETEST * max(min(error, self.error), 1e-3 * self.error)
         return np.geomspace(least, max(NOISIEST * self.error, self.variance / 2), N_NOISES)

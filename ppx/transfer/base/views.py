@@ -7,11 +7,11 @@ treatment, is a single linear rule on the spectrum and its SNV side by side.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
+from ppx.classifiers.base.bins import derivative_matrix
 from ppx.preprocess.snv import standard_normal
 from ppx.stats.classes import ClassStats
-from ppx.stats.roughness import RESOLUTION, is_spectrum
+from ppx.stats.roughness import is_spectrum
 from ppx.stats.tuning import standardisation
 
 
@@ -37,12 +37,10 @@ def views_of(values: np.ndarray) -> list[View]:
     plain, snv = slice(0, count), slice(count, 2 * count)
     if not is_spectrum(ClassStats.of(values, np.zeros(len(values)))):
         return [View(plain, np.diag(1 / standardisation(values)[1]))]
-    identity, first, second = np.eye(count), _derivative(count, 1), _derivative(count, 2)
+    identity, first, second = (
+        np.eye(count),
+        derivative_matrix(count, 1),
+        derivative_matrix(count, 2),
+    )
     treatments = (plain, identity), (plain, first), (plain, second), (snv, identity), (snv, first)
     return [View(*treatment) for treatment in treatments]
-
-
-def _derivative(count: int, order: int) -> np.ndarray:
-    """The second magnifies noise more, and is smoothed twice as widely."""
-    differences = np.diff(np.eye(count), order, axis=1)
-    return gaussian_filter1d(differences, order * count / RESOLUTION, axis=1)

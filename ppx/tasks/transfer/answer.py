@@ -1,0 +1,84 @@
+"""The answer of a `transfer` job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ppx.tasks.base.verdict import Table, Verdict
+from ppx.tasks.transfer.facts import TransferFacts
+
+NEAR = 1.25
+"""An error within a quarter of that of a model trained in place counts as enough."""
+NEAR_POINTS = 0.01
+"""An error rate may be this much higher still, since that of a model in place may be zero."""
+
+_NOUNS = {"labels": "new samples", "standards": "standards"}
+
+
+def samples_needed(facts: TransferFacts) -> int | None:
+    """The fewest from which on the score is near that of a model in place; None if none is."""
+    scores, needed = [facts.untransferred, *facts.scores], None
+    if _is_near(facts.untransferred, facts):
+        return 0
+    for count, score in reversed(list(zip([0, *facts.counts], scores, strict=True))):
+        if not _is_near(score, facts):
+            break
+        needed = count
+    return needed
+
+
+def _is_near(score: float, facts: TransferFacts) -> bool:
+    if facts.score_name == "rmse":
+        return score <= NEAR * facts.in_place
+    return 1 - score <= NEAR * (1 - facts.in_place) + NEAR_POINTS
+
+
+def score_text(score_name: str, score: float) -> str:
+    return f"{score:.3g}" if score_name == "rmse" else f"{score:.1%}"
+
+
+def score_title(score_name: str) -> str:
+    return "RMSE" if score_name == "rmse" else "accuracy"
+
+
+@dataclass(frozen=True, kw_only=True)
+class SamplesNeeded(Verdict):
+    """`needed` is 0 where no transfer is, and None where no tried count was enough."""
+
+    kind = "samples_needed"
+
+    needed: int | None
+    curve: TransferFacts
+
+    def sentence(self) -> str:
+        curve, noun = self.curve, _NOUNS[self.curve.evidence]
+        name, before = score_title(curve.score_name), self._text(curve.untransferred)
+        in_place = f"{self._text(curve.in_place)} trained in place"
+        if self.needed == 0:
+            return f"The model travels as it is: {name} {before}, against {in_place}."
+        count = self.needed or curve.counts[-1]
+        after = self._text(curve.scores[curve.counts.index(count)])
+        lead = f"It takes {count} {noun}" if self.needed else f"{count} {noun} fall short"
+        return f"{lead}: {name} {after}, against {before} with none and {in_place}."
+
+    def remedy(self) -> str:
+        if self.needed is None:
+            return "If that will not do, measure more and train a model in the new domain."
+        return ""
+
+    def table(self) -> Table:
+        curve = self.curve
+        rows = [["none", self._text(curve.untransferred), ""]]
+        for count, *scores in zip(curve.counts, curve.scores, curve.lows, curve.highs, strict=True):
+            score, low, high = map(self._text, scores)
+            rows.append([str(count), score, f"{low} to {high}"])
+        rows.append([f"{curve.n_in_place}, trained in place", self._text(curve.in_place), ""])
+        return Table([_NOUNS[curve.evidence], score_title(curve.score_name), "95% interval"], rows)
+
+    def remarks(self) -> Sequence[str]:
+        return [
+            "Enough means an error within a quarter of that of a model trained in place.",
+            "`ppx pick` chooses the samples, and `ppx adapt` makes the new model.",
+        ]
+
+    def _text(self, score: float) -> str:
+        return score_text(self.curve.score_name, score)
