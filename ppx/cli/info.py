@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ppx.cli.terminal import printable
+from ppx.data.band_runs import worded_bands
 from ppx.data.dataset import Dataset
 from ppx.data.geolocation import Geolocation, Swath
 from ppx.data.labels import label_choices, trait_choices
@@ -19,7 +20,7 @@ from ppx.errors import PpxError
 from ppx.gdal import projection_name
 from ppx.notes import collect_notes
 from ppx.reading.reading import read
-from ppx.wording import band_ranges, counted, dimensions, listed
+from ppx.wording import counted, dimensions, listed
 
 _MOST_CLASSES_SHOWN = 60
 """A screenful. The JSON lists them all."""
@@ -89,7 +90,11 @@ def _sections(data: Dataset, facts: dict[str, Any]) -> Iterator[tuple[str, list[
     else:
         yield "Spectra", [f"{data.n_samples:,}" + (f" ({lost:,} more left out)" if lost else "")]
     dropped = np.array(facts["dropped_bands"])
-    gone = f" ({len(dropped)} more left out: {band_ranges(dropped, None)})" if len(dropped) else ""
+    gone = (
+        f" ({len(dropped)} more left out: {worded_bands(dropped, None, 'index')})"
+        if len(dropped)
+        else ""
+    )
     yield "Bands", [f"{data.n_bands:,}{gone}"]
     yield "Wavenumbers" if data.axis.unit == "cm-1" else "Wavelengths", [_wavelengths(data)]
     quantity = f" ({data.origin.quantity})" if data.origin.quantity else ""

@@ -56,3 +56,18 @@ def worded_ranges(wavelengths: np.ndarray, mask: np.ndarray, unit: AxisUnit | bo
     ends = (np.unique(positions[run][[0, -1]].round()) for run in stretches(mask))
     ranges = listed("-".join(f"{end:.0f}" for end in pair) for pair in ends)
     return with_unit(ranges, unit, is_several=True)
+
+
+def worded_bands(bands: np.ndarray, wavelengths: np.ndarray | None, unit: AxisUnit) -> str:
+    """Ascending band numbers as runs, with their positions: "3-5 (430-450 nm), counted from 0"."""
+
+    def worded(run: np.ndarray) -> str:
+        ends = np.unique(run[[0, -1]])
+        numbers = "-".join(map(str, ends))
+        if wavelengths is None:
+            return numbers
+        positions = "-".join(f"{each:.5g}" for each in in_unit(wavelengths[ends], unit))
+        return f"{numbers} ({positions} {unit})"
+
+    runs = np.split(bands, np.flatnonzero(np.diff(bands) > 1) + 1)
+    return f"{listed(map(worded, runs), 8)}, counted from 0"

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppx.data.units import AxisUnit, in_unit
 from ppx.errors import PpxError
 
 _SIGMA_PER_FWHM = 1 / 2.3548
@@ -64,9 +65,10 @@ def same_wavelengths(first: ArrayLike, second: ArrayLike) -> bool:
     return a.shape == b.shape and bool(np.allclose(a, b, rtol=0, atol=_SAME_NM))
 
 
-def span(wavelengths: np.ndarray) -> str:
+def span(wavelengths: np.ndarray, unit: AxisUnit = "nm") -> str:
     """The range of some wavelengths, in words."""
-    return f"{wavelengths.min():.5g}-{wavelengths.max():.5g} nm"
+    positions = in_unit(wavelengths, unit)
+    return f"{positions.min():.5g}-{positions.max():.5g} {unit}"
 
 
 def _interpolation(source: np.ndarray, target: np.ndarray) -> np.ndarray:

@@ -63,8 +63,8 @@ def _on_one_scale(contents: Contents) -> Contents:
     )
     if split is None or split.factor is None or np.any(contents.offset):
         return contents
-    numbers = np.array([f"number {k + 1}" for k in range(len(stored))])
-    note(split.conversion(numbers if contents.sample_names is None else contents.sample_names))
+    ids = contents.sample_ids
+    note(split.conversion("sample " + ids if contents.sample_names is None else ids))
     is_moved = split.is_odd[:, None] & ~is_missing(stored, (*contents.fill, *USUAL_FILLS))
     values = np.where(is_moved, stored * split.factor, stored)
     return replace(contents, source=ArraySource(values), joined_scale=None)

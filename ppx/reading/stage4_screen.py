@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppx.data.band_runs import worded_bands
 from ppx.data.dataset import BLOCK_VALUES, Dataset
 from ppx.data.disk_arrays import places_of
 from ppx.data.sources import ArraySource, Source, band_extremes, rows_of
@@ -15,7 +16,7 @@ from ppx.progress import track
 from ppx.reading.base.contents import USUAL_FILLS, Contents, is_missing
 from ppx.reading.base.sources import BandSource, measured, pixels_of
 from ppx.threads import in_threads
-from ppx.wording import band_ranges, counted, listed
+from ppx.wording import counted, listed
 
 MOST_FILLED = 0.1
 """The share of a table's spectrum that may be interpolated: a noisy end, or the water bands."""
@@ -272,7 +273,7 @@ def _valid_samples(contents: Contents, survey: Survey, name: str) -> np.ndarray:
             + (f"; {partly:,} of them lack only some bands." if partly else ".")
         )
     elif len(lost := np.flatnonzero(~is_valid & is_wanted)):
-        names = lost + 1 if contents.sample_names is None else contents.sample_names[lost]
+        names = contents.sample_ids[lost]
         note(
             f"Left out {counted(len(lost), 'spectrum')}, empty or with more than {most} missing "
             f"values: {'number ' * (contents.sample_names is None)}{listed(names, 4)}."
@@ -323,5 +324,5 @@ def _interpolated(contents: Contents, survey: Survey, positions: np.ndarray) -> 
 
 def note_dropped(contents: Contents, bands: np.ndarray, reason: str) -> None:
     if len(bands):
-        ranges = band_ranges(bands, contents.wavelengths)
+        ranges = worded_bands(bands, contents.wavelengths, contents.shown_unit)
         note(f"Left out {counted(len(bands), 'band')} {reason}: {ranges}.")

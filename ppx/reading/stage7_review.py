@@ -4,6 +4,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.data.scales import even_rows
+from ppx.data.units import worded_positions
 from ppx.notes import note
 from ppx.reading.base.mixed_scales import scale_split
 from ppx.reading.base.non_spectral_rows import (
@@ -30,11 +31,11 @@ def review(data: Dataset) -> None:
     if data.scene_shape:  # one stretch from the middle, so that a large scene is not read again
         first = max(0, data.n_samples - len(rows) // 16) // 2
         rows = np.arange(first, min(data.n_samples, first + max(100, len(rows) // 16)))
-    spectra, names = data.take(rows), _names(data, rows)
-    _note_slips(data, spectra, names)
+    spectra = data.take(rows)
+    _note_slips(data, spectra, rows)
     if data.scene_shape is not None or len(rows) < 2:
         return
-    is_counter = counters(spectra)
+    names, is_counter = _names(data, rows), counters(spectra)
     is_axis = _axes(data, spectra) & ~is_counter
     for what, found in (
         ("a count of the bands", is_counter),
@@ -42,20 +43,18 @@ def review(data: Dataset) -> None:
         ("a summary of the others", _summaries(spectra) & (len(rows) == data.n_samples)),
     ):
         if found.any():
-            remedy = "Remove it" if data.sample_names is None else "dataset.exclude leaves it out"
-            note(f"Looks like {what}, not a spectrum: {listed(names[found])}. {remedy} if so.")
+            note(
+                f"Looks like {what}, not a spectrum: {listed(names[found])}. If so, set "
+                f"{data.setting_to_exclude(rows[found])}"
+            )
     is_plain = ~(is_counter | is_axis)
     if is_plain.sum() > 1 and (split := scale_split(thinned(spectra[is_plain]), are_single=True)):
         note(f"Some spectra seem to be on another scale: {split.contrast(names[is_plain])}.")
 
 
 def _names(data: Dataset, rows: np.ndarray) -> np.ndarray:
-    if data.sample_names is not None:
-        return data.sample_names[rows]
-    if data.scene_shape is None:
-        return np.array([f"number {position + 1}" for position in data.positions[rows]])
-    places = zip(*np.divmod(data.positions[rows], data.scene_shape[1]), strict=True)
-    return np.array([f"pixel ({row}, {column})" for row, column in places])
+    ids = data.sample_ids(rows)
+    return ids if data.sample_names is not None else "sample " + ids
 
 
 def _axes(data: Dataset, spectra: np.ndarray) -> np.ndarray:
@@ -86,24 +85,25 @@ def _summaries(spectra: np.ndarray) -> np.ndarray:
     return found
 
 
-def _note_slips(data: Dataset, spectra: np.ndarray, names: np.ndarray) -> None:
+def _note_slips(data: Dataset, spectra: np.ndarray, rows: np.ndarray) -> None:
     """A lost decimal mark is a leap by 100 or 1,000 between bands that agree in other places."""
-    logs = np.log10(np.where(spectra > 1e-30, spectra, np.nan).astype(np.float32))
-    steps = np.diff(logs, axis=1)
-    is_leap = (np.abs(np.abs(steps) - 2) < _ALIKE) | (np.abs(np.abs(steps) - 3) < _ALIKE)
-    if not is_leap.any():
+    values = spectra.astype(np.float32)
+    values[values <= 1e-30] = np.nan
+    steps = np.abs(np.diff(np.log10(values, out=values), axis=1))
+    if not np.any(steps > 2 - _ALIKE):
         return
-    is_smooth = is_leap | (np.abs(steps) < _ALIKE)
+    is_leap = (np.abs(steps - 2) < _ALIKE) | (np.abs(steps - 3) < _ALIKE)
+    is_smooth = is_leap | (steps < _ALIKE)
     padded = np.pad(is_smooth, ((0, 0), (2, 2)), constant_values=True)
     around = np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1).all(axis=2)
     found = is_leap & around & (is_smooth.mean(axis=0) > 0.8)
     if not found.any():
         return
     row, band = np.argwhere(found)[0]
-    where = f"{data.wavelengths[band]:g} nm" if data.has_wavelengths else f"band {data.bands[band]}"
+    where = worded_positions(data.wavelengths[band], data.axis.unit)
     note(
         f"Values lie 100 or 1,000 times off their neighbours in "
-        f"{counted(int(found.any(axis=1).sum()), 'spectrum')}: in {names[row]}, "
+        f"{counted(int(found.any(axis=1).sum()), 'spectrum')}: in {_names(data, rows[[row]])[0]}, "
         f"{spectra[row, band]:.6g} at {where} is followed by {spectra[row, band + 1]:.6g}. Was a "
         "decimal mark lost, or are two units mixed? Mend the file if so."
     )

@@ -13,6 +13,7 @@ from ppx.data.geolocation import Geolocation
 from ppx.data.georeference import Georeference
 from ppx.data.identity import table_ids
 from ppx.data.sources import ArraySource, Source
+from ppx.data.units import AxisUnit
 from ppx.errors import PpxError
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.sources import Cube, CubeSource
@@ -206,6 +207,11 @@ class Contents:
     @property
     def values(self) -> np.ndarray:
         return self.measurements(self.source(0, self.n_samples))
+
+    @property
+    def shown_unit(self) -> AxisUnit:
+        """The unit in which messages give the bands' positions, once those are in nm."""
+        return "cm-1" if self.came_in_wavenumbers else "nm"
 
     @property
     def sample_ids(self) -> np.ndarray:

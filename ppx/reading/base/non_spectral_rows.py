@@ -56,12 +56,14 @@ def summarises(row: np.ndarray, others: np.ndarray, is_named: bool) -> bool:
     """
     if len(others) < (2 if is_named else 3):
         return False
-    known = np.isfinite(row) & np.isfinite(others).all(axis=0)
-    row, others = row[known], others[:, known]
+    known = np.isfinite(row) & np.isfinite(others.sum(axis=0))
+    if not known.all():
+        row, others = row[known], others[:, known]
     mean, sd = others.mean(axis=0), others.std(axis=0, ddof=1)
     if len(row) < (2 if is_named else 8) or not (spread := sd.mean()):
         return False
-    statistics = [mean, sd, others.std(axis=0), others.sum(axis=0)]
+    n = len(others)
+    statistics = [mean, sd, sd * np.sqrt((n - 1) / n), n * mean]
     if is_named:
         from scipy.special import stdtrit
 

@@ -37,6 +37,8 @@ def _either(first: object, second: object) -> object:
 
 
 def check_known(options: Options) -> None:
+    if options.keys() <= {*_OF_ANY_FILE, "signatures"}:
+        return  # without a look at every format
     known = {*_OF_ANY_FILE, *format_settings()}
     for key in options.keys() - known - {"signatures"}:
         raise PpxError(f"There is no setting dataset.{key}. {suggest(key, sorted(known))}")

@@ -7,6 +7,7 @@ from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.limits import check_limit
 
+_RAW_SUFFIXES = ("", ".img", ".dat", ".raw", ".bin", ".bsq", ".bil", ".bip")
 _AS_WINDOWS = "ppx.windows-1252"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,10 +22,7 @@ def read_lines(path: Path, limit: int, encoding: str | None = None) -> list[str]
     check_limit(path, path.stat().st_size, limit, "bytes of text")
     data = path.read_bytes()
     if data[:4096].rstrip(b"\0").count(0) > 4 and not _wide_encoding(data):
-        raise PpxError(
-            f"{path.name} is neither text nor a format that ppx knows. If it is a raw image, put "
-            "its ENVI header (.hdr) beside it."
-        )
+        raise _not_text(path)
     text = decoded_text(path, data, encoding).rstrip("\0\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
@@ -32,6 +30,18 @@ def read_lines(path: Path, limit: int, encoding: str | None = None) -> list[str]
     for unwanted, wanted in (("\ufeff", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")):
         text = text.replace(unwanted, wanted)
     return text.split("\n")
+
+
+def _not_text(path: Path) -> PpxError:
+    if path.suffix.lower() in _RAW_SUFFIXES:
+        return PpxError(
+            f"{path.name} is neither text nor a format that ppx knows. If it is a raw image, put "
+            "its ENVI header (.hdr) beside it."
+        )
+    return PpxError(
+        f"{path.name} is damaged, or is of a format that ppx does not know: it is not text. Copy "
+        "it again, or export it as CSV."
+    )
 
 
 def head_of(path: Path, size: int = 4096) -> bytes:

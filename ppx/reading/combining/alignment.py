@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ppx.data.band_runs import worded_bands
 from ppx.data.resampling import resampling_matrix, same_wavelengths, shared_bands, span
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.reading.base.contents import USUAL_FILLS, Contents
 from ppx.reading.base.mixed_scales import scale_split
-from ppx.wording import band_ranges, counted, listed
+from ppx.wording import counted, listed
 
 LEAST_SHARED = 0.8
 """The share of the usual bands that a file must cover, so that the others lose few."""
@@ -100,7 +101,7 @@ def _common_bands(
     if moved:
         note(f"Resampled to the wavelengths of {first}: {listed(moved)}.")
     if len(lost := np.flatnonzero(_good_bands(usual) & ~shared)):
-        ranges = band_ranges(lost, usual.wavelengths)
+        ranges = worded_bands(lost, usual.wavelengths, usual.shown_unit)
         note(f"Left out {counted(len(lost), 'band')} that not every file covers: {ranges}.")
     return first, shared, mappings
 
@@ -142,7 +143,11 @@ def _spacing(part: Contents) -> float:
 
 
 def _grid(part: Contents) -> str:
-    where = "with no wavelengths" if part.wavelengths is None else f"at {span(part.wavelengths)}"
+    where = (
+        "with no wavelengths"
+        if part.wavelengths is None
+        else f"at {span(part.wavelengths, part.shown_unit)}"
+    )
     return f"{counted(part.n_bands, 'band')} {where}"
 
 

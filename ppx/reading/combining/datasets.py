@@ -112,6 +112,7 @@ def _as_contents(data: Dataset) -> Contents:
         data.wavelengths if data.has_wavelengths else None,
         good_bands=np.isin(np.arange(width), places),
         quantity=data.origin.quantity,
+        came_in_wavenumbers=data.axis.came_in_wavenumbers,
     )
 
 

@@ -86,5 +86,8 @@ def _warn_of_copies(data: Dataset, is_test: np.ndarray) -> None:
     if n_copies and data.n_bands > 5:
         caveat(
             f"The figure is likely to be optimistic: the training data hold {n_copies:,} of the "
-            f"{int(is_test.sum()):,} test spectra too."
+            f"{int(is_test.sum()):,} test spectra too.",
+            "Take the copies out of one of the two files.",
+            kind="test_copies",
+            n_copies=n_copies,
         )

@@ -1,6 +1,7 @@
 """A folder of instrument files, or of tables with one spectrum each."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -24,6 +25,8 @@ from ppx.reading.formats.recognition import format_of
 from ppx.registry import Entry, register
 from ppx.wording import counted, listed
 
+_ENDINGS = re.compile(r"(\.\d{1,3})?(\.[A-Za-z]\w{0,3})*$")
+"""As in `a.0`, `a.0.dpt` and `a.asd.txt`."""
 _MOST_TABLE_BYTES = 4 * 10**6
 """A table larger than this holds more than one spectrum, and is not opened to find that out."""
 
@@ -76,8 +79,10 @@ def folder_contents(
     path: Path, files: Mapping[str, Path], formats: Mapping[str, Entry], options: Options
 ) -> Contents:
     """Scans that are left out keep an empty row, so that a list of labels still fits."""
-    scans = read_scans(path, files, formats, options)
-    if strays := [name for name in files if name not in scans]:
+    exports = _exports(formats)
+    originals = {name: entry for name, entry in formats.items() if name not in exports}
+    scans = read_scans(path, files, originals, options)
+    if strays := [name for name in files if name not in scans and name not in exports]:
         note(f"Skipped {counted(len(strays), 'file')} of {path.name}: {listed(strays)}.")
     sizes = [scan.n_samples for scan in scans.values()]
     is_unwanted = _unwanted(scans, options)
@@ -148,6 +153,21 @@ def _spectrum_files(files: Mapping[str, Path], formats: Mapping[str, Entry]) -> 
         return scans
     tables = [name for name, entry in formats.items() if "sheets" in entry.traits]
     return [name for name in tables if files[name].stat().st_size < _MOST_TABLE_BYTES]
+
+
+def _exports(formats: Mapping[str, Entry]) -> set[str]:
+    """Labs keep `a.csv` beside `a.sp`, which is one sample twice. The binary file stays."""
+    namesakes = defaultdict(list)
+    for name, entry in formats.items():
+        if entry.traits.get("scan"):
+            namesakes[_ENDINGS.sub("", name)].append(name)
+    exports = []
+    for alike in namesakes.values():
+        original = min(alike, key=lambda name: "encoding" in formats[name].settings)
+        exports += [name for name in alike if formats[name] is not formats[original]]
+    if exports:
+        note(f"Taken to be exports of the files beside them, and not read: {listed(exports)}.")
+    return set(exports)
 
 
 def _scan(file: Path, entry: Entry, options: Options) -> Contents:

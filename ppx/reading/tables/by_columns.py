@@ -146,7 +146,7 @@ def _check_none_skipped(grid: Grid, rows: np.ndarray, axis: int | None) -> None:
             f"{grid.path.name}, line {grid.lines[row]}: '{cell}' is not a wavelength. Mend or "
             "remove that line."
         )
-    filled_length = np.array([grid.filled_length(row) for row in rows])
+    filled_length = grid.filled_lengths[rows]
     usual = np.median(grid.lengths[rows])
     if (
         np.all(np.diff(filled_length) <= 0) and np.sum(filled_length > usual) > 1

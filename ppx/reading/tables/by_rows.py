@@ -13,7 +13,7 @@ from ppx.reading.base.titles import is_title, named_columns, title_key
 from ppx.reading.base.wavelengths import names_wavelengths, unit_in
 from ppx.reading.tables import guesses
 from ppx.reading.tables.axis import Series, is_axis, series_in, span_of
-from ppx.reading.tables.grid import Grid
+from ppx.reading.tables.grid import Grid, block_of
 from ppx.reading.tables.own_axes import like_axis, on_one_axis
 from ppx.wording import counted, listed, shortened
 
@@ -32,7 +32,9 @@ def spectra_in_rows(
     elif header is not None:
         _check_lengths(grid, header, rows, series.places[-1])
     check_cells(grid, rows, series.places)
-    is_other = (grid.is_text | grid.is_number)[rows].any(axis=0) | (np.array(titles) != "")
+    is_other, every = np.array(titles) != "", np.arange(grid.width)
+    for is_filled in (grid.is_text, grid.is_number):
+        is_other |= block_of(is_filled, rows, every).any(axis=0)
     others = np.setdiff1d(np.flatnonzero(is_other), series.places)
     titles = [titles[k] or f"column_{k + 1}" for k in others]
     columns = named_columns(titles, grid.text(rows, others).T)
@@ -40,11 +42,11 @@ def spectra_in_rows(
     if has_wavelengths:
         _check_no_repeats(grid, series)
     stated = (unit_in(title) for title in titles if names_wavelengths(title))
-    is_numeric = np.isfinite(grid.numbers[np.ix_(rows, others)]).mean(axis=0) > 0.5
+    is_numeric = np.isfinite(block_of(grid.numbers, rows, others)).mean(axis=0) > 0.5
     if numeric := list(compress(titles, is_numeric)):
         note(f"These columns of numbers are not taken as bands: {listed(numeric)}.")
     contents = Contents.of_spectra(
-        grid.numbers[np.ix_(rows, series.places)],
+        block_of(grid.numbers, rows, series.places),
         wavelengths=series.values if has_wavelengths else None,
         unit=series.unit or next(stated, None),
         columns=columns,
@@ -98,15 +100,17 @@ def check_cells(
     grid: Grid, rows: np.ndarray, columns: np.ndarray, may_end_early: bool = False
 ) -> None:
     """Refuse text among the values, and a row that ends early, whose cells may have shifted."""
-    for k, j in np.argwhere(grid.is_text[np.ix_(rows, columns)])[:1]:
+    is_text = block_of(grid.is_text, rows, columns)
+    if is_text.any():
+        k, j = np.argwhere(is_text)[0]
         raise PpxError(
             f"{grid.path.name}, line {grid.lines[rows[k]]}, column {columns[j] + 1}: "
             f"'{shortened(grid.row(rows[k])[columns[j]])}' is not a number. Mend or empty the cell."
         )
     if may_end_early:
         return
-    has_values = np.isfinite(grid.numbers[np.ix_(rows, columns)]).any(axis=1)
-    for row in rows[has_values & (grid.lengths[rows] <= columns.max())][:1]:
+    short = rows[grid.lengths[rows] <= columns.max()]
+    for row in short[np.isfinite(block_of(grid.numbers, short, columns)).any(axis=1)][:1]:
         raise PpxError(
             f"{grid.path.name}, line {grid.lines[row]} has {grid.lengths[row]} cells, where "
             f"{columns.max() + 1} are expected. Is the file cut short, or a separator missing?"
@@ -173,12 +177,12 @@ def _is_code(column: np.ndarray, inner: np.ndarray) -> bool:
 def _sample_rows(grid: Grid, first: int, header: int | None, bands: np.ndarray) -> np.ndarray:
     """The rows from `first` on, less remarks, units and repeated headers."""
     rows = np.arange(first, len(grid.rows))
-    n_numbers = np.isfinite(grid.numbers[first:, bands]).sum(axis=1)
-    is_other = (n_numbers == 0) & grid.is_text[first:, bands].any(axis=1)
+    has_numbers = np.isfinite(block_of(grid.numbers, rows, bands)).any(axis=1)
+    is_other = ~has_numbers & block_of(grid.is_text, rows, bands).any(axis=1)
     if header is not None:
-        is_other |= np.array([grid.rows[row] == grid.rows[header] for row in rows], dtype=bool)
-    for k in np.flatnonzero(n_numbers == 0):  # with an id, it stays as an empty spectrum
-        is_outside = not n_numbers[:k].any() or not n_numbers[k:].any()
+        is_other |= _repeats_of(grid, header, rows, bands[0])
+    for k in np.flatnonzero(~has_numbers):  # with an id, it stays as an empty spectrum
+        is_outside = not has_numbers[:k].any() or not has_numbers[k:].any()
         is_other[k] |= grid.rows[rows[k]].startswith("#") or (
             is_outside and grid.lengths[rows[k]] <= bands.max()
         )
@@ -191,6 +195,16 @@ def _sample_rows(grid: Grid, first: int, header: int | None, bands: np.ndarray) 
             f"{listed(grid.lines[skipped])}."
         )
     return np.array(kept)
+
+
+def _repeats_of(grid: Grid, header: int, rows: np.ndarray, band: int) -> np.ndarray:
+    """A mask of the `rows` that are the header again, as where files were put end to end."""
+    values, heading = grid.numbers[rows, band], grid.numbers[header, band]
+    is_alike = np.isnan(values) if np.isnan(heading) else values == heading
+    is_alike &= grid.is_text[rows, band] == grid.is_text[header, band]
+    text = grid.rows[header]
+    is_alike[is_alike] = [grid.rows[row] == text for row in rows[is_alike]]
+    return is_alike
 
 
 def _titles(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
@@ -207,7 +221,7 @@ def _titles(grid: Grid, header: int, rows: np.ndarray) -> list[str]:
 def _lacks_first_title(grid: Grid, header: int, rows: np.ndarray, series: Series) -> bool:
     """R writes no title above its row names, so every title stands one column early."""
     length = grid.filled_length(header)
-    if grid.lengths[header] != length or max(map(grid.filled_length, rows)) != length + 1:
+    if grid.lengths[header] != length or grid.filled_lengths[rows].max() != length + 1:
         return False
     names = grid.text(rows, [0])[:, 0]
     first = grid.numbers[rows, 0]

@@ -7,6 +7,8 @@ silence; `csv.Sniffer` takes decimal commas for separators. So `csv` only splits
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -18,7 +20,10 @@ from ppx.reading.base.notation import is_number, notation_of
 from ppx.reading.base.text import read_lines
 from ppx.reading.tables import guesses
 from ppx.reading.tables.grid import Grid
+from ppx.reading.tables.large import FileRows, IrregularError, large_grid, line_bounds, sampled
 
+LARGE_BYTES = 3 * 10**6
+"""From this size, the fast parser repays the time of its import."""
 _SEPARATORS = "\t;|,"
 _NONE = "\0"
 _GEOMETRY = re.compile(r"(point|linestring|polygon) ?z?m? ?\(+ ?-?[\d.]+ -?\d", re.IGNORECASE)
@@ -29,6 +34,9 @@ _LEGEND = re.compile(
 
 
 def delimited_grid(path: Path, encoding: str | None = None, decimal: str | None = None) -> Grid:
+    if LARGE_BYTES < path.stat().st_size <= TEXT_BYTES:
+        with suppress(IrregularError, csv.Error):
+            return _large_grid(path, encoding, decimal)
     lines = read_lines(path, TEXT_BYTES, encoding)
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], flags=re.IGNORECASE)
     if declared:
@@ -45,6 +53,20 @@ def delimited_grid(path: Path, encoding: str | None = None, decimal: str | None 
         separator = _NONE  # only the title has words
     rows = _rows(path, lines, separator)
     return Grid.of(path, rows, lambda cells: notation_of(path, cells, separator, decimal))
+
+
+def _large_grid(path: Path, encoding: str | None, decimal: str | None) -> Grid:
+    starts, stops, numbers = line_bounds(path)
+    rows = FileRows(path, encoding, starts, stops, _NONE)
+    first, *sample = (rows.decoded(rows.line(row)) for row in (0, *sampled(len(rows))))
+    separator = _separator(sample)
+    is_in_characters = separator == "|" and encoding  # as in Shift JIS
+    is_declared = first.lower().lstrip('"').startswith("sep=")
+    if separator not in _SEPARATORS or is_in_characters or is_declared:
+        raise IrregularError
+    if any(_LEGEND.fullmatch(rows.decoded(rows.line(row))[:500]) for row in range(len(rows))[:10]):
+        raise IrregularError
+    return large_grid(replace(rows, separator=separator), numbers, decimal)
 
 
 def _with_legend_as_header(lines: list[str], separator: str) -> list[str]:

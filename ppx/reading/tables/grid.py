@@ -14,7 +14,7 @@ from ppx.reading.base.limits import CELLS, check_limit
 from ppx.reading.base.notation import Notation, evident_notation, notation_of
 from ppx.reading.tables import guesses
 
-_JOINT = "\0"
+JOINT = "\0"
 _SAMPLED_CELLS = 6000
 
 
@@ -23,11 +23,13 @@ class Grid:
     """The rows that are not blank. Each is kept as one string, a tenth of the size of its cells."""
 
     path: Path
-    rows: list[str]
+    rows: Sequence[str]
     lines: np.ndarray
     """Each row's line in the file, from 1."""
     lengths: np.ndarray
     """The cells that each row was written with, blank ones included."""
+    filled_lengths: np.ndarray
+    """The number of each row's last cell that is not blank."""
     numbers: np.ndarray
     """NaN where a cell is empty or text."""
     is_text: np.ndarray
@@ -43,23 +45,25 @@ class Grid:
         """From rows of text with their lines. `notation_for` is shown a sample of the cells."""
         rows, lines, lengths, width = [], [], [], 0
         for line, cells in numbered_rows:
-            row = _JOINT.join(cells).rstrip(_JOINT + " ")
-            if row.strip(_JOINT + " \t\xa0"):
+            row = joined_cells(cells)
+            if row.strip(JOINT + " \t\xa0"):
                 rows.append(row)
                 lines.append(line)
                 lengths.append(len(cells))
-                width = max(width, row.count(_JOINT) + 1)
+                width = max(width, row.count(JOINT) + 1)
                 check_limit(path, len(rows) * width, CELLS, "cells or more")
         if not rows:
             raise PpxError(f"{path.name} is empty.")
-        notation = notation_for(_sample(rows, width))
+        notation = notation_for(cell_sample(rows, width))
         numbers, is_text = np.full((len(rows), width), np.nan), np.zeros((len(rows), width), bool)
+        filled = np.array([row.count(JOINT) + 1 for row in rows])
         for k, row in enumerate(rows):
-            values = notation.numbers(row.split(_JOINT))
-            numbers[k, : len(values)] = values  # None becomes NaN
-            for column in np.flatnonzero(np.isnan(numbers[k, : len(values)])):
-                is_text[k, column] = values[column] is None
-        return cls(path, rows, np.array(lines), np.array(lengths), numbers, is_text, notation)
+            numbers[k, : filled[k]], is_text[k, : filled[k]] = parse_cells(
+                row.split(JOINT), notation
+            )
+        return cls(
+            path, rows, np.array(lines), np.array(lengths), filled, numbers, is_text, notation
+        )
 
     @classmethod
     def of_values(
@@ -84,15 +88,20 @@ class Grid:
         return ~np.isnan(self.numbers)
 
     @cached_property
+    def n_numbers(self) -> np.ndarray:
+        """In each row."""
+        return np.count_nonzero(self.is_number, axis=1)
+
+    @cached_property
     def wide_rows(self) -> np.ndarray:
         """The rows that are about as full as the table's own: not titles, remarks or footers."""
-        filled = (self.is_number | self.is_text).sum(axis=1)
+        filled = self.n_numbers + np.count_nonzero(self.is_text, axis=1)
         order = np.sort(filled)
         usual = order[np.searchsorted(np.cumsum(order), order.sum() / 2)]  # the median cell's row
         return np.flatnonzero(filled >= guesses.FULL_ROW_SHARE * usual)
 
     def row(self, index: int) -> list[str]:
-        cells = [cell.strip() for cell in self.rows[index].split(_JOINT)]
+        cells = [cell.strip() for cell in self.rows[index].split(JOINT)]
         return cells + [""] * (self.width - len(cells))
 
     def column(self, index: int) -> list[str]:
@@ -103,7 +112,7 @@ class Grid:
         rows, columns = list(rows), list(columns)
         cells = np.full((len(rows), len(columns)), "", dtype=object)
         for k, row in enumerate(rows if columns else []):
-            parts = self.rows[row].split(_JOINT, max(columns) + 1)
+            parts = self.rows[row].split(JOINT, max(columns) + 1)
             cells[k] = [parts[column].strip() if column < len(parts) else "" for column in columns]
         return cells
 
@@ -112,8 +121,28 @@ class Grid:
         return np.array([f"{self.path.name}, line {n}" for n in self.lines[rows]], dtype=object)
 
     def filled_length(self, index: int) -> int:
-        """The number of a row's last cell that is not blank."""
-        return self.rows[index].count(_JOINT) + 1
+        return int(self.filled_lengths[index])
+
+
+def _as_run(indices: np.ndarray) -> np.ndarray | slice:
+    if len(indices) and np.all(np.diff(indices) == 1):
+        return slice(indices[0], indices[-1] + 1)
+    return indices
+
+
+def joined_cells(cells: Sequence[str]) -> str:
+    """A row as a grid keeps it: without the blank cells at its end."""
+    return JOINT.join(cells).rstrip(JOINT + " ")
+
+
+def parse_cells(cells: Sequence[str], notation: Notation) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's number or NaN, and a mask of the cells that are text."""
+    values = notation.numbers(cells)
+    numbers = np.array(values, dtype=float)  # None becomes NaN
+    is_text = np.isnan(numbers)
+    for column in np.flatnonzero(is_text).tolist():
+        is_text[column] = values[column] is None
+    return numbers, is_text
 
 
 def cell_value(cell: object) -> str | float:
@@ -137,8 +166,16 @@ def _mark_by_neighbours(rows: Sequence[Sequence[str | float]]) -> str | None:
     return "comma" if len(ratios) > 2 and 0.2 < np.median(ratios) < 5 else None
 
 
-def _sample(rows: list[str], width: int) -> list[str]:
+def cell_sample(rows: Sequence[str], width: int) -> list[str]:
     """Cells from all over the table."""
     chosen = rows[:: max(1, len(rows) // 60)]
     step = max(1, len(chosen) * width // _SAMPLED_CELLS)
-    return [cell for k, row in enumerate(chosen) for cell in row.split(_JOINT)[k % step :: step]]
+    return [cell for k, row in enumerate(chosen) for cell in row.split(JOINT)[k % step :: step]]
+
+
+def block_of(values: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Some rows and columns of a grid's array. Where both are runs, it is a view and no copy."""
+    own_rows, own_columns = _as_run(rows), _as_run(columns)
+    if isinstance(own_columns, slice):
+        return values[own_rows, own_columns]
+    return values[np.ix_(rows, columns)]

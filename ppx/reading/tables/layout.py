@@ -125,7 +125,7 @@ def _direction(grid: Grid, across: Finding | None, down: Finding | None) -> Dire
 
 def _without_axis_column(grid: Grid, across: Finding | None) -> Direction | None:
     if across is None:
-        is_one_column = grid.is_number.sum(axis=1).max() == 1 and not grid.is_text[-1].any()
+        is_one_column = grid.n_numbers.max() == 1 and not grid.is_text[-1].any()
         return "columns" if is_one_column else "rows"
     if across.evidence > Evidence.NUMBERED:
         return "rows"
@@ -261,7 +261,8 @@ def _axis_column(grid: Grid, is_wanted: bool) -> Finding | None:
     """The best band axis among the first columns, the last, and any titled as wavelengths."""
     titles = [(k, cell) for row in grid.wide_rows[:3] for k, cell in enumerate(grid.row(row))]
     titled = [k for k, cell in titles if cell[:1] not in "0123456789" and names_wavelengths(cell)]
-    occupied = np.flatnonzero((grid.is_number | grid.is_text).mean(axis=0) > 0.5).tolist()
+    n_filled = np.count_nonzero(grid.is_number, axis=0) + np.count_nonzero(grid.is_text, axis=0)
+    occupied = np.flatnonzero(n_filled > len(grid.rows) / 2).tolist()
     candidates = dict.fromkeys([*titled[:4], *occupied[:2], *occupied[-1:]])
     found = [_as_axis(grid, column, is_wanted) for column in candidates]
     return max(filter(None, found), key=lambda finding: finding.evidence, default=None)
@@ -281,8 +282,10 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
         series.could_be_wavelengths or series.values.min() >= guesses.LEAST_HEADING_NM
     ):
         return Finding(column, series, Evidence.STATED if is_in_order else Evidence.COUNTED)
-    has_text = np.delete(grid.is_text[series.places], column, axis=1).mean(axis=0) > 0.5
-    if not is_in_order or (has_text.any() and series.evidence < Evidence.STATED and not is_wanted):
+    if not is_in_order:
+        return None
+    has_text = np.delete(grid.is_text[series.places].mean(axis=0), column) > 0.5
+    if has_text.any() and series.evidence < Evidence.STATED and not is_wanted:
         return None
     if is_stated or any(_BANDS.fullmatch(text) for text in (*titles[-1:], series.words)):
         return Finding(column, series, max(series.evidence, Evidence.LIKELY))
@@ -312,7 +315,7 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
 
 def _main_run(grid: Grid, series: Series) -> Series:
     """Without the numbers of title lines, which other text parts from the table."""
-    n_numbers = grid.is_number.sum(axis=1)
+    n_numbers = grid.n_numbers
     is_remark = grid.is_text.any(axis=1) & (n_numbers < np.median(n_numbers[series.places]) / 2)
     blocks = np.cumsum(is_remark)[series.places]
     is_above = blocks < np.bincount(blocks).argmax()

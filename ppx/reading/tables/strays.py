@@ -74,7 +74,7 @@ def _summaries(contents: Contents, values: np.ndarray) -> np.ndarray:
         for row in np.flatnonzero(is_named & ~found)[-_MOST_NAMED:]:
             groups = _summed_up(row, is_named, columns, holding)
             found[row] = any(summarises(some[row], some[rows], True) for rows in groups)
-    found[~found] = outer_summaries(values[~found])
+    found[~found] = outer_summaries(some[~found])
     return found
 
 
