@@ -41,7 +41,7 @@ def main(args: Namespace) -> int:
     for title, lines in _sections(data, facts):
         for number, line in enumerate(lines):
             print(printable(f"  {'' if number else title:<13}{' '.join(line.splitlines())}"))
-    print(printable(f"\nTry next:\n  {facts['next']}"))
+    print(printable(f"\nTry next:\n  {_look_command(args)}\n  {facts['next']}"))
     return 0
 
 
@@ -165,6 +165,21 @@ def _classes(data: Dataset, counts: dict[str, int]) -> list[str]:
     return [*lines[:-hidden], f"  and {hidden:,} more"] if hidden > 0 else lines
 
 
+def _look_command(args: Namespace) -> str:
+    words = ["ppx", "look", str(args.file)]
+    if args.trait:
+        words += ["--trait", args.trait[0]]
+    return _with_flags(words, args.labels, args)
+
+
+def _with_flags(words: list[str], labels: object, args: Namespace) -> str:
+    """A command that reads the data as this one did."""
+    flags = {"--labels": labels, "--groups": args.groups, "--mask": args.mask}
+    given = [word for flag, value in flags.items() if value for word in (flag, str(value))]
+    plugins = [word for file in args.plugin for word in ("--plugin", str(file))]
+    return shlex.join([*words, *given, *plugins, *args.overrides])
+
+
 def _next_command(data: Dataset, args: Namespace) -> str:
     """Predict a trait or classes where there are any, detect with a mask, and else explore."""
     labels, n_classes = args.labels, len(data.class_names)
@@ -184,6 +199,4 @@ def _next_command(data: Dataset, args: Namespace) -> str:
         return shlex.join(["ppx", "run", *words])
     else:
         words = ["task=explore", "--data", str(args.file)]
-    for flag, value in (("--labels", labels), ("--groups", args.groups), ("--mask", args.mask)):
-        words += [flag, str(value)] if value else []
-    return shlex.join(["ppx", "run", *words, *getattr(args, "overrides", ())])
+    return _with_flags(["ppx", "run", *words], labels, args)

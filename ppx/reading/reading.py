@@ -25,7 +25,7 @@ from ppx.reading.stage3_settle import settled, with_quantity
 from ppx.reading.stage4_screen import screened
 from ppx.reading.stage5_match.marks import matched
 from ppx.reading.stage6_label.attach import attached
-from ppx.reading.stage6_label.exclusion import without_excluded
+from ppx.reading.stage6_label.exclusion import with_clear_ids, without_excluded
 from ppx.reading.stage6_label.replicates import averaged
 from ppx.reading.stage7_review import review
 
@@ -110,6 +110,7 @@ def through_stages(path: object, request: Request) -> Dataset:
         data, tiles, marks = matched(data, tiles, request.flags, request.needed, options)
         replicates = marks.get("average")
         averaged_names = replicates and replicates.values
+        data = with_clear_ids(data, request.is_test, will_be_averaged=bool(replicates))
         data = without_excluded(data, tiles, exclusion, averaged_names, request.is_test)
         data = attached(data, marks, are_classes=request.classes is not None)
         review(data)

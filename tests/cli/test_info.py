@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import subprocess
 import sys
@@ -6,7 +7,7 @@ import sys
 import numpy as np
 
 from ppx.cli.main import main
-from tests.reading.samples import cube, table_rows, write_envi, write_rows
+from tests.reading.samples import SPECTRA, WAVELENGTHS, cube, table_rows, write_envi, write_rows
 
 
 def test_a_scene_is_described_with_what_was_dropped(tmp_path, capsys):
@@ -53,3 +54,14 @@ def test_info_on_a_table_loads_no_slow_library(tmp_path):
     modules = set(output.decode().splitlines()[-1].split())
     assert "numpy" in modules
     assert not modules & {"jax", "sklearn", "scipy", "pandas", "rasterio", "h5py", "mlflow"}
+
+
+def test_a_wild_value_is_named_and_the_advice_leaves_it_out(ppx_here, tmp_path):
+    rows = [[88 + k / 10, *SPECTRA[k % 8]] for k in range(12)]
+    rows[3][0] = 883
+    write_rows(tmp_path / "a.csv", [["octane", *WAVELENGTHS], *rows])
+    said = ppx_here("info", "a.csv", "--trait", "octane").out
+    assert "Sample 4 has octane 883" in said
+    advice = shlex.split(re.search("out with (.*)", said)[1])
+    facts = ppx_here("info", "a.csv", "--trait", "octane", "--json", *advice).json
+    assert (facts["n_samples"], facts["wild_values"]) == (11, [])

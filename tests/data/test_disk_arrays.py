@@ -8,9 +8,9 @@ from ppx.data.dataset import Dataset
 from ppx.detection.base.detector import empirical_threshold
 from ppx.detection.rx import RX
 from ppx.indices.base.binding import shape_index
+from ppx.mapping.patches import detections
 from ppx.stats.extremes import largest
 from ppx.stats.thumbnail import thumbnail
-from ppx.tasks.detect.detections import detection_table
 from ppx.tasks.explore.diagnosis import diagnose
 from ppx.tasks.explore.faults import fault_table
 from ppx.unmixing.purest import Purest
@@ -51,7 +51,7 @@ def sights(data):
         lambda data: largest(distances(data), 120),
         lambda data: empirical_threshold(distances(data), 0.05),
         lambda data: fault_table(data).to_dict("list"),
-        lambda data: detection_table(data, (s := distances(data)), s > 20, None).to_numpy(),
+        lambda data: detections(data, (s := distances(data)), s > 20, None).table.to_numpy(),
         sights,
     ],
 )

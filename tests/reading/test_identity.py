@@ -83,3 +83,16 @@ def test_the_setting_keeps_what_is_left_out_already(tmp_path):
 def test_the_setting_survives_the_shell_and_the_config(ids):
     parsed = parse_overrides(shlex.split(exclude_setting(ids)))
     assert [str(each) for each in parsed["dataset.exclude"]] == ids
+
+
+@pytest.mark.parametrize("average", [None, "pot"])
+def test_a_note_on_the_test_data_advises_the_test_datas_row(tmp_path, average):
+    train = unnamed(tmp_path / "a.csv", SPECTRA[:4] / 2)
+    test = unnamed(tmp_path / "b.csv", np.r_[SPECTRA[:2], [10 * WAVELENGTHS], SPECTRA[2:]])
+
+    def both(exclude):
+        return read_with_test(train, test, None, trait="pot", average=average, exclude=exclude)
+
+    (advice,) = (text for text in both(None).notes if "not a spectrum" in text)
+    (setting,) = parse_overrides(shlex.split(advice.partition(" set ")[2])).values()
+    assert both(None).X.max() > 1 > both(setting).X.max()

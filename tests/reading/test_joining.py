@@ -4,7 +4,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from ppx import PpxError
 from ppx.reading.combining import tables as joining
-from tests.reading.samples import SPECIES, SPECTRA, read, said, table_rows, write_rows
+from tests.reading.samples import (
+    SPECIES,
+    SPECTRA,
+    read,
+    said,
+    table_rows,
+    write_asd,
+    write_rows,
+    write_sig,
+)
 
 NM = np.arange(400.0, 1000.0, 10.0)
 
@@ -111,3 +120,49 @@ def test_replicates_are_averaged_unless_their_labels_differ(tmp_path):
     assert (data.sample_names[1], list(data.columns)) == ("2022-06-02", ["date"])
     with pytest.raises(PpxError, match="'2022-06-01' have different labels"):
         read(path, average="date", labels="species")
+
+
+def infrared(folder, name, values, ordinate):
+    rows = [["Created as New Dataset", "Sample"], ["cm-1", ordinate], *np.c_[4 * NM[::-1], values]]
+    return write_rows(folder / name, rows)
+
+
+def test_absorbance_and_percent_transmittance_become_one_quantity(tmp_path):
+    a, b, c, _ = leaves(NM)
+    infrared(tmp_path, "a.csv", a, "A")
+    infrared(tmp_path, "b.csv", 100 * 10**-b, "%T")
+    infrared(tmp_path, "c.csv", c, "A")
+    data = read(tmp_path)
+    assert_allclose(data.X, [a, b, c])
+    assert (data.quantity, data.axis.unit) == ("absorbance", "cm-1")
+    assert "to absorbance, to match the others: b.csv" in said(data)
+    assert_allclose(read(tmp_path, quantity="transmittance").X, 10 ** -np.array([a, b, c]))
+
+
+def test_an_export_beside_its_original_is_not_a_second_sample(tmp_path):
+    a, b, *_ = leaves(NM)
+    for name, values in (("a", a), ("b", b)):
+        write_asd(tmp_path / f"{name}.asd", values, np.ones(len(NM)))
+    write_sig(tmp_path / "a.sig", 350.0 + np.arange(len(NM)), a)
+    assert read(tmp_path).sample_ids().tolist() == ["a.asd", "b.asd"]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "unit"),
+    [
+        (12000, 4000, "cm-1"),
+        (4000, 10000, "cm-1"),
+        (600, 4000, "cm-1"),
+        (3600, 1000, "cm-1"),
+        (3300, 200, "nm"),
+        (7700, 11800, "nm"),
+        (350, 2500, "nm"),
+    ],
+)
+def test_bare_headings_are_wavenumbers_where_only_infrared_runs_so(tmp_path, first, last, unit):
+    headings = np.linspace(first, last, len(NM)).round(2)
+    path = write_rows(
+        tmp_path / "a.csv", [["id", *headings], *zip("abcd", *leaves(NM).T, strict=True)]
+    )
+    assert read(path).axis.unit == unit
+    assert_array_equal(read(path, wavelength_unit="nm").wavelengths, headings)

@@ -277,3 +277,21 @@ def test_no_value_ever_reaches_the_wrong_spectrum(tmp_path):
         assert_allclose(data.y, protein(samples_of(data)), err_msg=f"seed {seed}")
         outcomes.append(set(samples_of(data)) == set(scanned) & set(analysed))
     assert np.mean(outcomes) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("data", "lab", "n"),
+    [
+        ("padded", "lab_unpadded", 24),
+        ("spectra", "lab_dashes", 24),
+        ("numbered", "lab_one_other", 23),
+        ("plots", "lab_plots", 24),
+        ("indexed", "lab_indexed", 23),
+        ("numbered", "lab_longer", 24),
+        ("spectra", "lab_twice", 24),
+    ],
+)
+def test_sheets_as_other_programs_save_them(public_data, data, lab, n):
+    folder = public_data / "failing"
+    joined = read(folder / f"{data}.csv", trait=f"{folder / lab}.csv:protein")
+    assert_allclose(joined.y, protein(np.arange(n)))

@@ -171,7 +171,7 @@ ODDITIES = {
     "like wavelengths": [*X[:4], NM + 3, *X[4:]],
     "like a count": [np.arange(1, 31), *X],
     "like a summary": [*X[:4], X.mean(axis=0), *X[4:]],
-    "summary of the others, not a spectrum: number 9, number 10": [*X, X.mean(0), X.std(0)],
+    "summary of the others, not a spectrum: sample 9, sample 10": [*X, X.mean(0), X.std(0)],
     "1,000 times off": SLIPPED,
     "100 or 1,000 times off their neighbours in 8 spectra": X / np.where(NM > 900, 100, 1),
     "another scale": [*X[:7], X[7] * 1000],

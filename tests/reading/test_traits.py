@@ -80,3 +80,37 @@ def test_a_scene_keeps_the_pixels_without_a_value(tmp_path):
     assert_allclose(read(tmp_path / "both.npz", trait="water").y, image.ravel())
     with pytest.raises(PpxError, match="--trait"):
         read(tmp_path / "both.npz", labels="water")
+
+
+def all_cells(tmp_path, form):
+    return table(tmp_path, **{f"s{k}": form(k, value) for k, value in enumerate(LMA)})
+
+
+@pytest.mark.parametrize("unit", [" g/kg", "%", " % DM", " mg kg-1", "g/100 g", " \u00b0Brix"])
+def test_a_unit_in_the_cells_is_no_text(tmp_path, unit):
+    path = all_cells(tmp_path, lambda k, value: f"{value}{unit}")
+    assert_array_equal(read(path, trait="LMA").y, LMA)
+    with pytest.raises(PpxError, match="--trait one of: LMA"):
+        require_trait(read(path))
+
+
+def test_two_units_are_refused(tmp_path):
+    path = all_cells(tmp_path, lambda k, value: f"{value} {'mg/kg' if k == 2 else 'g/kg'}")
+    with pytest.raises(PpxError, match=r"line 6: '42.5 mg/kg' in 'LMA' is not in g/kg"):
+        read(path, trait="LMA")
+
+
+@pytest.mark.parametrize("divisor", [1, 100])
+def test_percent_typed_as_text_joins_the_numbers_beside_it(tmp_path, divisor):
+    path = all_cells(tmp_path, lambda k, value: value / divisor if k % 4 else f"{value}%")
+    assert_allclose(read(path, trait="LMA").y, LMA)
+
+
+def test_zeros_far_below_the_rest_are_named_and_the_advice_drops_them(tmp_path):
+    path = table(tmp_path, s1="0", s4="0.0")
+    (caution,) = (text for text in read(path, trait="LMA").notes if "is 0 for" in text)
+    assert caution.kind == "zeros_in_trait"
+    assert caution.remedy.endswith("'dataset.exclude=[s1,s4]'")
+    assert_array_equal(read(path, trait="LMA", exclude=["s1", "s4"]).y, np.delete(LMA, [1, 4]))
+    doses = all_cells(tmp_path, lambda k, value: 25 * k)
+    assert "is 0 for" not in said(read(doses, trait="LMA"))

@@ -52,10 +52,10 @@ def on_one_scene(train: Dataset, test: Dataset) -> Dataset:
 
 
 def _with_own_ids(test: Dataset, train: Dataset) -> Dataset:
-    """Each file counts its samples from 1, and a sample may have been measured on both sides."""
+    """A sample may have been measured on both sides, and each scene counts its own pixels."""
     taken, ids = set(train.sample_ids()), test.sample_ids()
-    is_numbered = test.sample_names is None
-    own = [each + OF_TEST if is_numbered or each in taken else each for each in ids]
+    is_scene = test.scene_shape is not None
+    own = [each + OF_TEST if is_scene or each in taken else each for each in ids]
     return test.changed(ids=np.array(own, dtype=object))
 
 

@@ -16,6 +16,8 @@ from ppx.reading.combining.layout import Tile
 from ppx.reading.formats.variables import as_text
 from ppx.wording import counted, listed
 
+_UNNAMED = "sample@"
+
 
 @dataclass(frozen=True)
 class Exclusion:
@@ -42,6 +44,17 @@ class _Candidates:
     columns: Mapping[str, np.ndarray]
     averaged_names: np.ndarray | None
     """The name under which each sample's mean with its replicates will go."""
+
+
+def with_clear_ids(data: Dataset, is_test: bool, will_be_averaged: bool) -> Dataset:
+    """Mark a table's bare numbers where they could be taken for others, in the notes to come.
+
+    The training data count their own spectra from 1, and means may go by numbers such as a pot's.
+    """
+    if data.scene_shape is not None or data.sample_names is not None:
+        return data
+    prefix, suffix = _UNNAMED * will_be_averaged, OF_TEST * is_test
+    return data.changed(ids=prefix + data.sample_ids() + suffix)
 
 
 def without_excluded(
@@ -105,7 +118,7 @@ def _readings(entry: str, known: _Candidates, is_test: bool) -> Iterator[np.ndar
     if known.averaged_names is not None:
         yield np.array([label_key(str(name)) == label_key(own) for name in known.averaged_names])
     if known.ids is not None and is_for_this_side:
-        yield known.ids == own
+        yield known.ids == own.removeprefix(_UNNAMED)
         # Among names that are numbers, a number that is none of them is a slip, and not a row.
         if known.names is not None and not any(name.isdecimal() for name in known.names):
             yield np.arange(1, len(known.ids) + 1).astype(str) == own
