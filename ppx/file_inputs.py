@@ -3,6 +3,7 @@
 Each row is a flag of the command line, a keyword of `ppx.run` and a key of a job's config.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -101,15 +102,21 @@ TEST_KEYS = tuple(each.key for each in _TABLE if "test" in (each.name, each.desc
 def absolute(text: str, folders: bool = True) -> str:
     """The path in `text` made absolute, so that a job's config repeats it from any folder.
 
-    A variable or a column after a colon is kept. Text that names no file, such as a column's
-    title, stays as it is, and so does a folder's name unless `folders` is true.
+    Text that names no file, such as a column's title, stays as it is.
     """
-    before, colon, after = text.rpartition(":")
-    for path, rest in ((text, ""), (before, colon + after)):
-        try:
-            file = Path(path).expanduser()
-            if path and (file.is_file() or (folders and file.is_dir())):
-                return f"{file.absolute()}{rest}"
-        except (OSError, RuntimeError):  # too long for a path, or `~name` of no user
-            continue
-    return text
+    found = file_in(text, folders)
+    return text if found is None else f"{found[0].absolute()}{found[1]}"
+
+
+def file_in(text: str, folders: bool = False) -> tuple[Path, str] | None:
+    """The existing file that `text` starts with, and what follows it, as in `book.xlsx:sheet:N`.
+
+    A path may have colons of its own, so the longest counts. A folder counts only if `folders`.
+    """
+    ends = [len(text), *(at for at in reversed(range(len(text))) if text[at] == ":")]
+    for end in filter(None, ends):
+        with suppress(OSError, RuntimeError):  # too long for a path, or `~name` of no user
+            file = Path(text[:end]).expanduser()
+            if file.is_file() or (folders and file.is_dir()):
+                return file, text[end:]
+    return None

@@ -180,6 +180,8 @@ def test_files_in_settings_become_absolute_and_names_do_not(jobs_of, tmp_path, m
     named = [data["path"], data["wavelengths"], data["white"]]
     assert named == [str(tmp_path / name) for name in ("leaves.csv", "nm.txt", "whiteReference")]
     assert job.config["preprocess"][0]["responses"] == str(tmp_path / "bands.csv")
+    (job,) = jobs_of(data="leaves.csv", trait="bands.csv:result:analyte=protein")
+    assert job.config["dataset"]["trait"] == f"{tmp_path / 'bands.csv'}:result:analyte=protein"
     assert (data["labels"], data["dark"], data["exclude"]) == ("species", "none", ["leaf1.asd"])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, get_origin
 
-from ppx.file_inputs import FILE_INPUTS, absolute
+from ppx.file_inputs import FILE_INPUTS, absolute, file_in
 from ppx.registry import Entry
 
 _NAMES = frozenset(
@@ -51,9 +51,8 @@ def named_paths(config: Mapping[str, Any]) -> list[str]:
 def hashes_of_named_files(config: Mapping[str, Any]) -> list[str]:
     hashes = []
     for text in named_paths(config):
-        without_sheet = text.rpartition(":")[0]
-        if file := next(filter(Path.is_file, map(Path, (text, without_sheet))), None):
-            with file.open("rb") as content:
+        if found := file_in(text):
+            with found[0].open("rb") as content:
                 hashes.append(hashlib.file_digest(content, "sha256").hexdigest()[:16])
     return hashes
 
