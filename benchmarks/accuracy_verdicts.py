@@ -108,7 +108,7 @@ def measured(world: World, n_draws: int) -> np.ndarray:
 
 def drawn(world: World, n_draws: int, seed: int = 1) -> Iterator[Draw]:
     """Equal jobs take bands of their own, or in every other draw half of them in common."""
-    rng, (good, behind) = np.random.default_rng(seed), _signals(world)
+    rng, (good, behind) = np.random.default_rng(seed + world.n_groups), _signals(world)
     for number in range(n_draws):
         data = world.draw((N_JOBS + 1) * BANDS_A_JOB, rng)
         splits = world.splits(data, number)

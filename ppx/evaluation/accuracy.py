@@ -18,6 +18,8 @@ Z = 1.959963984540054
 INFLUENCE = 0.5
 """The variance of cross-validated accuracy is 1 to 2 times the binomial, the more the nearer to
 chance. This lies between, and `benchmarks/accuracy_honesty.py` measures what it gives."""
+GROUP_INFLUENCE = 1.0
+"""Added to that for groups, in full at chance. A few large groups then steer every fit alike."""
 _FEW_WRONG, _USUAL_LIKENESS = 3, 0.25
 """With errors in fewer groups, the correlation within groups cannot be seen, and is assumed."""
 _NO_VARIANCE = 1e-20
@@ -77,7 +79,9 @@ class Tally(Predictions):
         if len(correct) == 0:
             return Share(np.nan, np.nan, np.nan)
         n_samples = n_distinct(self.rows[among])
-        count = effective_count(self.outcomes_among(among), n_samples, self._n_wrong_units(among))
+        count = effective_count(
+            self.outcomes_among(among), n_samples, self._n_wrong_units(among), self._influence
+        )
         return wilson(float(correct.mean()), count)
 
     def class_outcomes(self) -> Outcomes:
@@ -103,7 +107,7 @@ class Tally(Predictions):
         first = np.unique(self.rows, return_index=True)[1]
         sizes = np.unique(self.truth[first], return_counts=True)[1]
         n_samples = len(sizes) ** 2 / np.sum(1 / sizes)  # in equal classes that would tell as much
-        count = effective_count(outcomes, n_samples, self._n_wrong_units())
+        count = effective_count(outcomes, n_samples, self._n_wrong_units(), self._influence)
         return wilson(1 - mean, count)
 
     @cached_property
@@ -112,6 +116,14 @@ class Tally(Predictions):
         code, counts = np.unique(self.truth, return_inverse=True, return_counts=True)[1:]
         rates = np.bincount(code, self.losses) / counts
         return float(rates.mean()), self.losses - rates[code], (counts.mean() / counts)[code]
+
+    @cached_property
+    def _influence(self) -> float:
+        n_classes = n_distinct(self.truth)
+        if self.units is None or n_classes < 2:
+            return INFLUENCE
+        nearness_to_chance = min(self._by_equal_classes[0] / (1 - 1 / n_classes), 1.0)
+        return INFLUENCE + GROUP_INFLUENCE * nearness_to_chance**2
 
     def _parts_of_class(self, units: np.ndarray) -> np.ndarray:
         """For each test, its unit's share of its class.
@@ -160,7 +172,9 @@ def wilson(share: float, count: float) -> Share:
     return Share(share, float(low), float(high))
 
 
-def effective_count(outcomes: Outcomes, n_samples: float, n_wrong_units: int) -> float:
+def effective_count(
+    outcomes: Outcomes, n_samples: float, n_wrong_units: int, influence: float
+) -> float:
     """How many independent trials these outcomes of `n_samples` are worth.
 
     That is `p (1 - p) / v`, with `v` the variance of `p`, times `(z / t)^2` since `v` is itself an
@@ -169,7 +183,7 @@ def effective_count(outcomes: Outcomes, n_samples: float, n_wrong_units: int) ->
     """
     if outcomes.n_units < 2:
         return 1.0
-    error, variance, freedom = outcomes.estimate(INFLUENCE)
+    error, variance, freedom = outcomes.estimate(influence)
     most = n_samples / (1 + INFLUENCE * outcomes.overlap * min(2 * error, 1))
     if outcomes.is_grouped and n_wrong_units < _FEW_WRONG:
         most /= 1 + _USUAL_LIKENESS * max(n_samples / outcomes.effective_units - 1, 0)
