@@ -32,11 +32,11 @@ def main() -> None:
         scores = [_measured(shift) for shift in shifts]
     means = {key: np.mean([each[key] for each in scores], axis=0) for key in scores[0]}
     before, ceiling = means["not adapted"][0], means["ceiling"][0]
-    rows = [
-        [way, f"{right:.1%}", f"{(right - before) / (ceiling - before):.0%}"]
-        + [f"{100 * (sure - right):+.0f}", f"{flagged:.0%}"]
-        for way, (right, sure, flagged) in ((way, means[way]) for way in WAYS)
-    ]
+    rows = []
+    for way in WAYS:
+        right, sure, flagged = means[way]
+        closed, excess = (right - before) / (ceiling - before), 100 * (sure - right)
+        rows.append([way, f"{right:.1%}", f"{closed:.0%}", f"{excess:+.0f}", f"{flagged:.0%}"])
     rows.append(["ceiling", f"{ceiling:.1%}", "", "", ""])
     headings = (
         "Model",

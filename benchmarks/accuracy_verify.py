@@ -10,10 +10,11 @@ from ppx.notes import collect_notes
 from ppx.tasks.base.job import Job, Option
 
 METHOD = """
-Strawberry purees (Holland, Kemsley and Wilson 1998) against adulterated ones, and mayonnaise of each
-oil against the five others (Indahl et al. 1999), with triplicates held out whole. Five folds of the
-target class. The first two columns take the limit that accepts 95% of the held-out target samples,
-and the others the model's own. The default's constants were settled on these files and three more.
+Strawberry purees (Holland, Kemsley and Wilson 1998) against adulterated ones, and mayonnaise of
+each oil against the five others (Indahl et al. 1999), with triplicates held out whole. Five folds
+of the target class. The first two columns take the limit that accepts 95% of the held-out target
+samples, and the others the model's own. The default's constants were settled on these files and
+three more.
 """
 
 
