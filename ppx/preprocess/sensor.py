@@ -45,9 +45,11 @@ class Sensor(Step):
         Their centres and full widths at half height, in nm.
     responses_ : ndarray of shape (n_channels, n_bands)
         Each channel's weights on the bands, which sum to 1.
+    in_absorbance_ : bool
+        Whether the channels average the light `10^-A`, as a built instrument's do on absorbance.
     """
 
-    is_affine = True
+    in_absorbance_: bool = False  # as a model of ppx 0.2, which did not store it, answers
     _table: Parts | None = None
     """What the file `responses` holds, as a job read it."""
 
@@ -62,12 +64,22 @@ class Sensor(Step):
         self, X: Dataset | ArrayLike, y: object = None, *, context: FitContext | None = None
     ) -> Self:
         """Lay the channels on the bands of `X`, which must have wavelengths."""
-        self._table = FitContext.of(X, context).tables.get("responses")
+        context = FitContext.of(X, context)
+        self._table = context.tables.get("responses")
+        is_absorbance = isinstance(X, Dataset) and X.quantity == "absorbance"
+        self.in_absorbance_ = is_absorbance and context.instrument is not None
         return super().fit(X, y)
 
     def channels_for(self, wanted: Channels, wavelengths: np.ndarray) -> Channels:
-        own = Channels(csr_array(self.responses_), self.wavelengths_, self.widths_)
-        return own.select(wanted.bands)
+        return self._channels().select(wanted.bands)
+
+    @property
+    def is_affine(self) -> bool:  # type: ignore[override]
+        return not self.in_absorbance_
+
+    def _channels(self) -> Channels:
+        places = csr_array(self.responses_), self.wavelengths_, self.widths_
+        return Channels(*places, in_absorbance=self.in_absorbance_)
 
     def _learn(self, data: Dataset) -> None:
         require_wavelengths(data, "sensor")
@@ -83,7 +95,7 @@ class Sensor(Step):
         self.bands_ = np.arange(len(channels))
 
     def _apply(self, spectra: np.ndarray) -> np.ndarray:
-        return spectra @ self.responses_.T
+        return self._channels().of(spectra) if self.in_absorbance_ else spectra @ self.responses_.T
 
     def _parts(self) -> Parts:
         known = self.responses if self._table is None else self._table

@@ -72,8 +72,8 @@ class Filters(BudgetReducer):
     detector : {"silicon", "ingaas", "extended_ingaas"} or None, default=None
         Keep to the range of one detector: 350-1050, 900-1700 or 1000-2500 nm.
     nested : bool or None, default=None
-        Whether one filter may lie inside another. None allows it only for an ideal instrument
-        with no catalogue.
+        Whether over three quarters of one filter may lie inside another. None allows it only for
+        an ideal instrument with no catalogue.
     refine : bool, default=False
         Whether to climb the centres and widths by gradient from the search's best sets. It is
         slower, and on held-out samples it has gained under 1%.
@@ -150,7 +150,8 @@ class Filters(BudgetReducer):
             raise PpxError(
                 "reducer.detector needs wavelengths. Give them with dataset.wavelengths."
             )
-        training = training.avoiding((own < low) | (own > high))
+        half = _spacing(training) / 2
+        training = training.avoiding((own - half < low) | (own + half > high))
         seen = f"reducer.detector={self.detector} sees {low} to {high} nm"
         if training.avoided.all():
             raise PpxError(

@@ -36,8 +36,9 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     The curve has the sum of two Matérn 5/2 kernels. One measures distance between whitened
     features, with half of its weight on the direction that least squares predicts along, where a
     trait most often bends. The other whitens by half, and so sees brightness too. The kernels'
-    length and the noise are those of greatest marginal likelihood. Where samples come in groups,
-    the noise is instead the one with the least error on held-out groups.
+    length and the noise are those of greatest marginal likelihood, and the curve stays flat unless
+    a bend is evident. Where samples come in groups, the noise is instead the one with the least
+    error on held-out groups.
 
     With more than 64 training samples, the kernels are approximated from 64 to 256 of them. For
     whole spectra, `fusion` or `pls` is the better choice.
@@ -84,7 +85,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         tried = [(_Problem.of(readings, trait, length), length) for length in LENGTHS]
         problem, self.length_ = min(tried, key=lambda each: each[0].fits.unlikeliness().min())
         straight, *curved = problem.fits.held_out_errors(folds)
-        best = int(np.argmin(curved if folds else problem.fits.unlikeliness()))
+        best = int(np.argmin(curved)) if folds else problem.fits.likeliest()
         self._keep(problem, PartlyLinear.penalties[best])
         self.least_penalty_ = self.penalty_ if folds else 0.0
         self.error_ratio_ = float(np.sqrt(curved[best] / straight)) if straight > 0 else 1.0
@@ -106,7 +107,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         """
         rows, new = _evenly(y, MOST_TRAINED), copy.copy(self)
         problem = _Problem.of(X[:, rows], y[rows], self.length_)
-        likeliest = PartlyLinear.penalties[problem.fits.unlikeliness().argmin()]
+        likeliest = PartlyLinear.penalties[problem.fits.likeliest()]
         new._keep(problem, max(likeliest, self.least_penalty_))
         return new
 

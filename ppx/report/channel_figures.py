@@ -143,8 +143,8 @@ def _name(axes: Axes, centre: float, place: float) -> Artist:
 
 
 def _spread(places: np.ndarray, room: float, low: float, high: float) -> np.ndarray:
-    """Ascending places, moved apart as little as will leave `room` between them."""
-    from scipy.optimize import isotonic_regression
-
+    """Ascending places, moved apart to leave `room`: midway between pushing right and left."""
     steps = room * np.arange(len(places))
-    return np.clip(isotonic_regression(places - steps).x, low, high - steps[-1]) + steps
+    pushed_right = np.maximum.accumulate(places - steps)
+    pushed_left = np.minimum.accumulate((places - steps)[::-1])[::-1]
+    return np.clip((pushed_right + pushed_left) / 2, low, high - steps[-1]) + steps

@@ -15,6 +15,7 @@ from ppx.data.channels import HALF_SUPPORT, Channels, Shape, as_light, band_edge
 from ppx.deferred_jax import Array, jax, jit, jnp
 from ppx.instruments.base.units import ABSORBANCE_PER_SHARE, Units
 from ppx.search.training import Training
+from ppx.search.windows import LEAST_OUTSIDE
 from ppx.stats.folds import at_most
 
 N_STEPS, FIRST_STEP = 60, 0.1
@@ -242,5 +243,6 @@ def _up_to(places: Array, edges: Array, integral: Array) -> Array:
 def _nesting(filters: _Filters, rules: _Rules) -> Array:
     centres, widths = filters.centres, filters.widths
     clear = jnp.abs(centres[:, None] - centres[None]) - jnp.abs(widths[:, None] - widths[None]) / 2
+    clear -= LEAST_OUTSIDE * jnp.minimum(widths[:, None], widths[None])
     counted = jnp.triu(jnp.outer(filters.is_used, filters.is_used), 1)
     return rules.nesting_cost * jnp.sum(counted * jnp.maximum(_CLEARANCE - clear, 0))

@@ -6,6 +6,9 @@ from ppx.data.channels import HALF_SUPPORT, Channels, Shape, band_edges, windows
 
 PLACES_A_WIDTH = 3
 """Windows of one width lie a third of it apart: nearer ones measure much the same."""
+LEAST_OUTSIDE = 1 / 4
+"""Of a window. With less outside another it counts as inside it, or a search would keep the rule
+by a single nm."""
 
 
 def candidate_windows(
@@ -24,7 +27,8 @@ def candidate_windows(
 
 def is_nested(apart: np.ndarray, widths: np.ndarray, other_widths: np.ndarray) -> np.ndarray:
     """Whether one of two windows, whose centres are so far `apart`, lies inside the other."""
-    return apart <= np.abs(widths - other_widths) / 2 + 1e-9
+    sticks_out = apart - np.abs(widths - other_widths) / 2
+    return sticks_out < LEAST_OUTSIDE * np.minimum(widths, other_widths) - 1e-9
 
 
 def _in_run(

@@ -10,6 +10,8 @@ from ppx.stats.folds import Fold
 
 _JITTER = 1e-9
 """Added to the landmarks' own kernel, which is singular where two of them are the same."""
+_EVIDENT = 5.4
+"""Twice the log of the likelihood ratio that chance passes once in 100, for a variance of 0."""
 
 
 def matern(points: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -89,6 +91,11 @@ class PartlyLinear:
         left = np.maximum(residuals @ residuals - explained, 1e-300)
         freedom = max(len(residuals) / self.copies - self.line.shape[1], 1)
         return freedom * np.log(left) + np.log1p(self.values / penalties).sum(axis=1)
+
+    def likeliest(self) -> int:
+        """The place of the likeliest of the `penalties`; of the largest if no bend is evident."""
+        unlikeliness = self.unlikeliness()
+        return int(unlikeliness.argmin()) if unlikeliness[0] - unlikeliness.min() > _EVIDENT else 0
 
     def held_out_errors(self, folds: list[Fold]) -> np.ndarray:
         """The mean squared error of the line alone, and then with each of the `penalties`.

@@ -1,0 +1,64 @@
+"""The study `bands` on a built sensor, from the command line."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from tests.labelled_data import as_frame, leaves, two_kinds
+
+BANDS = ["run", "bands", "--data", "leaves.csv", "--labels", "kind", "protocol.repeats=3"]
+QUICK = [*BANDS, "reducer.n_bands=2,3", "figures=none"]
+PLUGIN = '''
+import numpy as np
+import ppx
+
+@ppx.register("instrument", "dim_infrared")
+class DimInfrared(ppx.instruments.Typical):
+    """A detector that is all but blind beyond 900 nm."""
+
+    def signal_to_noise(self, centres, widths):
+        return np.where(centres > 900, 1.0, self.snr)
+'''
+
+
+def write_leaves():
+    data = two_kinds(leaves(150))
+    as_frame(data, kind=data.y).to_csv("leaves.csv", index=False)
+
+
+def words(ran):
+    return " ".join(ran.out.split())
+
+
+def test_the_answer_is_for_a_typical_sensor_with_parts_by_name(ppx_here):
+    write_leaves()
+    parts = {"name": ["=red", "LED 900", "LED 970", "LED 1050", "far"]}
+    parts |= {"centre": [660, 900, 970, 1050, 1650], "width": [20, 30, 40, 50, 50]}
+    pd.DataFrame(parts).to_csv("parts.csv", index=False)
+    ran = ppx_here(*BANDS, "reducer.n_bands=1,3", "reducer.catalogue=parts.csv", "figures=sweep")
+    said = words(ran)
+    assert "on a typical sensor, calibrated unit by unit" in said
+    assert "LED 970: 970 nm, 40 nm wide" in said
+    assert "It needs a signal-to-noise ratio of" in said and "Off the shelf," in said
+    assert "leaves out far" in ran.err
+    (folder,) = Path("outputs/bands").iterdir()
+    channels = pd.read_csv(folder / "channels.csv")
+    assert list(channels["name"]) == ["LED 900", "LED 970", "LED 1050"]
+    assert {"snr_needed", "centre_tolerance_nm", "gain_tolerance"} <= set(channels)
+    assert (folder / "figures" / "bearing.png").exists()
+
+
+def test_a_hopeless_sensor_is_told_what_it_would_take(ppx_here):
+    write_leaves()
+    said = words(ppx_here(*QUICK, "instrument.snr=1"))
+    assert "No sensor of this kind can do the job. It would take a signal-to-noise ratio" in said
+    assert "nm wide" not in said
+
+
+def test_an_instrument_can_be_a_plugin(ppx_here):
+    write_leaves()
+    Path("dim.py").write_text(PLUGIN)
+    assert ppx_here("check", "dim.py").status == 0
+    ran = ppx_here(*QUICK, "--plugin", "dim.py", "instrument=dim_infrared", "--json")
+    scores = [job["metrics"]["overall_accuracy"] for job in ran.json]
+    assert max(scores[:2]) < 0.75 < min(scores[2:])
