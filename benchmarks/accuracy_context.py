@@ -1,15 +1,13 @@
 """`spatial=auto` against single pixels, with ten labels a class and with many. Needs PPX_DATA."""
 
-import os
 import sys
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 import ppx
-from benchmarks.accuracy_segment import covered_scenes
+from benchmarks.accuracy_segment import covered_scenes, potsdam_tiles
 from benchmarks.record import record, table
 from ppx.data.dataset import Dataset
 from ppx.evaluation.split import Split
@@ -17,7 +15,7 @@ from ppx.notes import collect_notes
 from ppx.tasks.base.job import Job, Option
 from ppx.tasks.base.supervised.trial import run_trial
 
-SEED = 2024
+SEED = 2025
 """Not one of the seeds on which the recipe was chosen."""
 DRAWS, PER_CLASS, MOST_TESTED = 8, 10, 2000
 TARGETED = ("Indian Pines", "MUUFL", "Potsdam")
@@ -35,12 +33,6 @@ def main(parts: Sequence[str]) -> None:
             few_labels(scenes)
         if "few" not in parts:
             many_labels(scenes)
-
-
-def potsdam_tiles() -> Dataset:
-    folder = Path(os.environ["PPX_DATA"], "products", "enmap_potsdam")
-    tiles = sorted(folder.glob("enmap_potsdam_tile_*.tif"))
-    return ppx.read(tiles, labels=folder / "enmap_landcover_unstyled.tif")
 
 
 def few_labels(scenes: Mapping[str, Dataset]) -> None:

@@ -1,4 +1,4 @@
-"""The figures of docs/detection.md. Needs PPX_DATA."""
+"""Detectors on real and implanted targets. Needs PPX_DATA."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,8 @@ from scipy.stats import rankdata
 
 import ppx
 from benchmarks.implants import COUNTS, implanted
-from benchmarks.left_out import TARGET_SCENES, mapped_scene, print_table
+from benchmarks.left_out import TARGET_SCENES, mapped_scene
+from benchmarks.record import record, table
 from ppx.data.dataset import Dataset
 from ppx.evaluation.roc import Roc
 from ppx.notes import collect_notes
@@ -29,6 +30,19 @@ ANOMALY_DETECTORS = {
 }
 SEEDS = range(100, 103)  # not those on which the defaults of `pursuit` were chosen
 
+_ANOMALIES = """**Anomalies**: area under the ROC curve. The scenes and their masks are from the
+GitHub repositories sxt1996/Airport-Beach-Urban-ABU, sxt1996/HYDICE and shendb2022/DSC. The
+constants of `pursuit` were chosen with these scenes in view, so expect a little less elsewhere.
+`python -m benchmarks.scene_defaults detect` chooses its two main settings with each left out."""
+_IMPLANTS = """**Implanted targets**: mean area over three seeds, and over water (Jasper Ridge),
+fields (Indian Pines) and a city (HYDICE-urban). A target is a square that differs from the scene's
+mean by a smooth random 20%, and half covers its pixels."""
+_MUUFL = """**A known target**: the rank of each of the three marked pixels among the 1,296 of the
+MUUFL Gulfport subset, with its given signature (Gader, Zare, Close, Aitken and Tuell 2013, from
+GatorSense/hsi_toolkit_py)."""
+_MIXTURES = """**OSP's detection rates** by target abundance, over 2,000 lines of `mixtures` made
+from the USGS Spectral Library version 7 (Kokaly et al. 2017). The formula's is in brackets."""
+
 
 def detect(data: Dataset, reducer: Option, detector: Option, library: Any = None) -> Result:
     rule = "auto" if library or data.signatures else "empirical"  # areas need no calibration
@@ -40,16 +54,18 @@ def detect(data: Dataset, reducer: Option, detector: Option, library: Any = None
     return Job(data, options, signatures=library).run()
 
 
-def anomaly_scenes() -> None:
+def anomaly_scenes() -> str:
     scenes = [mapped_scene(name) for name in TARGET_SCENES]
     rows = {}
     for name, methods in ANOMALY_DETECTORS.items():
         areas = [detect(scene, *methods).metrics["auc"] for scene in scenes]
         rows[name] = [f"{area:.4f}" for area in (*areas, np.mean(areas))]
-    print_table(["Detector", *TARGET_SCENES, "Mean"], rows)
+    return table(
+        ["Detector", *TARGET_SCENES, "Mean"], [[name, *cells] for name, cells in rows.items()]
+    )
 
 
-def implanted_targets(cubes: Path) -> None:
+def implanted_targets(cubes: Path) -> str:
     """The city's own vehicles count neither as targets nor as background."""
     city = ppx.read(cubes / "HYDICE-urban.mat", labels=f"{cubes}/HYDICE-urban.mat:map")
     water, fields = ppx.read(cubes / "jasperRidge2_R198.mat"), ppx.make("dataset", "indian_pines")
@@ -64,9 +80,10 @@ def implanted_targets(cubes: Path) -> None:
             ground: np.mean([_areas(*implanted(cube, width, seed), scored) for seed in SEEDS], 0)
             for ground, (cube, scored) in grounds.items()
         }
-        for ground, own in (areas | {"mean": np.mean(list(areas.values()), axis=0)}).items():
-            rows[f"{ground}, {width**2}"] = [f"{area:.3f}" for area in own]
-    print_table(["Ground, pixels a target", *ANOMALY_DETECTORS], rows)
+        rows[width**2] = [f"{area:.3f}" for area in np.mean(list(areas.values()), axis=0)]
+    return table(
+        ["Pixels a target", *ANOMALY_DETECTORS], [[name, *cells] for name, cells in rows.items()]
+    )
 
 
 def _areas(cube: np.ndarray, truth: np.ndarray, scored: Any) -> list[float]:
@@ -77,7 +94,7 @@ def _areas(cube: np.ndarray, truth: np.ndarray, scored: Any) -> list[float]:
     ]
 
 
-def muufl(cubes: Path) -> None:
+def muufl(cubes: Path) -> str:
     path = cubes / "an_hsi_img_for_tgt_det_demo.mat"
     scene = ppx.read(path, labels=f"{path}:gtImg_sub")
     library, rows = read_signatures(f"{path}:tgt_spectra"), {}
@@ -86,10 +103,10 @@ def muufl(cubes: Path) -> None:
         ranks = rankdata(-result.layers["scores"].values[:, 0], "min")[scene.labels == 0]
         rows[f"`{name}`"] = [*map(str, ranks), f"{result.metrics['auc']:.3f}"]
     places = [str(list(divmod(int(each), 36))) for each in scene.positions[scene.labels == 0]]
-    print_table(["Detector", *places, "Area"], rows)
+    return table(["Detector", *places, "Area"], [[name, *cells] for name, cells in rows.items()])
 
 
-def mixtures(library: Path) -> None:
+def mixtures(library: Path) -> str:
     cases = {
         "Rabbitbrush on tuff and dry grass, SNR 25": (25, "Rabbitbrush", "Hematitic", "Grass"),
         "Sagebrush among two shrubs, SNR 50": (50, "Sagebrush", "Rabbitbrush", "Blackbrush"),
@@ -105,16 +122,26 @@ def mixtures(library: Path) -> None:
             f"{rate:.2f} ({normal.cdf(share / deviation + normal.inv_cdf(0.01)):.2f})"
             for share, rate in result.arrays["rate_by_abundance"][::-1]
         ] + [f"{result.metrics['false_alarm_rate']:.4f} (0.01)"]
-    print_table(["Case", "20%", "15%", "10%", "5%", "False alarms"], rows)
+    return table(
+        ["Case", "20%", "15%", "10%", "5%", "False alarms"],
+        [[name, *cells] for name, cells in rows.items()],
+    )
 
 
 def main() -> None:
     data = Path(os.environ["PPX_DATA"])
     with collect_notes():
-        anomaly_scenes()
-        muufl(data / "cubes")
-        mixtures(data / "library" / "usgs_selected.csv")
-        implanted_targets(data / "cubes")
+        tables = [
+            anomaly_scenes(),
+            _IMPLANTS,
+            implanted_targets(data / "cubes"),
+            _MUUFL,
+            muufl(data / "cubes"),
+            _MIXTURES,
+            mixtures(data / "library" / "usgs_selected.csv"),
+        ]
+    command = "python -m benchmarks.accuracy_detect"
+    record("accuracy_detect", title="Detectors", method=_ANOMALIES, tables=tables, command=command)
 
 
 if __name__ == "__main__":

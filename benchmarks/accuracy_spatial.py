@@ -1,17 +1,21 @@
 """Spatial features on Indian Pines, tested on random pixels and on blocks."""
 
 import ppx
+from benchmarks.record import record, table
 from ppx.notes import collect_notes
 from ppx.tasks.base.job import Job, Option
 
 REPEATS = 10
 MNF = Option("mnf", {"n_components": 20})
 METHODS = ((Option("none"), "none"), (MNF, "none"), (MNF, "smooth"), (MNF, "region_means"))
+METHOD = """Overall accuracy of `svm` on Indian Pines' 16 classes, over 10 splits. `mnf` keeps 20
+components. Blocks are 15 pixels wide, with 40% for training and a buffer of 5. The default scales
+and sizes were chosen on this scene."""
 
 
 def main() -> None:
     scene = ppx.make("dataset", "indian_pines")
-    print("| Reducer | `spatial` | A random tenth (%) | Blocks (%) |\n|---|---|--:|--:|")
+    rows = []
     for reducer, spatial in METHODS:
         cells = [f"`{reducer.name}`", f"`{spatial}`"]
         for protocol in ("holdout", "blocks"):
@@ -24,9 +28,15 @@ def main() -> None:
             }
             with collect_notes():
                 metrics = Job(scene, options).run().metrics
-            value, low, high = (100 * metrics[k] for k in ("overall_accuracy", "ci_low", "ci_high"))
-            cells.append(f"{value:.1f} ({low:.1f}-{high:.1f})")
-        print(f"| {' | '.join(cells)} |", flush=True)
+            cells.append(f"{100 * metrics['overall_accuracy']:.1f}")
+        rows.append(cells)
+    record(
+        "accuracy_spatial",
+        title="Spatial features on random pixels and on blocks",
+        method=METHOD,
+        tables=[table(["Reducer", "`spatial`", "A random tenth (%)", "Blocks (%)"], rows)],
+        command="python -m benchmarks.accuracy_spatial",
+    )
 
 
 if __name__ == "__main__":

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.left_out import TARGET_SCENES, mapped_scene, print_table
+from benchmarks.left_out import TARGET_SCENES, mapped_scene
+from benchmarks.record import record, table
 from ppx.data.dataset import Dataset
 from ppx.notes import collect_notes
 from ppx.tasks.base.job import Job, Option
 
 DETECTORS = ("rx", "pursuit", "matched_filter", "ace")
 RULES = ("empirical", "auto", "held_out")
+METHOD = """A detector is fitted on each half of the six scenes of anomalies above, with a threshold
+for 1% false alarms, and is applied to the opposite half. No match is required of a known target."""
 
 
 def rates(name: str, detector: str, rule: str) -> Iterator[tuple[float, float]]:
@@ -21,7 +24,8 @@ def rates(name: str, detector: str, rule: str) -> Iterator[tuple[float, float]]:
     scene = mapped_scene(name)
     cube, truth = scene.image(scene.X), scene.image(scene.labels == 0, fill=False)
     library = Dataset.from_array(cube[truth].mean(axis=0)[None], name="target")
-    options = {"task": Option("detect", {"threshold": rule}), "detector": Option(detector)}
+    task = Option("detect", {"threshold": rule, "require_match": False})
+    options = {"task": task, "detector": Option(detector)}
     for axis in (0, 1):
         halves, marks = np.array_split(cube, 2, axis), np.array_split(truth, 2, axis)
         for seen, unseen in ((0, 1), (1, 0)):
@@ -47,7 +51,15 @@ def main() -> None:
                 *(f"{np.sum(false <= 0.01)} of {len(false)}", f"{np.nanmean(found):.0%}"),
             ]
     headings = ["False alarms: median", "worst", "Halves at 1% or less", "Targets found"]
-    print_table(["Detector, `task.threshold`", *headings], rows)
+    record(
+        "accuracy_false_alarms",
+        title="False alarms on other ground",
+        method=METHOD,
+        tables=[
+            table(["Detector, `task.threshold`", *headings], [[k, *v] for k, v in rows.items()])
+        ],
+        command="python -m benchmarks.false_alarms",
+    )
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ def segment() -> None:
     scenes = covered_scenes()
     scores: dict[str, list[float]] = {f"price={price}": [] for price in _PRICES}
     for scene in scenes.values():
-        task = {"n_classes": len(scene.class_names)}
+        task = {"n_classes": len(scene.class_names), "metric": "noise"}
         auto, regions, pixels = (
             Job(scene, {"task": Option("segment", task | way), "reducer": Option("mnf")}).run()
             for way in ({}, {"smoothing": "regions"}, {"smoothing": "pixels"})

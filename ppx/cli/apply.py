@@ -21,7 +21,7 @@ from ppx.writing.atomic import all_or_none, spare_inputs
 from ppx.writing.geopackage import write_geopackage
 from ppx.writing.layer import layer_files, write_layer
 
-_OF_EACH_PREDICTION = ("confidence", "low", "high", "unfamiliar")
+_OF_EACH_PREDICTION = ("confidence", "low", "high", "distance", "unfamiliar")
 """Layers that a table holds as further columns."""
 _FEW = 0.5
 """Of the bands that a model was fitted on. With more, reading only those saves little."""
@@ -102,7 +102,7 @@ def _of_samples(
     elif main_layer.class_names and data.scene_shape is None:
         output.lines += words.class_counts(main_layer)
     elif main_layer.class_names:
-        table, lines = words.areas(main_layer, data, is_trained)
+        table, lines = words.areas(main_layer, data, model)
         output.lines += lines
         output.add(_beside(args.out, "areas.csv"), write_table, table)
     return output, main_layer

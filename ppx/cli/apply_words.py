@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,17 +36,19 @@ def unfamiliar(layers: Mapping[str, Layer], data: Dataset) -> list[str]:
 def trained_on(model: Model, data: Dataset) -> np.ndarray:
     """A mask of the samples that are scored although the model was fitted on them."""
     is_trained, rows = np.zeros(data.n_samples, bool), np.flatnonzero(_is_scored(data))
-    if len(rows) == 0:
-        return is_trained
-    found = model.trained_on(data.subset(rows))
-    if found is None:
-        note(
-            "This model is from an earlier ppx, and cannot tell whether it was fitted on these "
-            "samples. If it was, the score flatters it."
-        )
-    else:
-        is_trained[rows] = found
+    if len(rows):
+        is_trained[rows] = _training_samples(model, data.subset(rows))
     return is_trained
+
+
+def _training_samples(model: Model, data: Dataset) -> np.ndarray:
+    if (found := model.trained_on(data)) is not None:
+        return found
+    note(
+        "This model is from an earlier ppx, and cannot tell whether it was fitted on these "
+        "samples. If it was, the score flatters it."
+    )
+    return np.zeros(data.n_samples, bool)
 
 
 def scores(layers: Mapping[str, Layer], data: Dataset, is_trained: np.ndarray) -> list[str]:
@@ -98,13 +101,13 @@ def flagged(mask: Layer) -> list[str]:
     return said
 
 
-def areas(classes: Layer, data: Dataset, is_trained: np.ndarray) -> tuple[pd.DataFrame, list[str]]:
+def areas(classes: Layer, data: Dataset, model: Model) -> tuple[pd.DataFrame, list[str]]:
     """The table of areas, and its lines. With labels, the areas are adjusted where those allow."""
     if data.labels is None:
         table = class_areas(classes)
         scenes = table.groupby("scene", sort=False) if data.scene.stack else [("", table)]
         return table, [line for name, own in scenes for line in _mapped(own, name)]
-    checked, lines = checked_areas(classes, data, is_trained), []
+    checked, lines = checked_areas(classes, data, partial(_training_samples, model)), []
     for name, each in checked.items():
         lines += _mapped(each.table, name if data.scene.stack else "") + _adjusted(each)
     return by_scene(data, {name: each.table for name, each in checked.items()}), lines

@@ -8,7 +8,7 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import strips
 from ppx.data.layer import Layer
-from ppx.mapping.ground import PixelAreas, scenes_of
+from ppx.mapping.ground import DECIMALS, PixelAreas, scenes_of
 
 
 def class_areas(classes: Layer) -> pd.DataFrame:
@@ -29,11 +29,11 @@ def scene_areas(scene: Dataset, codes: np.ndarray, names: Sequence[str]) -> pd.D
         is_mapped = codes[rows] >= 0
         own = codes[rows][is_mapped]
         pixels += np.bincount(own, minlength=len(names))
-        if areas is not None and areas.lattice.size > 1:
+        if areas is not None and areas.varies:
             hectares += np.bincount(own, areas.at(scene.positions[rows][is_mapped]), len(names))
     table = pd.DataFrame({"class": names, "pixels": pixels, "share": pixels / max(pixels.sum(), 1)})
     if areas is not None:
-        table["hectares"] = hectares if areas.lattice.size > 1 else pixels * areas.usual
+        table["hectares"] = np.round(hectares if areas.varies else pixels * areas.usual, DECIMALS)
     return table
 
 

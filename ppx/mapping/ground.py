@@ -15,6 +15,8 @@ _TRUE_WITHIN = 0.01
 """A projection's own areas are kept if they are this near the ground's, as UTM's and those of
 national grids are. They are then the ones that a GIS gives."""
 _HECTARE = 1e4
+DECIMALS = 10
+"""Of hectares in tables: a square millimetre, which hides the rounding of sums."""
 
 
 def scenes_of(data: Dataset) -> list[tuple[Dataset, slice]]:
@@ -60,13 +62,17 @@ class PixelAreas:
         return cls(data.scene_shape, np.where(is_known, on_ground, usual))
 
     @property
+    def varies(self) -> bool:
+        return self.lattice.size > 1
+
+    @property
     def usual(self) -> float:
         return float(np.median(self.lattice))
 
     def at(self, positions: np.ndarray) -> np.ndarray:
         from scipy.ndimage import map_coordinates
 
-        if self.lattice.size == 1:
+        if not self.varies:
             return np.broadcast_to(self.lattice[0, 0], positions.shape)
         pixels = np.array(np.divmod(positions, self.shape[1]))
         steps = (_LATTICE - 1) / np.maximum(np.array(self.shape) - 1, 1)

@@ -9,7 +9,7 @@ import pandas as pd
 from ppx.data.dataset import Dataset
 from ppx.data.disk_arrays import result_room
 from ppx.data.layer import Layer
-from ppx.mapping.ground import hectares_at
+from ppx.mapping.ground import DECIMALS, hectares_at
 from ppx.mapping.outlines import outlined
 from ppx.segmentation.base.pieces import connected
 from ppx.writing.geopackage import FeatureTable
@@ -101,7 +101,7 @@ def sizes(data: Dataset, rows: np.ndarray, owners: np.ndarray) -> dict[str, np.n
     pixels, hectares = np.bincount(owners), hectares_at(data, rows)
     if hectares is None:
         return {"pixels": pixels}
-    return {"pixels": pixels, "hectares": np.bincount(owners, hectares).round(10)}
+    return {"pixels": pixels, "hectares": np.bincount(owners, hectares).round(DECIMALS)}
 
 
 def means(values: np.ndarray, owners: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Check a map against reference labels: whether they allow error-adjusted areas, and those."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,10 @@ from ppx.mapping.areas import scene_areas
 from ppx.mapping.ground import scenes_of
 from ppx.mapping.stratified import Estimate, StratifiedSample, Z
 from ppx.notes import Caveat
-from ppx.wording import counted, listed
+from ppx.wording import listed
+
+TrainedOn = Callable[[Dataset], np.ndarray]
+"""Gives the mask of the samples that the model was fitted on."""
 
 _MOST_UNSAMPLED = 0.05  # of the map: the intervals are that much wider, and soon say nothing
 _FEW_POINTS = 20  # in a mapped class: with fewer, its accuracy is uncertain by 20 points or more
@@ -35,23 +38,23 @@ class Checked:
     overall: Estimate | None = None
 
 
-def checked_areas(classes: Layer, data: Dataset, is_trained: np.ndarray) -> dict[str, Checked]:
-    """By scene. `data` has the reference labels, and `is_trained` marks the model's own samples."""
+def checked_areas(classes: Layer, data: Dataset, trained_on: TrainedOn) -> dict[str, Checked]:
+    """By scene. `data` has the reference labels."""
     codes = np.ravel(classes.values)
     return {
-        scene.name: _checked(scene, codes[rows], classes.class_names, is_trained[rows])
+        scene.name: _checked(scene, codes[rows], classes.class_names, trained_on)
         for scene, rows in scenes_of(data)
     }
 
 
 def _checked(
-    scene: Dataset, codes: np.ndarray, names: Sequence[str], is_trained: np.ndarray
+    scene: Dataset, codes: np.ndarray, names: Sequence[str], trained_on: TrainedOn
 ) -> Checked:
     points = np.flatnonzero((np.asarray(scene.labels) >= 0) & (codes >= 0))
     table = scene_areas(scene, codes, names)
     table["points"] = np.bincount(codes[points], minlength=len(names))
     plain = Checked(table, len(points))
-    if objection := _objection(scene, codes, points, table, is_trained):
+    if objection := _objection(scene, codes, points, table, trained_on):
         return replace(plain, cautions=[objection])
     truth, all_names = _true_classes(scene, points, names)
     counts = np.zeros((len(names), len(all_names)), int)
@@ -97,12 +100,14 @@ def _objection(
     codes: np.ndarray,
     points: np.ndarray,
     table: pd.DataFrame,
-    is_trained: np.ndarray,
+    trained_on: TrainedOn,
 ) -> Caveat | None:
     """Why these labels cannot be a random sample of each mapped class, if that is plain."""
     unsampled = table[(table["points"] < 2) & (table["pixels"] > table["points"])]
-    if n_trained := int(is_trained[points].sum()):
-        kind, reason = "trained", f"the model was fitted on {counted(n_trained, 'reference pixel')}"
+    if len(points) == 0:
+        kind, reason = "unsampled", f"none lies in {scene.name}"
+    elif _are_training_pixels(scene, codes, points, trained_on):
+        kind, reason = "trained", "they are, or include, the labels that the model was fitted on"
     elif scene.groups is not None and len(np.unique(scene.groups[points])) < len(points) / 2:
         kind, reason = "polygons", "the labels are polygons or groups, and not single points"
     elif unsampled["share"].sum() > _MOST_UNSAMPLED:
@@ -127,11 +132,31 @@ def _thin_strata(table: pd.DataFrame) -> list[Caveat]:
     return [Caveat(problem, "More would narrow the intervals.", kind="reference_few")]
 
 
-def _are_clustered(scene: Dataset, codes: np.ndarray, points: np.ndarray) -> bool:
-    """A Monte Carlo test of the mean distance from the ground to its nearest point.
+def _are_training_pixels(
+    scene: Dataset, codes: np.ndarray, points: np.ndarray, trained_on: TrainedOn
+) -> bool:
+    """Whether most are, or plainly more than a random sample hits. A few by chance do no harm."""
+    n_trained = trained_on(scene.subset(points)).sum()
+    if n_trained == 0 or n_trained > len(points) / 2:
+        return bool(n_trained)
+    by_chance = trained_on(scene.subset(_like(points, codes, 1)[0])).mean() * len(points)
+    return bool(n_trained - by_chance > 3 * np.sqrt(n_trained + by_chance))
 
-    The random samples have as many points in each mapped class as the given one.
-    """
+
+def _like(points: np.ndarray, codes: np.ndarray, count: int) -> np.ndarray:
+    """`count` random samples, a row each, with as many points in each mapped class as `points`."""
+    rng = np.random.default_rng(1)
+    classes, sizes = np.unique(codes[points], return_counts=True)
+    return np.hstack(
+        [
+            rng.choice(np.flatnonzero(codes == code), (count, size))
+            for code, size in zip(classes, sizes, strict=True)
+        ]
+    )
+
+
+def _are_clustered(scene: Dataset, codes: np.ndarray, points: np.ndarray) -> bool:
+    """A Monte Carlo test of the mean distance from the ground to its nearest point."""
     from scipy.spatial import KDTree
 
     assert scene.scene_shape is not None
@@ -142,12 +167,6 @@ def _are_clustered(scene: Dataset, codes: np.ndarray, points: np.ndarray) -> boo
         return np.column_stack(np.divmod(scene.positions[rows], width))
 
     probes = pixels(rng.integers(scene.n_samples, size=_PROBES))
-    classes, sizes = np.unique(codes[points], return_counts=True)
-    draws = np.hstack(
-        [
-            rng.choice(np.flatnonzero(codes == code), (_DRAWS, size))
-            for code, size in zip(classes, sizes, strict=True)
-        ]
-    )
+    draws = _like(points, codes, _DRAWS)
     given, *random = (KDTree(pixels(rows)).query(probes)[0].mean() for rows in (points, *draws))
     return bool(given > max(*random, _CLUSTERED * np.mean(random)))

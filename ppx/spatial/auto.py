@@ -19,8 +19,9 @@ from ppx.stats.sphering import Sphering
 
 Context = Literal["auto", "wide", "near"]
 
-_LEAST_GAIN = 1.0
-"""Standard errors. Wide context costs a town as much as it gains on fields, so it needs a case."""
+_LEAST_GAIN = 1.25
+"""Standard errors. Wide context costs a town as much as it gains on fields, so it needs a case.
+Over a hundred draws of ten labels a class in towns reached 1.1 at most."""
 _SAMPLED = 8000  # pixels, each with two neighbours: about 35 for each of 224 bands
 _PRINCIPAL, _MNF, _PROFILED = 10, 20, 4
 """The customary counts: of principal components, MNF components, and components in a profile."""
@@ -117,11 +118,12 @@ class AutoContext(BaseEstimator):
     def _chosen_context(self) -> str:
         if self.context != "auto":
             return self.context
-        if self.gain_ > _LEAST_GAIN:
-            note("spatial=auto takes wide context: a pixel's neighbours predict its label well.")
-            return "wide"
-        note("spatial=auto takes near context: a pixel's neighbours add little to its spectrum.")
-        return "near"
+        context = "wide" if self.gain_ > _LEAST_GAIN else "near"
+        note(
+            f"spatial=auto draws on neighbours up to {sum(_STEPS[context])} pixels away. It goes "
+            f"to {self.reach} only where the labels lie in uniform fields."
+        )
+        return context
 
     def _own_features(self, features: np.ndarray) -> np.ndarray:
         """The principal components, then the MNF components or the rule's evidence."""

@@ -64,7 +64,7 @@ def checked(rows, truth=None, trained=(), **fields):
     labels, is_trained = np.full(STRIPES.size, -1), np.zeros(STRIPES.size, bool)
     labels[rows], is_trained[list(trained)] = layer.values[rows] if truth is None else truth, True
     data = layer.data.changed(labels=labels, class_names=("A", "b", "c", "d"), **fields)
-    (found,) = checked_areas(layer, data, is_trained).values()
+    (found,) = checked_areas(layer, data, lambda some: is_trained[some.positions]).values()
     return found
 
 
@@ -74,7 +74,7 @@ def test_a_drawn_sample_allows_areas_even_of_a_class_that_the_map_lacks():
     assert np.bincount(layer.values[rows]).tolist() == [30, 40, 50]
     truth = layer.values[rows].copy()
     truth[np.flatnonzero(truth == 2)[:10]] = 3
-    found = checked(rows, truth)
+    found = checked(rows, truth, trained=range(0, STRIPES.size, 7))  # it hits some by chance
     assert not found.cautions and found.overall.value == pytest.approx(0.9)
     assert found.table["class"].tolist() == ["a", "b", "c", "d"]
     np.testing.assert_allclose(found.table["adjusted_hectares"], [24, 48, 57.6, 14.4])
@@ -83,7 +83,7 @@ def test_a_drawn_sample_allows_areas_even_of_a_class_that_the_map_lacks():
 def test_labels_that_are_no_random_sample_give_no_adjusted_areas():
     rows = stratified_sample(class_layer(STRIPES), 120)
     cases = {
-        "reference_trained": checked(rows, trained=rows[:1]),
+        "reference_trained": checked(rows, trained=rows[::5]),
         "reference_polygons": checked(rows, groups=np.arange(STRIPES.size) // 600),
         "reference_unsampled": checked(rows[rows % 60 >= 10]),
         "reference_clustered": checked(rows[rows < 1500]),

@@ -20,7 +20,7 @@ from ppx.stats.sphering import Sphering
 
 MISLEADING = 1.05
 """A ratio of misfits. It is under 1.04 on scenes that the noise metric serves, and over 1.06 on
-those where it follows a gradient: see benchmarks/scene_defaults.py."""
+those where it follows a gradient: see benchmarks/accuracy_segment.py."""
 _COMPONENTS = 10  # they hold nearly all of any scene's variance
 _MOST_SAMPLES = 20_000  # enough to measure a mean distance within 1%
 _FEW_NEGATIVE = 0.1  # of the values: noise over dark water, and not a derivative or a centring

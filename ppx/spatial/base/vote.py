@@ -43,15 +43,17 @@ def neighbours_gain(train: Dataset, scene: Dataset) -> float:
     train = train.subset(at_most(_strata(train), _MOST_FITTED))
     is_judged = np.zeros(train.n_samples, bool)
     is_judged[np.random.default_rng(0).permutation(train.n_samples)[:_MOST_JUDGED]] = True
-    gains = [np.empty(0)]
+    gains = [np.empty((2, 0))]
     for kept, held in inner_folds(_strata(train), 5, train.groups):
         if len(kept) > 2 and is_judged[held].any():
             rule, judged = pixel_rule(train.subset(kept)), train.subset(held[is_judged[held]])
             gains.append(_gains(rule, judged, scene))
-    gain = np.concatenate(gains)
+    gain, plain_gain = np.hstack(gains)
     if len(gain) < 2 or gain.std() == 0:
         return 0.0
-    return float(gain.mean() / gain.std() * np.sqrt(len(gain)))
+    in_errors = float(gain.mean() / gain.std() * np.sqrt(len(gain)))
+    # Where all probabilities are flat, the vote's higher power alone would look like a gain.
+    return in_errors if plain_gain.sum() >= 0 else min(in_errors, 0.0)
 
 
 def neighbours(scene: Dataset, positions: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -66,7 +68,10 @@ def neighbours(scene: Dataset, positions: np.ndarray, offsets: np.ndarray) -> np
 
 
 def _gains(rule: PixelRule, judged: Dataset, scene: Dataset) -> np.ndarray:
-    """For each pixel that has neighbours, how much better their vote is than its own call."""
+    """For each pixel that has neighbours, how much better their vote is than its own call.
+
+    The first row is the smooth measure, and the second counts plain hits.
+    """
     side = 2 * _HALF_WIDTH + 1
     offsets = np.argwhere(np.ones((side, side))) - _HALF_WIDTH
     around = neighbours(scene, judged.positions, offsets[offsets.any(axis=1)])
@@ -79,9 +84,11 @@ def _gains(rule: PixelRule, judged: Dataset, scene: Dataset) -> np.ndarray:
     votes, own = votes[counts > 0] / counts[counts > 0, None], own[counts > 0]
     truth = np.asarray(judged.y)[counts > 0, None]
     if isinstance(rule, Ridge):
-        return np.ravel(np.abs(own - truth) - np.abs(votes - truth))
+        return np.tile(np.ravel(np.abs(own - truth) - np.abs(votes - truth)), (2, 1))
     is_true = rule.classes_ == truth
-    return _share(votes**_VOTE_POWER, is_true) - _share(own**_OWN_POWER, is_true)
+    smooth = _share(votes**_VOTE_POWER, is_true) - _share(own**_OWN_POWER, is_true)
+    hits = [is_true[np.arange(len(own)), each.argmax(axis=1)].astype(int) for each in (votes, own)]
+    return np.array([smooth, hits[0] - hits[1]])
 
 
 def _share(odds: np.ndarray, is_true: np.ndarray) -> np.ndarray:
