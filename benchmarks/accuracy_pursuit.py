@@ -1,6 +1,5 @@
-"""What the unsupervised reducers find. Prints the tables of docs/pursuit.md."""
+"""What the unsupervised reducers find."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -12,6 +11,7 @@ from sklearn.metrics import roc_auc_score
 
 import ppx
 from benchmarks.left_out import TARGET_SCENES, mapped_scene
+from benchmarks.record import record, table
 from ppx.data.sources import ArraySource
 from ppx.notes import collect_notes
 
@@ -24,10 +24,26 @@ METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "`pipp`": ("pipp", {}),
     "`prpp`": ("prpp", {}),
     "`atgp_pipp`": ("atgp_pipp", {}),
-    "`atgp_pipp`, `ranked=false`": ("atgp_pipp", {"ranked": False}),
     "`atgp_pipp`, `n_sphered=30`": ("atgp_pipp", {"n_sphered": 30}),
     "`robust_pp`": ("robust_pp", {}),
 }
+
+_REAL_TARGETS = """\
+**Real targets**: the ROC area of the best component, at the better of its two ends. Choosing that
+one uses the truth, so these are not a detector's scores. The scenes are from the GitHub
+repositories sxt1996/Airport-Beach-Urban-ABU, sxt1996/HYDICE and shendb2022/DSC. `robust_pp` was
+designed on them. With each left out in turn, `python -m benchmarks.scene_defaults explore` chooses
+its defaults."""
+_CHANGED_PIXELS = """\
+**Ten changed pixels** in Indian Pines, all multiplied by one smooth random curve with the RMS
+shown. For each of five seeds: how many are among the 10 most extreme pixels of the best
+component."""
+_OUTLIERS = """\
+**The simulation `outliers`** of Ifarraguerri and Chang, 20 seeds: 10 of 1,000 samples lie 10
+deviations out in two weak features."""
+_SOURCES = """\
+**Five independent sources**, mixed at random, 20 seeds: a source's best correlation with a
+component."""
 
 
 def with_changed_pixels(
@@ -111,27 +127,32 @@ def _sources() -> Iterator[list[str]]:
 
 
 def _real_targets() -> Iterator[list[str]]:
-    yield ["Reducer", *TARGET_SCENES, "Mean", "Mean, by absolute score"]
+    yield ["Reducer", *TARGET_SCENES, "Mean"]
     scenes = [mapped_scene(name) for name in TARGET_SCENES]
     for method in METHODS:
         found = [(_scores(method, scene).T, scene) for scene in scenes]
         areas = [best_area(scores, scene) for scores, scene in found]
-        absolute = [
-            max(roc_auc_score(scene.labels == 0, each) for each in np.abs(scores.T))
-            for scores, scene in found
-        ]
-        yield [method, *(f"{area:.3f}" for area in (*areas, np.mean(areas), np.mean(absolute)))]
+        yield [method, *(f"{area:.3f}" for area in (*areas, np.mean(areas)))]
 
 
 def main() -> None:
-    tables = [_outliers(), _sources(), _changed_pixels()]
-    if "PPX_DATA" in os.environ:
-        tables.append(_real_targets())
+    blocks = []
     with collect_notes():
-        for heading, *rows in tables:
-            for cells in (heading, ["---"] * len(heading), *rows):
-                print(f"| {' | '.join(cells)} |")
-            print(flush=True)
+        for text, measure in (
+            (_REAL_TARGETS, _real_targets),
+            (_CHANGED_PIXELS, _changed_pixels),
+            (_OUTLIERS, _outliers),
+            (_SOURCES, _sources),
+        ):
+            heading, *rows = measure()
+            blocks += [text, table(heading, rows)]
+    record(
+        "accuracy_pursuit",
+        title="Projection pursuit",
+        method="What the unsupervised reducers find in their first five components.",
+        tables=blocks,
+        command="python -m benchmarks.accuracy_pursuit",
+    )
 
 
 if __name__ == "__main__":
