@@ -1,14 +1,9 @@
-"""The supervised methods beside all-band baselines, on shared splits and with default settings.
-
-Name some of `four`, `others` and `few` to print only those tables.
-"""
-
-import sys
-from collections.abc import Iterator
+"""The supervised methods beside all-band baselines, on shared splits and with default settings."""
 
 import numpy as np
 
 import ppx
+from benchmarks import record
 from benchmarks.public_sets import Case, accuracy, four, holdout, path_of, table, trials
 from ppx.data.dataset import Dataset
 from ppx.notes import collect_notes
@@ -39,17 +34,41 @@ PUBLISHED = {
 }
 
 Methods = dict[str, tuple[Option, Option]]
+METHOD = """
+Overall accuracy in percent, with default settings and on shared splits. "Features" is the range
+over the data sets; for `bsbs` and `bwcs` it counts the bands or coefficients that LDA projects.
+The defaults were chosen on other splits of these sets, chiefly the first four, so expect less
+of a lead on your own data. All splits but those by date are random, which flatters every
+method.
+"""
+OTHERS = """
+Sixteen classes with a tenth for training (two splits); 22 species with each date held out in
+turn, where each figure is uncertain by over ten points; and two small sets split in half ten
+times:
+""".strip()
+CREDITS = """
+Corn, soybean and Indian Pines: AVIRIS; Baumgardner, Biehl and Landgrebe 2015,
+doi:10.4231/R7RX991C. Fir, spruce and Maine: GitHub, nelsopet/Tree_Spectral_Library. Myrtle
+rust: Heim et al., doi:10.1111/ppa.12996. Ely crops: Ely et al. 2019, doi:10.1093/jxb/erz061.
+Grassland: Obermeier, Lehnert and Meyer, in the R package hsdar. Coffee: GitHub,
+paucablop/chemotools.
+""".strip()
 
 
 def main() -> None:
-    tables = {
-        "four": lambda: _table(four(), OURS | BASELINES | PUBLISHED),
-        "others": lambda: _table(_others(), OURS | BASELINES),
-        "few": lambda: _table(four(train=5), OURS | BASELINES),
-    }
     with collect_notes():
-        for name in sys.argv[1:] or tables:
-            print(*tables[name](), "", sep="\n", flush=True)
+        blocks = [
+            "Ten splits, training on 100 pixels a class, a half, a quarter and a half:",
+            _table(four(), OURS | BASELINES | PUBLISHED),
+            OTHERS,
+            _table(_others(), OURS | BASELINES),
+            "The first four sets again, with five training samples a class:",
+            _table(four(train=5), OURS | BASELINES),
+            CREDITS,
+        ]
+    command = "python -m benchmarks.accuracy_supervised"
+    title = "Supervised reducers"
+    record.record("accuracy_supervised", title=title, method=METHOD, tables=blocks, command=command)
 
 
 def _others() -> list[Case]:
@@ -64,13 +83,13 @@ def _others() -> list[Case]:
     ]
 
 
-def _table(cases: list[Case], methods: Methods) -> Iterator[str]:
-    yield "| Method | " + " | ".join(name for name, _, _ in cases) + " | Mean | Features |"
-    yield "|---|" + "--:|" * (len(cases) + 2)
+def _table(cases: list[Case], methods: Methods) -> str:
+    rows = []
     for label, method in methods.items():
         accuracies, counts = np.array([_scores(*case[1:], *method) for case in cases]).T
-        cells = " | ".join(f"{value:.1f}" for value in (*accuracies, accuracies.mean()))
-        yield f"| {label} | {cells} | {counts.min():.0f}-{counts.max():.0f} |"
+        cells = [f"{value:.1f}" for value in (*accuracies, accuracies.mean())]
+        rows.append([label, *cells, f"{counts.min():.0f}-{counts.max():.0f}"])
+    return record.table(["Method", *(case[0] for case in cases), "Mean", "Features"], rows)
 
 
 def _scores(data: Dataset, protocol: Option, reducer: Option, classifier: Option) -> list[float]:

@@ -1,13 +1,10 @@
-"""SPPP and BSBS beside their peers, and how the supervised methods grow with their data."""
+"""SPPP beside its plain form, and how the supervised methods grow with their data."""
 
 import tracemalloc
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.feature_selection import SequentialFeatureSelector
-from sklearn.pipeline import make_pipeline
 
 import ppx
 from benchmarks.harness import Limit, Row, timed
@@ -24,7 +21,6 @@ LINEAR, QUADRATIC = 15, 100
 def rows() -> Iterator[Row | Limit]:
     with collect_notes():
         yield _classic_sppp()
-        yield _bsbs()
         yield from _field_spectra()
         for name in METHODS:
             yield from _growth(name)
@@ -43,29 +39,6 @@ def _classic_sppp() -> Row:
     work, peer = "`sppp_classic`, 200 spectra of 2,151 bands", "NumPy, each distance anew"
     check = f"the same {len(theirs.value)} groups and members"
     return Row(work, peer, ours, theirs, 20, check, agrees)
-
-
-def _bsbs() -> Row:
-    pixels = ppx.make("dataset", "corn_soybean")
-    order = np.random.default_rng(0).permutation(pixels.n_samples)
-    train = np.concatenate([order[pixels.labels[order] == code][:100] for code in (0, 1)])
-    test = np.setdiff1d(order, train)
-    X, y = pixels.X, pixels.labels
-
-    def accuracy(selector: Any) -> float:
-        lda = LinearDiscriminantAnalysis().fit(selector.transform(X[train]), y[train])
-        return make_pipeline(selector, lda).score(X[test], y[test])
-
-    # Processes would cost the peer more than they gain, as each fit takes a millisecond.
-    forward = SequentialFeatureSelector(LinearDiscriminantAnalysis(), n_features_to_select=10)
-    ours = timed(lambda: ppx.make("reducer", "bsbs").fit(X[train], y[train]), repeats=4)
-    theirs = timed(lambda: forward.fit(X[train], y[train]), repeats=0)
-    own, other = accuracy(ours.value), accuracy(theirs.value)
-    peer = "scikit-learn's `SequentialFeatureSelector`, 10 bands"
-    check = (
-        f"held-out accuracy {own:.1%} with {len(ours.value.selected_)} bands, against {other:.1%}"
-    )
-    return Row("`bsbs`, 200 spectra of 200 bands", peer, ours, theirs, 100, check, own >= other)
 
 
 def _field_spectra() -> Iterator[Limit]:
