@@ -55,7 +55,7 @@ def row_named(library: Dataset, wanted: str) -> int:
         shown = ", ".join(f"'{names[row]}'" for row in rows[:4]) + ", ..." * (len(rows) > 4)
         raise PpxError(
             f"'{wanted}' fits {len(rows)} signatures of {library.name}: {shown}. "
-            f"Give more of the name, or '{wanted}*' for all that begin so."
+            "Give more of the name."
         )
     if len(rows) > 1:
         note(f"{library.name} has {len(rows)} spectra called '{wanted}'; the first is used.")

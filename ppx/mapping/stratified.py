@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 Z = 1.96  # as the published margins are computed
+_FEW = 3  # counts up to which Wilson's lower limit is too high (Brown, Cai and DasGupta 2001)
 _SHARES = np.linspace(0, 1, 2001)  # among which a ratio's limits are sought
 
 
@@ -81,8 +82,7 @@ class StratifiedSample:
     def _shares(self) -> Estimate:
         """`q_ij`, the share of the mapped class `i` that is truly `j`, with Wilson's limits."""
         k, n = self.counts, np.maximum(self._sizes, 1)
-        half_width = Z * np.sqrt(k * (n - k) / n + Z**2 / 4)
-        low, high = ((k + Z**2 / 2 + side * half_width) / (n + Z**2) for side in (-1, 1))
+        low, high = _lower_limit(k, n), 1 - _lower_limit(n - k, n)
         has_points = self._sizes > 0
         return Estimate(
             np.where(has_points, k / n, np.eye(*k.shape)),
@@ -95,3 +95,12 @@ class StratifiedSample:
         """The area in each cell, and its squared distances from its lower and its upper limit."""
         value, low, high = (self.mapped[:, None] * each for each in self._shares)
         return value, (value - low) ** 2, (high - value) ** 2
+
+
+def _lower_limit(k: np.ndarray, n: np.ndarray) -> np.ndarray:
+    """Of the share `k / n`: Wilson's, or for a few counts the exact one of Clopper and Pearson."""
+    from scipy.special import betaincinv
+
+    wilson = (k + Z**2 / 2 - Z * np.sqrt(k * (n - k) / n + Z**2 / 4)) / (n + Z**2)
+    exact = betaincinv(np.maximum(k, 1), n - k + 1, 0.025)
+    return np.where((k > 0) & (k <= _FEW), exact, wilson)

@@ -84,7 +84,7 @@ def test_a_threshold_that_cannot_be_set_is_refused(settings, cause):
         run("detect", with_presences(), settings, detector="presence")
 
 
-@pytest.mark.parametrize("target", [["Alunite", "Jarosite"], "Mineral*"])
+@pytest.mark.parametrize("target", [["Alunite", "Jarosite"], "mineral", "Min*"])
 def test_several_spectra_are_one_target(target, tmp_path):
     other = 0.4 + 0.25 * np.cos(WAVELENGTHS / 60)
     names = np.array(["Mineral Alunite", "Mineral Jarosite", "Calcite"])

@@ -71,7 +71,9 @@ class _Found(Verdict):
         if not 0 < self.n_targets < _FEW_TARGETS:
             return []
         problem = f"The share that is found rests on {counted(self.n_targets, 'known target')}."
-        return [Caveat(problem, "More would make it surer.", kind="few_targets", n=self.n_targets)]
+        return [
+            Caveat(problem, "Label more, to be surer of it.", kind="few_targets", n=self.n_targets)
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,8 @@ from ppx.wording import counted, listed
 Wanted = str | int | Sequence[int] | Sequence[Sequence[int]] | Sequence[str]
 """A signature's or a class's name, a class's number, `[row, column]`, or a list of such pairs.
 
-Several signatures are a list of their names, or the start of their names and a `*`.
+Several signatures are a list of their names, or the words that their names start with. A `*`
+ends a start that is no whole word.
 """
 
 
@@ -86,6 +87,8 @@ def choose(wanted: Wanted, data: Dataset, library: Dataset | None) -> Choice:
         code = class_called(text, data)
         if code is not None:
             return Choice(data.class_names[code], "class", np.array([code]))
+    if library is not None and _are_variants(library, text):
+        return _several([text], library)
     if library is not None and (in_library or not data.class_names):
         row = row_named(library, text)
         return Choice(names_of(library)[row], "library", np.array([row]))
@@ -144,6 +147,13 @@ def matched(
     return data, Chosen(tuple(choices), spectra * scale)
 
 
+def _are_variants(library: Dataset, name: str) -> bool:
+    """Whether `name` fits several spectra, and is the start of each one's name."""
+    known = names_of(library)
+    fitting = [known[row].strip().casefold() for row in rows_named(library, name)]
+    return len(fitting) > 1 and all(each.startswith(name.strip().casefold()) for each in fitting)
+
+
 def _several(names: Sequence[str], library: Dataset | None) -> Choice:
     """Spectra of the library that stand for one material, such as a mineral's grain sizes."""
     if library is None:
@@ -151,7 +161,8 @@ def _several(names: Sequence[str], library: Dataset | None) -> Choice:
     known, rows = names_of(library), []
     for name in names:
         if not name.endswith("*"):
-            rows.append(row_named(library, name))
+            is_family = _are_variants(library, name)
+            rows += rows_named(library, name) if is_family else [row_named(library, name)]
             continue
         start = name[:-1].strip().casefold()
         own = [row for row, each in enumerate(known) if each.strip().casefold().startswith(start)]

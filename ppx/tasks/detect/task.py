@@ -57,8 +57,8 @@ def detect(
     ----------
     target : str, int or list, optional
         The name of a signature or a class, a pixel as `[row,column]`, or a list of pixels. Several
-        signatures are one target if they are listed, or named by their start and a `*`. Points or
-        polygons of one class are the target by default.
+        signatures are one target if they are listed, or named by how their names start. Points
+        or polygons of one class are the target by default.
     undesired : list, optional
         Known materials of the background, each given as `target` is. Only `osp` uses them.
     false_alarm_rate : float, default 0.01
@@ -99,7 +99,10 @@ def detect(
         is_known_there = is_target is not None or data.known.target is not None
         if require_match and chosen.target_source == "library" and not is_known_there:
             search.require_match()
-        search.set_threshold(false_alarm_rate, threshold)
+        with collect_notes() as of_threshold:
+            search.set_threshold(false_alarm_rate, threshold)
+        for text in of_threshold if search.is_found else ():
+            note(text)
         result = described(data, search, is_target)
         if is_target is not None:
             _score(result, search, chosen, is_target, threshold, is_complete)
