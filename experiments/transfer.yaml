@@ -8,5 +8,5 @@ jobs:
   - {label: slope and bias, transfer: slope_bias}
   - {label: PDS, transfer: pds}
   # These two fit the model anew for every draw, and are published for PLS.
-  - {label: spiking, transfer: spike, regressor: pls}
-  - {label: EPO, transfer: epo, regressor: pls}
+  - {label: spiking, transfer: spike, regressor: pls, task.draws: 2}
+  - {label: EPO, transfer: epo, regressor: pls, task.draws: 2}

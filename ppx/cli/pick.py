@@ -36,7 +36,7 @@ def main(args: Namespace) -> int:
     pick = _for_areas if args.purpose == "areas" else _for_adapting
     rows, columns = pick(model, data, args)
     to_fill = model.target.name if isinstance(model.target, Trait) else "reference"
-    sheet = columns | {to_fill: np.full(len(rows), "")}
+    sheet = {to_fill: np.full(len(rows), "")}
     written = [] if args.out is None else _write(args.out, data, rows, sheet)
 
     table = pd.DataFrame({"sample": data.sample_ids(rows), **columns})
@@ -76,13 +76,23 @@ def _for_areas(
 def _write(out: Path, data: Dataset, rows: np.ndarray, sheet: dict[str, np.ndarray]) -> list[Path]:
     if data.scene_shape is not None:
         return write_places(out, data, rows, sheet)
-    write_table(out, pd.DataFrame({"sample": data.sample_ids(rows), **sheet}))
+    if data.sample_names is not None:
+        table = pd.DataFrame({"sample": data.sample_names[rows], **sheet})
+    else:  # nothing could join the sheet to its spectra, so it holds them
+        spectra = Dataset.from_array(data.take(rows)).changed(axis=data.axis).to_frame()
+        table = pd.concat(
+            [pd.DataFrame({"sample": data.sample_ids(rows), **sheet}), spectra], axis=1
+        )
+    write_table(out, table)
     return [out]
 
 
 def _advice(args: Namespace, model: Model, data: Dataset, to_fill: str) -> list[str]:
     flag = "trait" if isinstance(model.target, Trait) else "labels"
-    given = shlex.join([str(args.model), args.data, f"--{flag}", f"{args.out}:{to_fill}"])
+    words = [args.data, f"--{flag}", f"{args.out}:{to_fill}"]
+    if data.scene_shape is None and data.sample_names is None:
+        words = [str(args.out), f"--{flag}", to_fill]
+    given = shlex.join([str(args.model), *words])
     if args.purpose == "areas":
         lines, command = [], f"ppx apply {given} --out map.tif"
     else:

@@ -192,9 +192,17 @@ def _standards(
 
 
 def _units(data: Dataset, rows: np.ndarray) -> np.ndarray:
-    if data.groups is None:
-        return np.arange(len(rows))
-    return np.unique(data.groups[rows], return_inverse=True)[1]
+    names = replicate_names(data)
+    return np.arange(len(rows)) if names is None else np.unique(names[rows], return_inverse=True)[1]
+
+
+def replicate_names(data: Dataset) -> np.ndarray | None:
+    """What the scans of one sample share: their group, or else their name."""
+    if data.groups is not None:
+        return data.groups
+    names = None if data.sample_names is None else np.asarray(data.sample_names).astype(str)
+    # Files of some instruments all hold one default name, which says nothing of the sample.
+    return names if names is not None and "" not in names and len(set(names)) >= FEWEST else None
 
 
 def _require_enough(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ppx.data.dataset import Dataset
 from ppx.errors import PpxError
-from ppx.models.adapt_inputs import reference_of, require_adaptable
+from ppx.models.adapt_inputs import reference_of, replicate_names, require_adaptable
 from ppx.models.pipeline import Pipeline
 from ppx.targets import Classes
 from ppx.transfer.auto import old_error, starting_rule, trait_inputs
@@ -36,8 +36,8 @@ def picked_rows(model: Pipeline, matched: Dataset, count: int, seed: int = 0) ->
 
 def _candidates(data: Dataset, count: int, seed: int) -> np.ndarray:
     rows = np.arange(data.n_samples)
-    if data.groups is not None:
-        rows = np.sort(np.unique(data.groups, return_index=True)[1])
+    if (names := replicate_names(data)) is not None:
+        rows = np.sort(np.unique(names, return_index=True)[1])
     if not 1 <= count <= len(rows):
         noun = "samples" if data.groups is None else "groups"
         raise PpxError(f"{data.name} has {len(rows):,} {noun}, so {count} cannot be picked.")

@@ -16,12 +16,16 @@ def files(ppx_here):
     NEW.to_frame().drop(columns="protein").to_csv("new.csv", index=False)
 
 
-def test_a_picked_sheet_is_filled_in_and_adapts_the_model(files, ppx_here):
+@pytest.mark.parametrize("has_ids", [True, False])
+def test_a_picked_sheet_is_filled_in_and_adapts_the_model(files, ppx_here, has_ids):
+    ids = NEW.columns["sample"] if has_ids else range(1, 71)
+    if not has_ids:
+        pd.read_csv("new.csv").filter(like=" nm").to_csv("new.csv", index=False)
     before = Path("model.ppx").read_bytes()
     picked = ppx_here("pick", "model.ppx", "new.csv", "--out", "lab.csv")
     sheet = pd.read_csv("lab.csv")
     assert len(sheet) == 10 and sheet["protein"].isna().all()
-    sheet["protein"] = sheet["sample"].map(dict(zip(NEW.columns["sample"], NEW.y, strict=True)))
+    sheet["protein"] = sheet["sample"].map(dict(zip(ids, NEW.y, strict=True)))
     sheet.to_csv("lab.csv", index=False)
     advice = picked.out.partition("then run: ppx ")[2].splitlines()[0]
     ran = ppx_here(*advice.split())

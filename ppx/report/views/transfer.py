@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator
 
-from ppx.report.hints import with_name, with_numbers
+from ppx.report.hints import as_guide, with_name, with_numbers
 from ppx.report.panel import Panel, job_view, sweep_view
 from ppx.report.style import INK, colour, legend_above, log_scale, new_figure, plain_number
 from ppx.tasks.transfer.answer import score_title
@@ -22,6 +22,17 @@ WIDE = 3
 
 @sweep_view("transfer")
 def error_by_new_samples(records: Sequence[Record]) -> Iterator[Panel]:
+    if len(records) > 1:
+        yield _curves(records)
+
+
+@job_view("transfer")
+def own_curve(record: Record) -> Iterator[Panel]:
+    yield _curves([record])
+
+
+def _curves(records: Sequence[Record]) -> Panel:
+    """The best job comes first, and gets its 95% interval."""
     best = records[0].facts(TransferFacts)
     name, unit = score_title(best.score_name), 1 if best.score_name == "rmse" else 100
     figure, (axes,) = new_figure(size=(8.0, 4.4))
@@ -35,6 +46,8 @@ def error_by_new_samples(records: Sequence[Record]) -> Iterator[Panel]:
         numbers |= {"low": unit * np.array(facts.lows), "high": unit * np.array(facts.highs)}
         with_numbers(with_name(line[0], record.label), numbers)
         drawn += facts.scores
+    lows, highs = unit * np.array([best.lows, best.highs])
+    as_guide(axes.fill_between(best.counts, lows, highs, color=colour(0), alpha=0.12, linewidth=0))
     axes.plot(ends, [unit * best.untransferred] * 2, ":", color=INK, label="no transfer")
     axes.plot(ends, [unit * best.in_place] * 2, color=INK, linewidth=1, label="trained in place")
 
@@ -47,12 +60,12 @@ def error_by_new_samples(records: Sequence[Record]) -> Iterator[Panel]:
     axes.set(xlabel="new samples", ylabel=name if unit == 1 else f"{name} (%)")
     legend_above(axes, 4)
     caption = (
-        "Solid curves learn from lab values or labels, and dashed ones from standards. The two "
-        f"level lines are those of {records[0].label}, whose model in place is trained on "
-        f"{best.n_in_place} samples."
+        "Solid curves learn from lab values or labels, and dashed ones from standards. The band "
+        f"(a 95% interval) and the level lines are those of {records[0].label}, whose model "
+        f"in place is trained on {best.n_in_place} samples."
     )
     title = f"The {name} against the number of new samples"
-    yield Panel("transfer", title, figure, caption, leads=True)
+    return Panel("transfer", title, figure, caption, leads=len(records) > 1)
 
 
 @job_view("transfer")

@@ -3,13 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ppx.data.dataset import Dataset
-from ppx.errors import PpxError
-from ppx.evaluation.replicates import grouping_columns
-from ppx.evaluation.split import group_codes, strata
+from ppx.errors import PpxError, suggest
+from ppx.evaluation.replicates import grouping_columns, suspected_groupings
+from ppx.evaluation.split import strata
 from ppx.models.adapt_standards import id_columns
-from ppx.notes import note
+from ppx.notes import caveat, note
 from ppx.targets import target_of
 from ppx.tasks.base.job import Job
 from ppx.wording import counted, listed
@@ -38,14 +40,8 @@ class Fold(NamedTuple):
     test: np.ndarray
 
 
-def physical_samples(job: Job) -> np.ndarray:
-    """A number for each row, which all scans of one sample share, in any domain.
-
-    With --test, --groups names replicates. Without it, --groups names the domains.
-    """
-    data = job.data
-    if job.options["protocol"].name == "given" and (groups := group_codes(data)) is not None:
-        return groups
+def physical_samples(data: Dataset) -> np.ndarray:
+    """A number for each row, which the scans of one sample share, in any domain."""
     truth, is_known = target_of(data).truth(data), strata(data) >= 0
     for ids in id_columns(data).values():
         _, first, codes = np.unique(ids, return_index=True, return_inverse=True)
@@ -56,13 +52,53 @@ def physical_samples(job: Job) -> np.ndarray:
     return np.arange(data.n_samples)
 
 
+def independent_units(job: Job, samples: np.ndarray, replicates: str) -> np.ndarray:
+    """A number for each row, which all that must be held out together share."""
+    groups = _replicate_groups(job, replicates)
+    if groups is None:
+        return samples
+    codes, count = np.unique(groups, return_inverse=True)[1], len(samples)
+    links = coo_array((np.ones(count), (samples, count + codes)), shape=(2 * count, 2 * count))
+    return connected_components(links, directed=False)[1][samples]
+
+
+def _replicate_groups(job: Job, replicates: str) -> np.ndarray | None:
+    """With --test, --groups names the replicates. Without it, --groups names the domains."""
+    data = job.data
+    if replicates in data.columns:
+        return np.asarray(data.columns[replicates]).astype(str)
+    if replicates not in ("auto", "ignore"):
+        raise PpxError(
+            f"{data.name} has no column '{replicates}'. {suggest(replicates, data.columns)}"
+        )
+    if job.options["protocol"].name == "given" and data.groups is not None:
+        return data.groups
+    if replicates == "ignore" or data.scene_shape is not None:
+        return None
+    largest = max(_sides(job), key=lambda domain: len(domain.new))
+    one_domain = data.subset(largest.new).changed(groups=None)
+    found = next((each for each in suspected_groupings(one_domain) if each.column), None)
+    if found is not None and found.is_plain:
+        note(f"The samples are replicates, by {found.source}, and each set is held out whole.")
+        return np.asarray(data.columns[str(found.column)]).astype(str)
+    if found is not None:
+        caveat(
+            f"Samples are alike by {found.source}, so the figures may be optimistic.",
+            f"Add task.replicates={found.column} to hold such sets out whole.",
+            kind="likeness",
+        )
+    return None
+
+
+def _sides(job: Job) -> list[Domain]:
+    if job.options["protocol"].name != "given":
+        return _each_group(job.data)
+    (split,) = job.make("protocol")(job.data)
+    return [Domain("the test data", split.train, split.test)]
+
+
 def domains_of(job: Job, units: np.ndarray) -> list[Domain]:
-    data, labels = job.data, strata(job.data)
-    if job.options["protocol"].name == "given":
-        (split,) = job.make("protocol")(data)
-        found = [Domain("the test data", split.train, split.test)]
-    else:
-        found = _each_group(data)
+    data, labels, found = job.data, strata(job.data), _sides(job)
     known = [
         each._replace(new=each.new[np.isin(labels[each.new], labels[each.old])]) for each in found
     ]

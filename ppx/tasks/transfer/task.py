@@ -22,7 +22,14 @@ from ppx.targets import target_of
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.result import Result
 from ppx.tasks.transfer.answer import SamplesNeeded, samples_needed
-from ppx.tasks.transfer.domains import Domain, Fold, domains_of, folds_of, physical_samples
+from ppx.tasks.transfer.domains import (
+    Domain,
+    Fold,
+    domains_of,
+    folds_of,
+    independent_units,
+    physical_samples,
+)
 from ppx.tasks.transfer.facts import TransferFacts
 from ppx.tasks.transfer.models import trained, with_uncertainty
 from ppx.transfer.base.method import TrainingSet, TransferMethod
@@ -63,7 +70,15 @@ def _has_truth(data: Dataset) -> None:
     },
     needs=_has_truth,
     rank_by=("-rmse", "overall_accuracy"),
-    columns=("rmse", "overall_accuracy", "untransferred", "in_place", "samples_needed"),
+    columns=(
+        "rmse",
+        "overall_accuracy",
+        "untransferred_rmse",
+        "in_place_rmse",
+        "untransferred_accuracy",
+        "in_place_accuracy",
+        "samples_needed",
+    ),
 )
 def transfer(
     job: Job,
@@ -71,6 +86,7 @@ def transfer(
     counts: Sequence[int] = (3, 5, 10, 20, 40),
     evidence: Literal["auto", "labels", "standards"] = "auto",
     draws: int = 4,
+    replicates: str = "auto",
 ) -> Result:
     """Say how many new samples it takes to carry a model to another instrument, site or season.
 
@@ -87,6 +103,9 @@ def transfer(
         instrument, which are found by their ids. "auto" takes the first if the method can.
     draws : int, default 4
         How often the new samples are drawn for each third.
+    replicates : str, default "auto"
+        A column, such as the plant, whose samples are held out together and count as one. "auto"
+        takes one whose samples are plainly replicates, and "ignore" none.
 
     Returns
     -------
@@ -97,9 +116,8 @@ def transfer(
     require_count("draws", draws)
     if not counts or min(counts) < FEWEST:
         raise PpxError(f"task.counts must be numbers from {FEWEST} up, such as [5,10,20].")
-    units, start = physical_samples(job), time.perf_counter()
-    domains = domains_of(job, units)
-    study = _Study.of(job, units, evidence)
+    study, start = _Study.of(job, evidence, replicates), time.perf_counter()
+    units, domains = study.units, domains_of(job, study.units)
     folds = [(each, fold) for each in domains for fold in folds_of(job.data, each, units, job.seed)]
     counts = _affordable(counts, min(len(study.candidates(fold)) for _, fold in folds))
     with last_of_each_kind():
@@ -114,31 +132,39 @@ def transfer(
 
 @dataclass(frozen=True, eq=False)
 class _Study:
-    """`job`'s data has no groups, as those may be domains. `units` join the scans of a sample."""
+    """`job`'s data has no groups, as those may be domains.
+
+    `samples` join the scans of one sample, and `units` whatever is held out together.
+    """
 
     job: Job
     method: TransferMethod
+    samples: np.ndarray
     units: np.ndarray
     evidence: str
 
     @classmethod
-    def of(cls, job: Job, units: np.ndarray, evidence: str) -> "_Study":
+    def of(cls, job: Job, evidence: str, replicates: str) -> "_Study":
         method = job.make("transfer")
         if evidence == "auto":
             evidence = "labels" if "labels" in method.learns_from else "standards"
         require_suited(method, target_of(job.data).task, [evidence])
-        return cls(replace(job, data=job.data.changed(groups=None)), method, units, evidence)
+        samples = physical_samples(job.data)
+        units = independent_units(job, samples, replicates)
+        ungrouped = replace(job, data=job.data.changed(groups=None))
+        return cls(ungrouped, method, samples, units, evidence)
 
     def candidates(self, fold: Fold) -> np.ndarray:
-        """One scan of each sample that may be drawn."""
-        rows = fold.pool[np.unique(self.units[fold.pool], return_index=True)[1]]
-        if self.evidence == "labels":
-            return rows
-        if len(standards := rows[np.isin(self.units[rows], self.units[fold.old])]) < FEWEST:
+        """One scan of each unit that may be drawn."""
+        rows = fold.pool
+        if self.evidence == "standards":
+            rows = rows[np.isin(self.samples[rows], self.samples[fold.old])]
+        rows = rows[np.unique(self.units[rows], return_index=True)[1]]
+        if len(rows) < FEWEST:
             raise IncompatibleError(
                 "It needs standards, and the domains do not share samples by their ids."
             )
-        return standards
+        return rows
 
     def old_model(self, domain: Domain, rows: np.ndarray) -> Model:
         model = trained(self.job, rows, self.replicates(rows))
@@ -174,7 +200,8 @@ class _Study:
         if self.evidence == "labels":
             truth = model.predictor[0].truth(data)[rows]
         else:
-            twins = (data.take(fold.old[self.units[fold.old] == unit]) for unit in self.units[rows])
+            of_old = self.samples[fold.old]
+            twins = (data.take(fold.old[of_old == sample]) for sample in self.samples[rows])
             standards = Scans.of(model, np.array([each.mean(axis=0) for each in twins]))
         new, unlabelled = scans[: len(rows)], scans[len(rows) :]
         return NewSamples(model, reference_of(model), new, truth, standards, unlabelled)
@@ -211,7 +238,8 @@ def _result(study: _Study, tests: list[_Test], counts: list[int], folds: list[Fo
     )
     ranked, needed = min(counts, key=lambda count: abs(count - RANKED_AT)), samples_needed(facts)
     metrics = {name: float(by_count[ranked][name]) for name in (key, "ci_low", "ci_high")}
-    metrics |= {"untransferred": facts.untransferred, "in_place": facts.in_place}
+    metrics[f"untransferred_{facts.score_name}"] = facts.untransferred
+    metrics[f"in_place_{facts.score_name}"] = facts.in_place
     metrics |= {"n_new_samples": ranked, "samples_needed": np.nan if needed is None else needed}
     result = Result(metrics)
     result.curves[f"{key}_by_samples"] = {

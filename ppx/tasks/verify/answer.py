@@ -35,7 +35,7 @@ class Verified(Verdict):
 
     def sentence(self) -> str:
         own = self.classes[0]
-        accepts = f"It accepts {own['accepted']:.0%} of {shortened(own['name'], 30)}"
+        accepts = f"It accepts {own['accepted']:.0%} of '{shortened(own['name'], 30)}'"
         if self.specificity is None:
             return f"{accepts}, and there was nothing else to test it on."
         return f"{accepts} and rejects {self.specificity[0]:.0%} of the other samples."
@@ -81,7 +81,7 @@ class Verified(Verdict):
         if passing := [each["name"] for each in self.classes[1:] if each["accepted"] > PASSES]:
             found.append(
                 Caveat(
-                    f"Most samples of {listed(passing, 4)} pass as {own['name']}.",
+                    f"Most samples of {listed(map(repr, passing), 4)} pass as '{own['name']}'.",
                     "If those are what you must catch, task=classify learns from them too.",
                     kind="class_passes",
                     names=passing,
