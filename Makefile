@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 PINS := pyproject.toml constraints.txt
 
-.PHONY: demo test lint bench
+.PHONY: demo test quick lint docs bench
 
 demo: $(VENV)/.ppx
 	$(BIN)/ppx run bands
@@ -13,11 +13,19 @@ demo: $(VENV)/.ppx
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -rs $(ARGS)
 
+# All but the tests that are marked slow.
+quick: $(VENV)/.dev
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "not slow" $(ARGS)
+
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, in site/. Any warning, such as a broken link, fails it.
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict $(ARGS)
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.run $(ARGS)
@@ -32,7 +40,7 @@ $(VENV)/.ppx: $(PINS) | $(BIN)/python
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(PINS) | $(BIN)/python
+$(VENV)/.dev $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: $(PINS) | $(BIN)/python
 	@echo "Installing ppx and its '$*' extra into $(VENV); the first time takes a few minutes."
 	$(INSTALL) '.[$*]'
 	@touch $@ $(VENV)/.ppx

@@ -60,8 +60,8 @@ def _leaves(first_plant: int, n_plants: int, seed: int) -> pd.DataFrame:
     plants = np.arange(n_plants).repeat(_LEAVES_A_PLANT)
     species = np.array(list(_SPECIES))[plants % len(_SPECIES)]
     amounts = np.array([[*_SPECIES[name], 1.0] for name in species])
-    amounts *= rng.lognormal(0, [0.07, 0.07, 0.06, 0.06, 0.2], (n_plants, 5))[plants]
-    amounts *= rng.lognormal(0, 0.04, amounts.shape)
+    amounts *= rng.lognormal(0, [0.05, 0.05, 0.04, 0.04, 0.2], (n_plants, 5))[plants]
+    amounts *= rng.lognormal(0, 0.03, amounts.shape)
     spectra = leaf_reflectance(wavelengths, amounts) * rng.normal(1, 0.04, (len(plants), 1))
     spectra += rng.normal(0, 0.001, spectra.shape)
     nitrogen = 1.8 * amounts[:, 4] + 0.6 * amounts[:, 0] + rng.normal(0, 0.06, len(plants))

@@ -73,7 +73,10 @@ PHRASES: dict[str, dict[str, str]] = {
         "variance": "the variance",
     },
     "spatial": {
-        "auto": "summaries of each pixel's neighbourhood, beside its own spectrum",
+        "auto": (
+            "edge-preserving means, Gaussian means and a morphological profile, or by near context "
+            "alone, as a vote among neighbours favoured [Benediktsson (2005)]"
+        ),
         "region_means": "means over regions of like pixels [Felzenszwalb (2004)]",
         "smooth": "Gaussian smoothing at several scales",
     },
@@ -120,7 +123,7 @@ PHRASES: dict[str, dict[str, str]] = {
         "cem": "constrained energy minimisation",
         "matched_filter": "the matched filter [Manolakis (2002)]",
         "osp": "orthogonal subspace projection",
-        "presence": "a classifier of the presences against the scene's background",
+        "presence": "kernel ridge regression of the presences against the background",
         "pursuit": "projection pursuit at several ranks",
         "rx": "the RX detector",
         "sam": "the spectral angle mapper",

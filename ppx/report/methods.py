@@ -200,9 +200,9 @@ class _Paragraph:
         if facts.trait_scale in _SCALES:
             trait = self.record.facts(TraitFacts).trait
             yield f"It was fitted to the {_SCALES[facts.trait_scale]} of {trait}."
-        treatment = self.record.details.get("treatment")
-        if treatment and self.record.config["regressor"].get("treatment") == "auto":
-            yield f"Cross-validation within the training samples chose {_TREATMENTS[treatment]}."
+        if facts.treatment and self.record.config["regressor"].get("treatment") == "auto":
+            treatment = _TREATMENTS[facts.treatment]
+            yield f"Cross-validation within the training samples chose {treatment}."
         if facts.latent_variables:
             yield f"The final model had {counted(facts.latent_variables, 'latent variable')}."
 

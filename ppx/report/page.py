@@ -18,7 +18,7 @@ from ppx.report.drawing import Drawn, draw_job, draw_sweep, table_panel
 from ppx.report.labels import settings_text
 from ppx.report.methods import Methods
 from ppx.report.ranking import Ranking, best_first
-from ppx.report.scripts import Scripts
+from ppx.report.scripts import Scripts, prepare_scripts
 from ppx.tasks.base.supervised.facts import ChannelFacts
 from ppx.verdicts.record import Record
 from ppx.verdicts.standing import set_key
@@ -99,6 +99,12 @@ def ranking_panels(ranking: Ranking) -> list[Drawn]:
     if ranking.n_sets > 1:
         panels.append(table_panel("sets", "What each set was measured on", ranking.sets()))
     return panels
+
+
+def prepare() -> None:
+    """Do beforehand what no result is needed for, as while the first job runs."""
+    _environment().get_template("page.html")
+    prepare_scripts()
 
 
 def render(**content: Any) -> str:

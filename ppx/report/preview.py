@@ -13,6 +13,7 @@ from ppx.report.scene_grid import SceneGrid
 from ppx.report.style import styled
 from ppx.stats.thumbnail import thumbnail
 from ppx.writing.atomic import all_or_none, remove, whole_file
+from ppx.writing.palette import colours_of
 from ppx.writing.sidecars import sidecars
 
 MOST_PIXELS = 500_000
@@ -31,10 +32,11 @@ def write_preview(path: Path, layer: Layer, title: str) -> None:
 
 def _class_map(layer: Layer) -> Figure:
     codes = layer.data.image(np.ravel(layer.values), fill=-1)
+    colours = colours_of(layer)
     stride = int(np.ceil(np.sqrt(codes.size / MOST_PIXELS)))
     figure, (axes,) = scene_figure(codes.shape, grid=SceneGrid.of_data(layer.data))
-    draw_class_map(axes, codes[::stride, ::stride], layer.class_names)
-    add_class_legend(figure, layer.class_names)
+    draw_class_map(axes, codes[::stride, ::stride], layer.class_names, colours=colours)
+    add_class_legend(figure, layer.class_names, colours)
     return figure
 
 

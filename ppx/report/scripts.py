@@ -46,6 +46,11 @@ class Scripts:
         return f"{_policy_hash(self.own.encode())} {_policy_hash(_plotly())}"
 
 
+def prepare_scripts() -> None:
+    _packed_plotly()
+    _policy_hash(_plotly())
+
+
 @cache
 def _policy_hash(script: bytes) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(script).digest()).decode()}'"
