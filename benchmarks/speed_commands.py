@@ -74,11 +74,12 @@ def _beside_the_script(folder: Path) -> Iterator[Limit]:
 
 def _many_jobs(folder: Path) -> Iterator[Limit]:
     grid = ["reducer=pca", "reducer.n_components=range(1,101)", "classifier=lda,nearest_mean"]
-    seconds, printed = _command(folder, "run", "-m", *grid, "--json", "--out", "many")
-    jobs = json.loads(printed)
-    assert [job["status"] for job in jobs] == ["ok"] * 200
     work = "A sweep of 200 small jobs on all 2,400 spectra, with figures for the best ten"
-    yield Limit(work, seconds / len(jobs), 0.15, "s a job")
+    for words, how in ((["-j", "1", "--out", "serial"], ", with `-j 1`"), (["--out", "many"], "")):
+        seconds, printed = _command(folder, "run", "-m", *grid, "--json", *words)
+        jobs = json.loads(printed)
+        assert [job["status"] for job in jobs] == ["ok"] * 200
+        yield Limit(work + how, seconds / len(jobs), 0.15, "s a job")
 
     _fill_store(folder / "many", jobs, copies=9)
     files = ["--save", "a.html", "--save", "a.json"]

@@ -38,6 +38,7 @@ def begin(spec: JobSpec) -> None:
 
 
 def write_outputs(folder: Path, result: "Result") -> None:
+    from ppx.writing.geopackage import write_geopackage
     from ppx.writing.layer import write_layer
     from ppx.writing.library import write_library
     from ppx.writing.table import write_table
@@ -53,6 +54,8 @@ def write_outputs(folder: Path, result: "Result") -> None:
             write_layer(folder / f"{name}.{suffix}", layer)
         for name, library in result.libraries.items():
             write_library(folder / f"{name}.sli", library)
+        for name, features in result.vectors.items():
+            write_geopackage(folder / f"{name}.gpkg", {name: features})
         if result.model is not None:
             _write_model(folder / "model.ppx", result.model)
 

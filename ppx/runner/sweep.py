@@ -143,7 +143,7 @@ class Sweep:
         """While jobs run elsewhere, load what the report needs, and draw those that have ended."""
         if not self._is_report_loaded:
             self._is_report_loaded = True
-            _load_report(with_figures=self.figures != "none")
+            import_module("ppx.report.page").prepare()
         elif self._undrawn:
             self._draw_next()
         else:
@@ -161,12 +161,6 @@ class Sweep:
         if not had_figures:  # for a run that was sent before; any other gets them with its files
             self.tracker.send_figures(record)
         self.tracker.send(self._undrawn.popleft())
-
-
-def _load_report(with_figures: bool) -> None:
-    import_module("ppx.report.page")
-    if with_figures:
-        import_module("ppx.report.panel").job_views("")
 
 
 def figures_for(setting: str, jobs: int) -> str:

@@ -8,10 +8,12 @@ import sys
 import time
 from collections import Counter
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
-from ppx.runner.launch import crashes, task_list
+from ppx.runner.launch import crashes, local, task_list
+from ppx.runner.spec import JobSpec
 from tests.commands import finish, run, scores, start, stored_runs, wait_for
 from tests.labelled_data import as_frame, leaves, two_kinds
 
@@ -173,3 +175,19 @@ def test_changed_sample_ids_or_a_changed_table_of_responses_are_noticed(tmp_path
     first = job_id("leaf", 150)
     assert job_id("leaf", 150) == first
     assert len({first, job_id("plant", 150), job_id("plant", 160)}) == 3
+
+
+@pytest.mark.parametrize(
+    ("asked", "jobs", "data", "workers"),
+    [(None, 50, "a.csv", 4), (1, 50, "a.csv", 1), (None, 49, "a.csv", 1), (None, 50, "a.hdr", 1)],
+)
+def test_only_many_small_jobs_get_workers_unasked(
+    tmp_path, monkeypatch, asked, jobs, data, workers
+):
+    (tmp_path / data).touch()
+    monkeypatch.setattr(local, "usable_cores", lambda: list(range(8)))
+    monkeypatch.setattr(local, "Child", Mock())
+    monkeypatch.setattr(local.Pool, "run", lambda self, specs: iter([self.size()]))
+    spec = JobSpec("", {}, {}, {}, {"dataset": {"name": "file", "path": str(tmp_path / data)}})
+    with local.Workers({}, asked, [], print) as launcher:
+        assert list(launcher.run([spec] * jobs)) == [workers]

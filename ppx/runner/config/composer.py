@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
@@ -51,6 +51,7 @@ class Composer:
             raise PpxError(f"The config folder {user_folder} does not exist.")
         self._user_folder = user_folder and user_folder.resolve()
         self._nodes: dict[tuple[str, str], DictConfig] = {}
+        self._filled_nodes: dict[str, dict[str, Any]] = {}
         self._typed_groups: set[str] = set()
         self.root = self.compose([], return_hydra_config=True)
 
@@ -67,36 +68,40 @@ class Composer:
 
     def resolve(self, options: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
         """The plain, checked config of a job, from each group's option and dotted values."""
-        config = OmegaConf.create({"seed": self.root.seed, "signatures": self.root.signatures})
-        places = {group: (group, option) for group, option in options.items()}
-        steps = places.pop("preprocess", ("", ()))[1]
-        places |= {f"preprocess.{step}": ("preprocess", step) for step in steps}
-        for place, (group, option) in places.items():
-            node: Any = {"name": AUTO}
-            if not is_placeholder(group, option):
-                node = copy.deepcopy(self._node(group, option))
-            OmegaConf.update(config, place, node, merge=False)
-        for key, value in values.items():
-            try:
-                OmegaConf.update(config, key, escaped(value, keep_references=True), merge=False)
-            except ValidationError:
-                place, _, setting = key.rpartition(".")
-                self.entry(*places[place]).check({setting: value}, complete=False)
-                raise PpxError(f"{key} cannot be {value!r}.") from None
-        with _as_ppx_error("The config"):
-            plain: Any = OmegaConf.to_container(config, resolve=True)
-        if not isinstance(plain["seed"], int) or not 0 <= plain["seed"] < 2**32:
-            raise PpxError(f"seed must be a whole number from 0 up, not {plain['seed']!r}.")
-        plain["preprocess"] = list(plain.get("preprocess", {}).values())
-        for group in GROUPS:
-            for node in plain[group] if group == "preprocess" else [plain.get(group)]:
-                if node and not is_placeholder(group, node["name"]):
-                    given = {k: v for k, v in node.items() if k != "name" and v != "???"}
-                    entry = lookup(group, node["name"])
-                    entry.check(given)
-                    node |= with_absolute_paths(entry, given)
-        plain["signatures"] = plain["signatures"] and absolute(str(plain["signatures"]))
-        return plain
+        config: dict[str, Any] = {key: self.root[key] for key in ("seed", "signatures")}
+        for key in config.keys() & values.keys():
+            config[key] = escaped(values[key], keep_references=True)
+        for group, option in options.items():
+            if group != "preprocess":
+                config[group] = self._filled(group, option, _under(group, values))
+        config["preprocess"] = {
+            step: self._filled("preprocess", step, _under(f"preprocess.{step}", values))
+            for step in options.get("preprocess", ())
+        }
+        if "${" in repr(config):
+            with _as_ppx_error("The config"):
+                config = cast(dict, OmegaConf.to_container(OmegaConf.create(config), resolve=True))
+        config["preprocess"] = list(config["preprocess"].values())
+        return _checked(config)
+
+    def _filled(self, group: str, option: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """The option's node with `settings` converted to its types, and references left open.
+
+        OmegaConf is slow, and most of a sweep's jobs share most of their nodes.
+        """
+        if is_placeholder(group, option):
+            return {"name": AUTO}
+        key = repr((group, option, settings))
+        if key not in self._filled_nodes:
+            node = copy.deepcopy(self._node(group, option))
+            for name, value in settings.items():
+                try:
+                    OmegaConf.update(node, name, escaped(value, keep_references=True), merge=False)
+                except ValidationError:
+                    self.entry(group, option).check({name: value}, complete=False)
+                    raise PpxError(f"{group}.{name} cannot be {value!r}.") from None
+            self._filled_nodes[key] = cast(dict, OmegaConf.to_container(node))
+        return copy.deepcopy(self._filled_nodes[key])
 
     def compose(self, overrides: Sequence[str], return_hydra_config: bool = False) -> DictConfig:
         with self.session(), _as_ppx_error(" ".join(overrides).lstrip("+") or "config.yaml"):
@@ -138,6 +143,26 @@ class Composer:
         for name, entry in entries(group).items():
             if name not in replaced:
                 store.store(group=group, name=name, node=schema(entry), provider=entry.origin)
+
+
+def _under(place: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    start = f"{place}."
+    return {key.removeprefix(start): x for key, x in values.items() if key.startswith(start)}
+
+
+def _checked(config: dict[str, Any]) -> dict[str, Any]:
+    """Refuse a wrong or missing setting, and make the paths of files absolute."""
+    if not isinstance(config["seed"], int) or not 0 <= config["seed"] < 2**32:
+        raise PpxError(f"seed must be a whole number from 0 up, not {config['seed']!r}.")
+    nodes = [(group, config[group]) for group in GROUPS if isinstance(config.get(group), dict)]
+    for group, node in [*nodes, *(("preprocess", step) for step in config["preprocess"])]:
+        if not is_placeholder(group, node["name"]):
+            given = {key: value for key, value in node.items() if key != "name" and value != "???"}
+            entry = lookup(group, node["name"])
+            entry.check(given)
+            node |= with_absolute_paths(entry, given)
+    config["signatures"] = config["signatures"] and absolute(str(config["signatures"]))
+    return config
 
 
 @contextmanager

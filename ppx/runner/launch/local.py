@@ -4,10 +4,12 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Self
 
 from ppx.notes import note
 from ppx.progress import listen
+from ppx.registry import lookup
 from ppx.runner.child import Child
 from ppx.runner.launch.crashes import cause_of_end, memory_kills
 from ppx.runner.launch.launcher import Launcher, record_loss
@@ -16,12 +18,30 @@ from ppx.runner.spec import JobSpec
 from ppx.writing.atomic import WriteError
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+MANY_JOBS = 50
+"""From here on, further workers save more time than it takes to start them."""
+_MOST_UNASKED_WORKERS = 4
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+_SMALL_BYTES = 50_000_000
+"""A job on such a file keeps about one core busy, and four of them fit a laptop's memory."""
 
 
 def usable_cores() -> list[int]:
     if hasattr(os, "sched_getaffinity"):
         return sorted(os.sched_getaffinity(0))
     return list(range(os.cpu_count() or 1))
+
+
+def _has_small_data(spec: JobSpec) -> bool:
+    """A built-in data set, or small tables. A scene's header says nothing of its size."""
+    dataset = spec.config["dataset"]
+    named = [dataset.get(key) or [] for key in ("path", "test")]
+    texts = [text for each in named for text in (each if isinstance(each, list) else [each])]
+    files = [Path(text) for text in texts]
+    if not all(file.suffix.lower() in _TABLES and file.is_file() for file in files):
+        return False
+    is_ours = lookup("dataset", dataset["name"]).built_in
+    return is_ours and sum(file.stat().st_size for file in files) <= _SMALL_BYTES
 
 
 class InProcess(Launcher):
@@ -45,14 +65,29 @@ class Workers(Pool):
     """Used even with `-j 1`: a job that crashes its process then harms no other."""
 
     def __enter__(self) -> Self:
-        cores = usable_cores()
-        count = min(self.workers or 1, len(cores))
-        if count < (self.workers or 1):
-            note(f"-j {self.workers} is more than the {count} cores here; running {count} at once.")
-        self._cores = [cores[number::count] if count > 1 else [] for number in range(count)]
+        if (self.workers or 1) > (cores := len(usable_cores())):
+            note(f"-j {self.workers} is more than the {cores} cores here; running {cores} at once.")
         self._lock = threading.Lock()
-        self._children = {0: self._start(0)}  # it imports while the parent plans
+        self._children: dict[int, Child] = {}
+        self._share_cores(self.workers or 1)
         return self
+
+    def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
+        count = min(len(usable_cores()), _MOST_UNASKED_WORKERS)
+        is_open = self.workers is None and not self.plugins and count > self.size()
+        if is_open and len(specs) >= MANY_JOBS and all(map(_has_small_data, specs)):
+            note(f"These jobs are many and small, so {count} run at once. -j sets the number.")
+            self._share_cores(count)
+        yield from super().run(specs)
+
+    def _share_cores(self, workers: int) -> None:
+        """Start the first worker at once, as it can import while the command plans."""
+        cores = usable_cores()
+        count = min(workers, len(cores))
+        self._cores = [cores[number::count] if count > 1 else [] for number in range(count)]
+        for child in self._children.values():
+            child.kill()
+        self._children = {0: self._start(0)}
 
     def __exit__(self, *exception: object) -> None:
         with self._lock:

@@ -25,13 +25,14 @@ def connected(uri: str) -> Iterator[Store]:
     with faults_named(uri):
         if file := sqlite_file(uri):
             _create_once(file)
-        has_options = "?" in uri or "MLFLOW_WORKSPACE" in os.environ
-        if file and not has_options and SqliteStore(file).has_known_tables():
-            yield SqliteStore(file)
-        else:
-            from ppx.runner.tracking.client_store import ClientStore
+        if file and "?" not in uri and "MLFLOW_WORKSPACE" not in os.environ:  # a plain store
+            with closing(SqliteStore(file)) as direct:
+                if direct.has_known_tables():
+                    yield direct
+                    return
+        from ppx.runner.tracking.client_store import ClientStore
 
-            yield ClientStore(uri)
+        yield ClientStore(uri)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import sqlite3
 import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlparse
@@ -63,7 +63,10 @@ def now() -> int:
 
 class SqliteStore(Store):
     def __init__(self, file: Path) -> None:
-        self._file = file
+        self._file, self._connection = file, open_sqlite(file)
+
+    def close(self) -> None:
+        self._connection.close()
 
     def has_known_tables(self) -> bool:
         with suppress(sqlite3.OperationalError):  # no such table: MLflow's client says what it is
@@ -135,12 +138,11 @@ class SqliteStore(Store):
         return str(found[0]), bool(found[1])
 
     def _rows(self, query: str, *values: str) -> list[tuple]:
-        with closing(open_sqlite(self._file)) as store:
-            return store.execute(query, values).fetchall()
+        return self._connection.execute(query, values).fetchall()
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with closing(open_sqlite(self._file)) as store, store:
+        with self._connection as store:
             store.execute("BEGIN IMMEDIATE")  # two that both began by reading would deadlock
             yield store
 
