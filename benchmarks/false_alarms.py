@@ -12,7 +12,7 @@ from ppx.tasks.base.job import Job, Option
 
 DETECTORS = ("rx", "pursuit", "matched_filter", "ace")
 RULES = ("empirical", "auto", "held_out")
-METHOD = """A detector is fitted on each half of the six scenes of anomalies above, with a threshold
+METHOD = """A detector is fitted on each half of the six scenes of anomalies, with a threshold
 for 1% false alarms, and is applied to the opposite half. No match is required of a known target."""
 
 

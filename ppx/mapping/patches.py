@@ -58,11 +58,11 @@ def regions(layers: Mapping[str, Layer]) -> Patches:
     """A segmenter's regions, or else the patches of one class, with their mean confidence."""
     classes = layers["classes"]
     data, codes = classes.data, np.ravel(classes.values)
-    numbers = patch_numbers(classes)
-    if "regions" in layers:
-        numbers = np.ravel(layers["regions"].values) - 1
+    is_segmented = "regions" in layers
+    numbers = np.ravel(layers["regions"].values) - 1 if is_segmented else patch_numbers(classes)
     rows = np.flatnonzero(numbers >= 0)
-    present, owners = np.unique(numbers[rows], return_inverse=True)
+    is_present = np.bincount(numbers[rows]) > 0
+    present, owners = np.flatnonzero(is_present), (np.cumsum(is_present) - 1)[numbers[rows]]
     marks = central_samples(data, rows, owners)
     table = pd.DataFrame(
         {
@@ -116,5 +116,7 @@ def central_samples(data: Dataset, rows: np.ndarray, owners: np.ndarray) -> np.n
     assert data.scene_shape is not None
     pixels = np.divmod(data.positions[rows], data.scene_shape[1])
     squares = sum((along - means(along, owners)[owners]) ** 2 for along in pixels)
-    order = np.lexsort((squares, owners))
-    return rows[order[np.flatnonzero(np.diff(owners[order], prepend=-1))]]
+    least = np.full(owners.max() + 1, np.inf)
+    np.minimum.at(least, owners, squares)
+    nearest = np.flatnonzero(squares == least[owners])
+    return rows[nearest[np.unique(owners[nearest], return_index=True)[1]]]
