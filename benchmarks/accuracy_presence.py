@@ -14,7 +14,7 @@ from ppx.notes import collect_notes
 from ppx.registry import make
 from ppx.tasks.base.job import Job, Option
 
-SEED, POINTS, DRAWS = 2024, 20, 2
+SEED, POINTS, DRAWS = 2025, 20, 3
 """The seed is not one of those on which the defaults were chosen."""
 
 

@@ -16,8 +16,11 @@ from ppx.stats.pieces import in_pieces
 from ppx.stats.sphering import Sphering
 
 _COMPONENTS = 20  # of each kind: later ones hold mostly noise
+_CONTEXT = 0.6
+"""The spread of the local means over that of the pixel's own features. More helps on fields, and
+less in a town."""
 _BACKGROUND = 2000  # samples: a cover of 1% of the scene is among them 20 times
-_MOST_PRESENCES = 2000
+_MOST_PRESENCES = 2000  # as many as the background: more would add only time
 _CENTRES = 150
 """Kernels on presences, and as many on the background. They set the time that a pixel takes."""
 
@@ -101,7 +104,7 @@ class Presence(Detector):
         return self._scores(self._features(data), self.centres_, self.weights_)
 
     def _learn_axes(self, data: Dataset) -> None:
-        """Each kind gets half of the variance.
+        """The own features get a total variance of 1.
 
         Principal components are scaled by the root of their deviation. Unscaled, brightness alone
         would decide; whitened, the noise of the later ones would.
@@ -111,7 +114,7 @@ class Presence(Detector):
         self.mean_ = principal.mean
         self.own_axes_ = principal.axes / np.sqrt(deviations * deviations.sum())[:, None]
         mnf = MNF(len(deviations)).fit(data)
-        self.context_axes_ = mnf.components_ / np.sqrt(np.sum(mnf.signal_to_noise_ + 1))
+        self.context_axes_ = _CONTEXT * mnf.components_ / np.sqrt(np.sum(mnf.signal_to_noise_ + 1))
 
     def _projected(self, spectra: np.ndarray) -> np.ndarray:
         axes = np.vstack([self.own_axes_, self.context_axes_])

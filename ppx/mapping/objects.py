@@ -53,7 +53,7 @@ class Objects:
             edges.append(np.isin(all_numbers, np.r_[image[[0, -1]].flat, image[:, [0, -1]].flat]))
             names += map(str, all_numbers)
         attributes = {"cut_by_edge": np.concatenate(edges)}
-        return cls(data, np.array(names, object), *map(np.concatenate, (rows, owners)), attributes)
+        return cls(data, np.array(names, object), np.hstack(rows), np.hstack(owners), attributes)
 
     @classmethod
     def drawn(cls, data: Dataset, given: str, least: LeastArea | None) -> "Objects":

@@ -33,7 +33,8 @@ def outlined(
     assert data.scene_shape is not None
     scenes = np.zeros(len(table), int)
     scenes[owners] = scene_numbers(data, rows)
-    shapes = _polygons(*np.divmod(data.positions[rows], data.scene_shape[1]), owners, len(table))
+    row, column = np.divmod(data.positions[rows], data.scene_shape[1])
+    shapes = _polygons(row, column, owners, len(table))
     return placed(table, data, shapes, scenes, "MultiPolygon")
 
 

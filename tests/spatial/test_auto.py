@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy.ndimage import grey_closing, grey_opening
+from sklearn.ensemble import ExtraTreesClassifier
 
 import ppx
 from benchmarks.generated_fields import generated_fields
@@ -71,3 +72,12 @@ def test_a_trait_gains_on_fields_too():
     protocol = ("holdout", {"train": 0.1, "repeats": 1})
     metrics = regress_job(scene, spatial="auto", protocol=protocol).run().metrics
     assert metrics["rmse"] < 0.7 * metrics["pixel_rmse"]
+
+
+def test_extra_trees_vote_as_scikit_learns_do():
+    X, y = TOWN.X[:300], TOWN.labels[:300]
+    ours = ppx.make("classifier", "extra_trees", n_trees=10, random_state=3).fit(X, y)
+    theirs = ExtraTreesClassifier(10, random_state=3).fit((X - ours.mean_) / ours.scale_, y)
+    new = TOWN.X[300:600]
+    expected = theirs.predict_proba((new - ours.mean_) / ours.scale_)
+    np.testing.assert_allclose(ours.predict_proba(new), expected, atol=1e-6)

@@ -149,8 +149,8 @@ class Detector(BaseEstimator):
             )
         zero = np.zeros(data.n_bands) if origin is None else _spectra(origin, "origin", data)[0]
         known = Signatures(sought.ravel(), _spectra(undesired, "undesired", data), zero, seen)
-        for left_over in ("variants_", "presence_scores_"):
-            vars(self).pop(left_over, None)
+        if self.variants_ or self.presence_scores_ is not None:  # of an earlier fit
+            self.variants_, self.presence_scores_ = (), None
         self.learn(data, known)
         return self
 

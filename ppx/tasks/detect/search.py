@@ -43,7 +43,7 @@ class Search:
         known = _known(features, data, chosen)
         if detector.learns_from_presences:
             known["presences"] = chosen.presences(data)
-        scores = detector.fit(reduced, **known).decision_function(reduced)
+        scores = detector.fit(reduced, None, **known).decision_function(reduced)
         seconds = features.seconds + time.perf_counter() - start
         return cls(job, features, reduced, known, detector, scores, seconds)
 
@@ -60,7 +60,8 @@ class Search:
 
     def require_match(self) -> None:
         """Flag nothing, here or with the saved model, where no sample resembles the target."""
-        self.detector.sought_ = np.atleast_2d(self.known.get("targets", self.known.get("target")))
+        is_one = "target" in self.known
+        self.detector.sought_ = self.known["target"][None] if is_one else self.known["targets"]
 
     def set_threshold(self, rate: float, rule: ThresholdRule, carries: bool = True) -> None:
         """For a false-alarm rate. With `carries`, the detector is meant for new data too."""
@@ -72,7 +73,7 @@ class Search:
         held_out = None
         if not detector.learns_from_presences:  # a half may hold none of them
             held_out = held_out_threshold(
-                self.reduced, lambda half: detector_of(self.job).fit(half, **known), rate
+                self.reduced, lambda half: detector_of(self.job).fit(half, None, **known), rate
             )
         if held_out is not None:
             detector.allow_up_to(held_out)
@@ -107,7 +108,7 @@ class Search:
             for kept, held in track(presence_folds(self.reduced, rows), "Holding presences out"):
                 target = self.features.transform(spectra[kept].mean(axis=0)[None])[0]
                 detector = detector_of(self.job).fit(
-                    self.reduced, **self.known | {"target": target}
+                    self.reduced, None, **self.known | {"target": target}
                 )
                 scores[held] = detector.decision_function(self.reduced)[rows[held]]
         return scores

@@ -73,7 +73,7 @@ def _glitches(data: Dataset) -> Iterator[Fault]:
     is_spike = spikes.max(axis=1) ** 2 > np.maximum(excess / 2, _FAR**2)
     for k in np.flatnonzero(is_spike | is_rough | (np.ptp(spectra, axis=1) == 0)):
         known = {key: cells.tolist()[0] for key, cells in places(data, rows[[k]]).items()}
-        place = {key: known[key] for key in ("sample", "row", "column") if key in known}
+        place: Fault = {key: known[key] for key in ("sample", "row", "column") if key in known}
         size = round(float(np.sqrt(excess[k])), 1)
         yield {"fault": GLITCH, **place, "band": spikes[k].argmax(), "deviations": size}
 
