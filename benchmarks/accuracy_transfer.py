@@ -31,11 +31,12 @@ and tablets on two, which also have standards; cassava roots by site and prepara
 chlorophyll by campaign; nitrogen and lignin of three forests. A third of the new domain is tested,
 and is trained on nowhere. Ten new samples are drawn five times from the rest. Figures are geometric
 means over the problems, and the worst problem. The peer is scikit-learn's PLS with its treatment
-and components cross-validated. Spiked, its new samples weigh half as much as the old ones. The
-ceiling is the better of that PLS and `fusion`, trained on the rest of the new domain. EPO removes
-six directions, before or after the treatment. "Chosen without the file" takes the ridges' share, or
-the margin at which `fusion` falls back, that is best on the other five files. The other constants
-were settled on other splits of these same files.
+and components cross-validated. Spiked, its new samples weigh half as much as the old ones, and it
+gets two more components in the problems where that is better. The ceiling is the better of that PLS
+and `fusion`, trained on the rest of the new domain. EPO removes six directions, before or after the
+treatment, whichever is better. "Chosen without the file" takes the ridges' share, or the margin at
+which `fusion` falls back, that is best on the other five files. The other constants were settled on
+other splits of these same files.
 """
 
 Scores = dict[str, float]
@@ -79,6 +80,7 @@ def measured(shift: Shift) -> Scores:
     for rows in (np.sort(rng.permutation(shift.pool.n_samples)[:N_NEW]) for _ in range(N_DRAWS)):
         new = shift.pool.subset(rows)
         score("spiked", _spiked(shift, rows, *tuned))
+        score("spiked, more", _spiked(shift, rows, tuned[0], tuned[1] + 2))
         score("slope_bias", _transferred(model, "slope_bias", new))
         score_model("labels", model.adapted(new, force=True))
         score_model("filters", filters.adapted(new, force=True))
@@ -146,7 +148,7 @@ def report(files: list[str], scores: list[Scores]) -> None:
     epo = np.minimum(of["epo"], of["epo after"])
     shares = {share: of[f"share {share}"] for share in RIDGE_SHARES}
     margins = {margin: of[f"margin {margin}"] for margin in MARGINS}
-    labels = "spiked PLS", of["spiked"]
+    labels = "spiked PLS", np.minimum(of["spiked"], of["spiked, more"])
     rows = [
         ("no new samples: tuned PLS", of["pls"], "itself", of["pls"]),
         ("no new samples: `fusion`, `robust=false`", margins[np.inf], "tuned PLS", of["pls"]),

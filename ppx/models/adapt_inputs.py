@@ -186,8 +186,8 @@ def _standards(
         spectra = np.array([replicates.mean(axis=0) for replicates in scans])
         units = np.unique(ids[0][rows], return_inverse=True)[1]
     if not force and len(np.unique(units)) >= FEWEST:
-        pairs = (binned(model.measured(each), MOST_BINS) for each in (data.take(rows), spectra))
-        require_alike(*pairs, is_by_id=ids is not None)
+        ours, theirs = (binned(model.measured(X), MOST_BINS) for X in (data.take(rows), spectra))
+        require_alike(ours, theirs, is_by_id=ids is not None)
     return rows, Scans.of(model, spectra), units
 
 

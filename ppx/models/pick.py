@@ -17,8 +17,10 @@ from ppx.transfer.base.samples import NewSamples, Scans
 
 MOST_CANDIDATES = 1500
 """Of a larger set, so many are drawn at random. Their kernel takes 18 MB."""
-ODD = 0.95
+ODD = 0.9
 """Beyond this quantile of their prior variance, samples count for less: they may be faulty."""
+LOCAL_WEIGHT = 3
+"""Of an RBF term, over the linear ones. Alone, those would pick only the most extreme samples."""
 
 
 def picked_rows(model: Pipeline, matched: Dataset, count: int, seed: int = 0) -> np.ndarray:
@@ -46,14 +48,16 @@ def _candidates(data: Dataset, count: int, seed: int) -> np.ndarray:
 
 
 def _trait_kernel(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
-    """The update's own kernel, with each term at its middle size."""
+    """The update's own kernel, with each term at its middle size, and a local term."""
     prior, inputs = samples.reference.trait_prior, trait_inputs(samples.new)
     kernel = prior.usual_kernel(starting_rule(samples), inputs - inputs.mean(axis=0))
     variances = np.maximum(np.diag(kernel), 0)
     usual = max(old_error(samples), prior.error) + np.median(variances)
     # A sample far from the others is also predicted less well by any linear rule.
     noise = usual * np.maximum(variances / (np.quantile(variances, ODD) or 1.0), 1) ** 2
-    return kernel + prior.variance + variances.mean(), noise
+    squared = _squared_distances(kernel)
+    local = LOCAL_WEIGHT * variances.mean() * np.exp(-squared / (np.median(squared) or 1.0))
+    return kernel + local + prior.variance + variances.mean(), noise
 
 
 def _class_kernel(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
@@ -61,10 +65,14 @@ def _class_kernel(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
     features = reference_features(samples.new.measured)
     scores = samples.reference.class_prior.from_population(features).of(features)
     scores -= scores.mean(axis=1, keepdims=True)
-    lengths = (scores**2).sum(axis=1)
-    squared = np.maximum(lengths[:, None] + lengths - 2 * scores @ scores.T, 0)
+    squared = _squared_distances(scores @ scores.T)
     bandwidth = np.quantile(squared, 1 / scores.shape[1]) or 1.0  # about the width of a class
     return np.exp(-squared / (2 * bandwidth)), np.full(len(scores), 0.1)
+
+
+def _squared_distances(products: np.ndarray) -> np.ndarray:
+    lengths = np.diag(products)
+    return np.maximum(lengths[:, None] + lengths - 2 * products, 0)
 
 
 def _greedy(kernel: np.ndarray, noise: np.ndarray, count: int) -> np.ndarray:

@@ -16,7 +16,7 @@ ACCEPTED, REJECTED = 0, 1
 
 
 @runtime_checkable
-class ModelsClasses(Protocol):
+class ModelsClasses(Predictor, Protocol):
     """A classifier that can be fitted on one class alone."""
 
     part_names: tuple[str, str]

@@ -51,6 +51,8 @@ class Auto(TransferMethod):
     chapters 2 and 5. MIT Press.
     """
 
+    calibration_: Calibration | None
+
     def fit(self, X: NewSamples, y: None = None) -> Self:
         if isinstance(X.target, Classes):
             self._fit_classes(X, X.target)

@@ -40,7 +40,7 @@ class ClassModels(ClassifierMixin, BaseEstimator, ABC):
             if y is None and X.labels is not None:
                 X = X.subset(X.labels >= 0)
                 y = X.y
-            X, groups = X.X, X.groups
+            groups, X = X.groups, X.X
         values, labels = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
         check_classification_targets(labels)
         self.classes_, self.models_ = np.unique(labels), []

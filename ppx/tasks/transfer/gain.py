@@ -34,9 +34,9 @@ class Gain(Verdict):
         step, target, half_width = model.origin[-1], model.target, None
         if isinstance(target, Trait) and target.intervals is not None:
             half_width = target.intervals.usual_half_width
-        figures = {key: step.get(key) for key in ("before", "after")}
-        figures |= {key: step[key] for key in ("evidence", "n_samples", "score")}
-        return cls(**figures, half_width=half_width)
+        figures = {key: step[key] for key in ("evidence", "n_samples", "score")}
+        before, after = step.get("before"), step.get("after")
+        return cls(**figures, before=before, after=after, half_width=half_width)
 
     def sentence(self) -> str:
         if self.before is None or self.after is None:

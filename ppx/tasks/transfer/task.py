@@ -47,7 +47,7 @@ class _Test(NamedTuple):
     """What one model predicted for the test `rows` of a fold."""
 
     domain: str
-    count: int
+    n_new: int
     rows: np.ndarray
     predicted: np.ndarray
 
@@ -255,7 +255,7 @@ def _result(study: _Study, tests: list[_Test], counts: list[int], folds: list[Fo
 
 def _metrics(study: _Study, tests: list[_Test], count: int) -> dict[str, float]:
     """Each draw counts as a split, so the interval allows for the luck of the new samples."""
-    data, own = study.job.data, [test for test in tests if test.count == count]
+    data, own = study.job.data, [test for test in tests if test.n_new == count]
     target, rows = target_of(data), np.concatenate([test.rows for test in own])
     has_replicates = study.replicates(np.unique(rows)) is not None
     predictions = target.predictions(
@@ -273,7 +273,7 @@ def _by_domain(study: _Study, tests: list[_Test]) -> pd.DataFrame:
     target, losses = target_of(study.job.data), defaultdict(list)
     truth = target.truth(study.job.data)
     for test in tests:
-        losses[test.domain, test.count].append(target.losses(truth[test.rows], test.predicted))
+        losses[test.domain, test.n_new].append(target.losses(truth[test.rows], test.predicted))
     titles = {UNTRANSFERRED: "no transfer", IN_PLACE: "trained in place"}
     table: dict[str, dict[str, float]] = defaultdict(dict)
     for (domain, count), own in sorted(losses.items(), key=lambda item: item[0][1] == IN_PLACE):

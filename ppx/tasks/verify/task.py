@@ -185,7 +185,8 @@ def _tally(model: Model, splits: list[Split], trials: list[_Trial], is_target: n
 def _metrics(tally: Tally, distances: np.ndarray) -> dict[str, float]:
     from sklearn.metrics import roc_auc_score
 
-    is_other, metrics = tally.truth == REJECTED, {}
+    is_other = tally.truth == REJECTED
+    metrics: dict[str, float] = {}
     for name, among in (("sensitivity", ~is_other), ("specificity", is_other)):
         metrics.update(zip((name, f"{name}_low", f"{name}_high"), tally.share(among), strict=True))
     metrics["auc"] = metrics["specificity_at_95"] = np.nan
