@@ -61,6 +61,7 @@ nav:
       - bands.md
       - classification.md
       - traits.md
+      - verify.md
       - supervised.md
       - pursuit.md
       - detection.md
@@ -70,6 +71,8 @@ nav:
       - trust.md
       - report.md
       - models.md
+      - maps.md
+      - transfer.md
   - Run and extend:
       - running.md
       - tracking.md

@@ -12,6 +12,7 @@ PHRASES: dict[str, dict[str, str]] = {
         "outliers": "a simulation of Gaussian samples with {n_outliers} outliers",
         "panels": "simulated panels in a real background",
         "seasons": "pixels of the AVIRIS Indian Pines scene under a simulated seasonal drift",
+        "two_instruments": "a simulation of grain on two instruments",
     },
     "preprocess": {
         "absorbance": "conversion to absorbance",
@@ -85,12 +86,13 @@ PHRASES: dict[str, dict[str, str]] = {
         "fusion": "the mean posterior of several regularised discriminants",
         "gaussian": "regularised quadratic discriminant analysis [Friedman (1989)]",
         "lda": "regularised linear discriminant analysis",
+        "mahalanobis": "a regularised Mahalanobis distance from each class",
         "nearest_mean": "the nearest class mean",
         "plsda": "partial least squares discriminant analysis",
         "random_forest": "a random forest of {n_trees} trees",
         "ridge": "ridge regression on class indicators",
         "sam": "the spectral angle mapper",
-        "simca": "soft independent modelling of class analogy",
+        "simca": "data-driven soft independent modelling of class analogy",
         "svm": "a support vector machine with a Gaussian kernel",
     },
     "regressor": {
@@ -102,7 +104,7 @@ PHRASES: dict[str, dict[str, str]] = {
         "ridge": "ridge regression",
     },
     "transfer": {
-        "auto": "an update chosen from the new samples",
+        "auto": "a Bayesian update from the new samples [Rasmussen (2006)]",
         "bias": "bias correction",
         "epo": "external parameter orthogonalisation",
         "pds": "piecewise direct standardisation",

@@ -17,6 +17,8 @@ from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts, Trait
 from ppx.tasks.base.supervised.instrument_facts import InstrumentFacts
 from ppx.tasks.detect.facts import DetectFacts
 from ppx.tasks.regress.facts import CalibrationFacts
+from ppx.tasks.transfer.facts import TransferFacts
+from ppx.tasks.verify.facts import VerifyFacts
 from ppx.verdicts.record import Record
 from ppx.wording import counted, joined, listed
 
@@ -37,8 +39,6 @@ _SAID_ELSEWHERE = {
     "reducer": ("n_bands", "n_components"),
     "protocol": ("repeats", "train"),
 }
-_TOLD_BY_THEIR_METHODS = ("classify", "regress", "explore", "detect", "unmix", "segment")
-"""Tasks that need no sentence of their own."""
 _SCALES = {"log": "logarithm", "root": "square root"}
 _TREATMENTS = {
     "none": "no further treatment",
@@ -89,6 +89,7 @@ class _Paragraph:
             *self._models(),
             *self._calibration(),
             *self._threshold(),
+            *self._transfer(),
             *self._testing(),
             *self._choice(rivals),
             self._software(),
@@ -179,10 +180,11 @@ class _Paragraph:
 
     def _models(self) -> Iterator[str]:
         task = self.record.config["task"]
-        if task["name"] not in _TOLD_BY_THEIR_METHODS:
+        entry = entries("task").get(task["name"])
+        if entry is None or not entry.built_in:  # a built-in task is told by its methods
             yield f"The analysis was {self._method('task', task)}."
         for kind, sentence in _ROLES.items():
-            if node := self._node(kind):
+            if kind != self._unused_head and (node := self._node(kind)):
                 yield sentence.format(self._method(kind, node))
         metrics = self.record.metrics
         if "n_endmembers" in metrics:
@@ -190,8 +192,19 @@ class _Paragraph:
         if task["name"] == "segment":
             regions, classes = (round(metrics[key]) for key in ("n_regions", "n_classes"))
             yield f"This gave {counted(regions, 'region')} in {counted(classes, 'class')}."
-        if self.record.config["dataset"].get("test") and (node := self._node("transfer")):
-            yield f"The model was transferred by {self._method('transfer', node)}."
+
+    def _transfer(self) -> Iterator[str]:
+        node = self._node("transfer")
+        if node is None or not self.record.has(TransferFacts):
+            return
+        facts = self.record.facts(TransferFacts)
+        counts = joined([str(count) for count in facts.counts])
+        new = {"labels": "samples with reference values", "standards": "transfer standards"}
+        yield (
+            f"The model was transferred to {counted(facts.n_domains, 'new domain')} by "
+            f"{self._method('transfer', node)}, using {counts} {new[facts.evidence]}, and was "
+            "tested on other samples of that domain."
+        )
 
     def _calibration(self) -> Iterator[str]:
         if not self.record.has(CalibrationFacts):
@@ -210,8 +223,13 @@ class _Paragraph:
         if self.record.has(DetectFacts):
             facts = self.record.facts(DetectFacts)
             sought = "anomalies" if facts.target is None else facts.target
-            rate = f"{100 * facts.wanted_false_alarm_rate:g}%"
-            yield f"The threshold for {sought} was set for a false-alarm rate of {rate}."
+            aim = f"for a false-alarm rate of {100 * facts.wanted_false_alarm_rate:g}%"
+            if facts.wanted_detection_rate is not None:
+                aim = f"to find {100 * facts.wanted_detection_rate:g}% of held-out presences"
+            yield f"The threshold for {sought} was set {aim}."
+        if self.record.has(VerifyFacts):
+            target = self.record.facts(VerifyFacts).target
+            yield f"The model was fitted on {target} alone, and accepted or rejected each sample."
 
     def _testing(self) -> Iterator[str]:
         if not self.record.has(AssessmentFacts):
@@ -266,6 +284,11 @@ class _Paragraph:
             f"scikit-learn {versions['scikit-learn']} ({source}), and the random seed "
             f"{self.record.config['seed']}. Settings that are not stated had their defaults."
         )
+
+    @property
+    def _unused_head(self) -> str:
+        """A task that serves classes and traits has both in its config."""
+        return "classifier" if "rmse" in self.record.metrics else "regressor"
 
     def _node(self, kind: str) -> Node | None:
         """The job's option of `kind`, or the one that `auto` took. None if it used none."""
