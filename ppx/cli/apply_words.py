@@ -12,8 +12,8 @@ from ppx.data.dataset import Dataset
 from ppx.data.layer import Layer
 from ppx.errors import PpxError
 from ppx.evaluation.new_data import score_text
-from ppx.mapping.areas import by_scene, class_areas
-from ppx.mapping.ground import hectares_at, scenes_of
+from ppx.mapping.areas import by_scene, class_areas, flagged_areas
+from ppx.mapping.ground import scenes_of
 from ppx.mapping.reference import Checked, checked_areas
 from ppx.models.applicability import MUCH_UNFAMILIAR
 from ppx.models.model import Model
@@ -22,6 +22,8 @@ from ppx.wording import counted
 
 if TYPE_CHECKING:
     from ppx.mapping.object_table import ObjectTable
+
+_ALL = slice(None)
 
 
 def unfamiliar(layers: Mapping[str, Layer], data: Dataset) -> list[str]:
@@ -78,8 +80,8 @@ def scores(layers: Mapping[str, Layer], data: Dataset, is_trained: np.ndarray) -
     return said
 
 
-def class_counts(classes: Layer) -> list[str]:
-    codes = np.ravel(classes.values)
+def class_counts(classes: Layer, rows: np.ndarray | slice = _ALL) -> list[str]:
+    codes = np.ravel(classes.values)[rows]
     counts = np.bincount(codes[codes >= 0], minlength=len(classes.class_names))
     width = len(f"{counts.max():,}")
     return [
@@ -90,14 +92,14 @@ def class_counts(classes: Layer) -> list[str]:
 
 def flagged(mask: Layer) -> list[str]:
     """A line for each scene."""
-    said, noun = [], "sample" if mask.data.scene_shape is None else "pixel"
-    for scene, rows in scenes_of(mask.data):
-        own = np.flatnonzero(mask.values[rows])
-        hectares = hectares_at(scene, own) if noun == "pixel" else None
-        area = "" if hectares is None else f" ({hectares.sum():,.{_digits(hectares.sum())}f} ha)"
-        said.append(
-            f"{scene.name}: {len(own):,} of {counted(scene.n_samples, noun)} flagged{area}."
-        )
+    if mask.data.scene_shape is None:
+        return [f"Flagged: {mask.values.sum():,} of {counted(mask.data.n_samples, 'sample')}."]
+    said = []
+    for row in flagged_areas(mask).to_dict("records"):
+        area = counted(row["pixels"], "pixel")
+        if np.isfinite(hectares := row.get("hectares", np.nan)):
+            area += f", or {hectares:,.{_digits(hectares)}f} ha"
+        said.append(f"Flagged: {row['share']:.1%} of {row.get('scene', mask.data.name)} ({area}).")
     return said
 
 
@@ -121,7 +123,14 @@ def objects(table: "ObjectTable", model: Model) -> list[str]:
     is_trained = np.bincount(found.owners, trained_on(model, found.data)[found.rows]) > 0
     is_trained |= trained_on(model, spectra)
     said += [*unfamiliar(layers, spectra), *scores(layers, spectra, is_trained)]
-    return said + (class_counts(layers["classes"]) if "classes" in layers else [])
+    if "classes" not in layers:
+        return said
+    for scene, held in scenes_of(found.data):
+        own = np.unique(found.owners[(found.rows >= held.start) & (found.rows < held.stop)])
+        if len(own):
+            said += [f"{scene.name}:"] * bool(found.data.scene.stack)
+            said += class_counts(layers["classes"], own)
+    return said
 
 
 def _is_scored(data: Dataset) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The area of each class of a map, as it is mapped."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,12 @@ def scene_areas(scene: Dataset, codes: np.ndarray, names: Sequence[str]) -> pd.D
     if areas is not None:
         table["hectares"] = np.round(hectares if areas.varies else pixels * areas.usual, DECIMALS)
     return table
+
+
+def flagged_areas(mask: Layer) -> pd.DataFrame:
+    """A row for each scene, with the area that a detector's `mask` flags."""
+    table = class_areas(replace(mask, class_names=("other", "flagged")))
+    return table[table.pop("class") == "flagged"].reset_index(drop=True)
 
 
 def material_areas(abundances: Layer) -> pd.DataFrame:

@@ -89,6 +89,21 @@ def test_each_of_several_scenes_keeps_its_rows_coordinates_and_hectares(apply, t
             np.testing.assert_allclose(table["y"], top - size * (table["row"] + 0.5))
 
 
+def test_presences_on_two_dates_give_the_area_of_each(apply, ppx_here, tmp_path):
+    (tmp_path / "dates").mkdir()
+    write_cube("dates/june.tif", cube_of(FIELDS))
+    write_cube("dates/may.tif", cube_of(np.where(np.arange(30)[:, None] < 15, FIELDS, 2), seed=1))
+    write_shapes("corn.geojson", [shapely.box(1, top, 5, top + 2) for top in (1, 5, 9)])
+    words = "task=detect --data dates --labels corn.geojson figures=none --json"
+    (job,) = ppx_here("run", *words.split()).json
+    figures = job["details"]["verdict"]["figures"]
+    assert (figures["n_targets"], figures["unit"]) == (3, "polygon")
+    june, may = figures["areas"]["hectares"]
+    assert 9.6 >= june > 1.5 * may > 0
+    said = ppx_here("apply", job["dir"], "dates", "--out", "corn.gpkg").out
+    assert f"of may.tif ({round(may / 0.04)} pixels" in said
+
+
 def test_plots_get_a_row_each_and_those_outside_are_named(apply):
     boxes = [(1, 1, 5, 4), (10, 2, 14, 12), (12, 4, 16, 6), (100, 0, 104, 4)]
     plots = {"plot": ["A", "B", "C", "far away"], "class": ["x", "y", "y", "x"]}

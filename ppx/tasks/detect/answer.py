@@ -151,22 +151,36 @@ class Mapped(_Found):
     """One class, above a threshold that finds a share of the held-out presences."""
 
     kind = "mapped"
-    hectares: float | None = None
+    areas: dict[str, list]
+    """Of each scene, its flagged `pixels`, their `share` and perhaps their `hectares`."""
+    unit: str
+    """What `n_targets` counts, and was held out whole: a "presence" or a "polygon"."""
 
     def sentence(self) -> str:
+        name, share = shortened(str(self.target), 30), self.n_flagged / self.n_samples
+        if "scene" in self.areas:
+            return f"'{name}' is mapped on {share:.1%} of {len(self.areas['scene'])} scenes."
         area = counted(self.n_flagged, self.noun)
-        if self.hectares is not None:
-            area = f"{self.hectares:,.{max(4 - len(str(int(self.hectares))), 0)}f} ha"
+        if "hectares" in self.areas:
+            area = f"{_hectares(self.areas['hectares'][0])} ha"
         whole = "scene" if self.noun == "pixel" else "data"
-        share = self.n_flagged / self.n_samples
-        return (
-            f"'{shortened(str(self.target), 30)}' is mapped on {share:.1%} of the {whole} ({area})."
-        )
+        return f"'{name}' is mapped on {share:.1%} of the {whole} ({area})."
+
+    def table(self) -> Table | None:
+        if "scene" not in self.areas:
+            return None
+        columns = {
+            "scene": [shortened(name, 50) for name in self.areas["scene"]],
+            "share": [f"{share:.1%}" for share in self.areas["share"]],
+        }
+        if "hectares" in self.areas:
+            columns["hectares"] = list(map(_hectares, self.areas["hectares"]))
+        return Table(list(columns), list(map(list, zip(*columns.values(), strict=True))))
 
     def remarks(self) -> Sequence[str]:
         found = (
             f"That should find {self.detection_rate:.0%} of it, judged by "
-            f"{counted(self.n_targets, 'presence')} held out in turn."
+            f"{counted(self.n_targets, self.unit)} held out in turn."
         )
         return [found, self._scored()]
 
@@ -178,6 +192,11 @@ class Mapped(_Found):
             remedy = "Check their positions, or lower task.detection_rate."
         own = Caveat(problem, remedy, kind="look_alikes")
         return [own, *self._unknown_absences(), *self._few_targets()]
+
+
+def _hectares(area: float) -> str:
+    """Whole ones from 1,000, and else to three figures."""
+    return f"{area:,.0f}" if area >= 999.5 else f"{area:.3g}"
 
 
 def _cell(title: str, value: float | str) -> str:

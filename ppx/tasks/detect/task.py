@@ -6,8 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.data.layer import Layer
 from ppx.detection.base.detector import Detector, ThresholdRule, check_rate
+from ppx.detection.base.presences import presence_units
 from ppx.errors import IncompatibleError, PpxError
+from ppx.mapping.areas import flagged_areas
 from ppx.notes import collect_notes, note
 from ppx.registry import register
 from ppx.stats.passes import sharing_passes
@@ -123,7 +126,7 @@ def detect(
             truth_is_complete=is_complete,
         )
     )
-    result.conclude(_verdict(result, data))
+    result.conclude(_verdict(result, data, chosen.presences(data)))
     return result
 
 
@@ -280,7 +283,7 @@ def _held_out(first: Search, chosen: Chosen, rule: ThresholdRule) -> tuple[Searc
     return search, np.asarray(half.labels) == -1
 
 
-def _verdict(result: Result, data: Dataset) -> Verdict:
+def _verdict(result: Result, data: Dataset, presences: np.ndarray) -> Verdict:
     facts, metrics, table = (
         DetectFacts.of(result.details),
         result.metrics,
@@ -301,8 +304,7 @@ def _verdict(result: Result, data: Dataset) -> Verdict:
     if TruthFacts.are_in(result.details):
         shared["n_targets"] = TruthFacts.of(result.details).n_targets
     if facts.wanted_detection_rate is not None:
-        is_measured = "hectares" in table and table["hectares"].notna().all()
-        return Mapped(**shared, hectares=float(table["hectares"].sum()) if is_measured else None)
+        return _mapped(shared, result.layers["mask"], presences)
     return Flagged(
         **shared,
         rule=facts.threshold_rule,
@@ -310,3 +312,10 @@ def _verdict(result: Result, data: Dataset) -> Verdict:
         follows_new_data="held_out_threshold" in metrics,
         strongest=table.head(SHOWN).to_dict("list"),
     )
+
+
+def _mapped(shared: dict, mask: Layer, presences: np.ndarray) -> Mapped:
+    n_units = int(presence_units(mask.data, presences).max()) + 1
+    unit = "polygon" if n_units < len(presences) else "presence"
+    areas = {} if mask.data.scene_shape is None else flagged_areas(mask).to_dict("list")
+    return Mapped(**shared | {"n_targets": n_units}, areas=areas, unit=unit)
