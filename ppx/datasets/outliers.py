@@ -18,6 +18,9 @@ def outliers(
     The features' standard deviations are 1, 1/2, 1/4 and so on. All samples are rotated at random
     in the end.
 
+    The paper's text halves the variances. Only halved deviations put the outliers in PCA's third
+    component, where its table has them.
+
     Parameters
     ----------
     n_samples : int, default=1000

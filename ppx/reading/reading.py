@@ -42,6 +42,7 @@ def read(
     exclude: str | int | Sequence[str | int] | None = None,
     classes: Sequence[str | int] | None = None,
     keep_constant: bool = False,
+    keep_unlabelled: bool = False,
     **options: Any,
 ) -> Dataset:
     """Read a scene, a table, a library, an instrument file or a folder of them.
@@ -67,6 +68,8 @@ def read(
         The classes to keep.
     keep_constant : bool, default=False
         Whether bands that do not vary are kept.
+    keep_unlabelled : bool, default=False
+        Whether a table keeps the spectra that have no label or no value of the trait.
     **options
         The other settings of `dataset=file`, such as `fill` or `quantity`, and any that the file's
         format declares.
@@ -90,6 +93,7 @@ def read(
     array([850., 900.])
     """
     flags = {"labels": labels, "trait": trait, "groups": groups, "average": average}
+    options["keep_unlabelled"] = keep_unlabelled
     request = Request.of(path, exclude, classes, keep_constant, mask, window, **flags, **options)
     with collect_notes() as notes:
         data = through_stages(path, request)
@@ -112,7 +116,7 @@ def through_stages(path: object, request: Request) -> Dataset:
         averaged_names = replicates and replicates.values
         data = with_clear_ids(data, request.is_test, will_be_averaged=bool(replicates))
         data = without_excluded(data, tiles, exclusion, averaged_names, request.is_test)
-        data = attached(data, marks, are_classes=request.classes is not None)
+        data = attached(data, marks, request.classes is not None, request.keeps_unlabelled)
         review(data)
         return averaged(data, replicates) if replicates else data
 

@@ -53,3 +53,7 @@ class Request:
     @property
     def is_cut(self) -> bool:
         return self.mask is not None or self.window is not None
+
+    @property
+    def keeps_unlabelled(self) -> bool:
+        return bool(self.options.get("keep_unlabelled"))

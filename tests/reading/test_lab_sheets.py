@@ -295,3 +295,10 @@ def test_sheets_as_other_programs_save_them(public_data, data, lab, n):
     folder = public_data / "failing"
     joined = read(folder / f"{data}.csv", trait=f"{folder / lab}.csv:protein")
     assert_allclose(joined.y, protein(np.arange(n)))
+
+
+def test_spectra_without_a_row_can_be_kept(tmp_path):
+    lab = sheet(tmp_path, ["id"], plain, range(5))
+    data = read(spectra(tmp_path, ["id"], plain), trait=lab, keep_unlabelled=True)
+    assert_allclose(data.y, [protein(k) if k < 5 else np.nan for k in range(N)])
+    assert "no row" not in said(data)

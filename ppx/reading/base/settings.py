@@ -12,7 +12,7 @@ from ppx.registry.settings import Setting
 
 _OF_ANY_FILE = (
     *("format", "fill", "scale", "quantity", "wavelengths", "wavelength_unit"),
-    *("encoding", "decimal", "keep_references", "key"),
+    *("encoding", "decimal", "keep_references", "keep_unlabelled", "key"),
     *("white", "dark", "white_dark", "white_reflectance", "saturation"),
 )
 _FILLED_BY_PPX = ("part", "signatures")

@@ -86,8 +86,7 @@ def read_marks(location: Location, contents: Contents, options: Options, is_trai
 def _from_sheet(
     grid: Grid, column: str | None, name: str, contents: Contents, options: Options, is_trait: bool
 ) -> Marks:
-    key = [str(entry) for entry in np.ravel(options.get("key", []))]
-    found, path = matched_table(grid, column, contents, is_trait, key), grid.path
+    found, path = matched_table(grid, column, contents, is_trait, options), grid.path
     values = found.values
     if contents.scene_shape and all(cell.isdecimal() for cell in values):
         values = fitted(path.name, values.astype(float), contents, is_trait)

@@ -12,6 +12,7 @@ from ppx.data.labels import LABEL_WORDS, holds_trait, label_key
 from ppx.errors import PpxError, suggest
 from ppx.notes import note
 from ppx.reading.base.contents import Contents
+from ppx.reading.base.decoding import Options
 from ppx.reading.base.titles import column_named, is_title, named_columns, title_key
 from ppx.reading.base.trait_cells import trait_numbers
 from ppx.reading.combining.columns import free_title
@@ -59,12 +60,13 @@ class MatchedTable:
 
 
 def matched_table(
-    grid: Grid, wanted: str | None, contents: Contents, is_trait: bool, named: Sequence[str]
+    grid: Grid, wanted: str | None, contents: Contents, is_trait: bool, options: Options
 ) -> MatchedTable:
-    """`wanted` is `COLUMN`, or `COLUMN:TITLE=VALUE` for some rows. `named` is `dataset.key`."""
+    """`wanted` is `COLUMN`, or `COLUMN:TITLE=VALUE` for some of the rows."""
+    named = [str(entry) for entry in np.ravel(options.get("key", []))]
     sheet, wanted = _chosen_rows(_sheet(grid, wanted, contents), wanted)
     theirs, own = columns_of(sheet.table), _own_columns(contents)
-    may_have_ids = len(theirs) > 1 and contents.scene_shape is None and [*named] != [BY_ORDER]
+    may_have_ids = len(theirs) > 1 and contents.scene_shape is None and named != [BY_ORDER]
     key = None
     if may_have_ids and named:
         key = named_key(sheet.name, named, theirs, own, contents.sample_names)
@@ -80,7 +82,10 @@ def matched_table(
         return _by_order(sheet, title, contents.n_samples)
     if not named:
         check_key_suffices(sheet.name, key, others, own)
-    return _by_key(sheet, title, key, others, contents, is_trait)
+    needs_row = np.full(contents.n_samples, not options.get("keep_unlabelled"))
+    if contents.unwanted is not None:
+        needs_row &= ~contents.unwanted
+    return _by_key(sheet, title, key, others, needs_row, is_trait)
 
 
 def _sheet(grid: Grid, wanted: str | None, contents: Contents) -> Sheet:
@@ -155,7 +160,7 @@ def _by_order(sheet: Sheet, title: str, n_samples: int) -> MatchedTable:
 
 
 def _by_key(
-    sheet: Sheet, title: str, key: Key, others: list[Column], contents: Contents, is_trait: bool
+    sheet: Sheet, title: str, key: Key, others: list[Column], needs_row: np.ndarray, is_trait: bool
 ) -> MatchedTable:
     name, cells = sheet.name, sheet.table[title]
     if disputed := repeats.disputed(key, cells):
@@ -164,10 +169,7 @@ def _by_key(
         repeats.check_no_column_explains(name, title, disputed, free)
         if not is_trait:
             raise repeats.two_labels(name, disputed, cells)
-    is_wanted = (
-        np.ones(contents.n_samples, bool) if contents.unwanted is None else ~contents.unwanted
-    )
-    report(name, key, is_wanted, sheet.lines)
+    report(name, key, needs_row, sheet.lines)
     columns = spread_by_key(key, sheet.table)
     places = sheet.places[[key.rows[own][0] if own else 0 for own in key.of_samples]]
     if not disputed:

@@ -28,20 +28,23 @@ _MOST_EXCLUDED = 20
 """A longer list of samples would not be read."""
 
 
-def attached(data: Dataset, marks: Mapping[str, Marks], are_classes: bool) -> Dataset:
+def attached(
+    data: Dataset, marks: Mapping[str, Marks], are_classes: bool, keep_unlabelled: bool
+) -> Dataset:
     """With the labels, the trait and the groups of `marks`. Without groups, polygons serve."""
+    keeps_all = keep_unlabelled or data.scene_shape is not None  # for maps and statistics
     if "labels" in marks:
-        data = labelled(data, marks["labels"], are_classes)
+        data = labelled(data, marks["labels"], are_classes, keeps_all)
     if "trait" in marks:
-        data = with_trait(data, marks["trait"])
+        data = with_trait(data, marks["trait"], keeps_all)
     if "groups" in marks:
         return grouped(data, marks["groups"])
     predicted = marks.get("trait") or marks.get("labels")
     return in_units(data, predicted) if predicted else data
 
 
-def labelled(data: Dataset, marks: Marks, are_classes: bool) -> Dataset:
-    """A scene keeps its unlabelled pixels, for maps and statistics; a table loses such rows."""
+def labelled(data: Dataset, marks: Marks, are_classes: bool, keeps_all: bool) -> Dataset:
+    """Samples with no label are left out, unless `keeps_all`."""
     entries, own = marks.entries(data.positions)
     values = marks.values[entries]
     if values.dtype.kind == "i":
@@ -56,14 +59,14 @@ def labelled(data: Dataset, marks: Marks, are_classes: bool) -> Dataset:
     classes = text_classes(values)
     classes["labels"], classes["labels_are_drawn"] = classes["labels"][own], marks.is_drawn
     data, is_labelled = data.changed(**classes), classes["labels"] >= 0
-    if data.scene_shape is not None or is_labelled.all():
+    if keeps_all or is_labelled.all():
         return data
     note(f"Left out {counted(int((~is_labelled).sum()), 'spectrum')} with no label.")
     return data.subset(is_labelled)
 
 
-def with_trait(data: Dataset, marks: Marks) -> Dataset:
-    """A scene keeps the pixels that lack the trait, as NaN; a table loses such rows."""
+def with_trait(data: Dataset, marks: Marks, keeps_all: bool) -> Dataset:
+    """Samples with no value are left out. With `keeps_all` they stay, as NaN."""
     entries, own = marks.entries(data.positions)
     values = marks.values[entries]
     if values.dtype.kind != "f":
@@ -84,7 +87,7 @@ def with_trait(data: Dataset, marks: Marks) -> Dataset:
     data = data.changed(trait=values[own], trait_name=marks.name)
     if data.scene_shape is not None:
         return data
-    if n_lacking := int((~is_known).sum()):
+    if not keeps_all and (n_lacking := int((~is_known).sum())):
         note(f"Left out {counted(n_lacking, 'spectrum')} with no value of '{marks.name}'.")
         data = _kept(data, is_known)
     _warn_of_zeros(data)
@@ -104,7 +107,7 @@ def _numbers(entries: np.ndarray, marks: Marks, data: Dataset) -> np.ndarray:
 def _warn_of_zeros(data: Dataset) -> None:
     """Labs write 0 for "not measured". A true 0 has small values near it."""
     values = np.asarray(data.trait)
-    zeros, others = np.flatnonzero(values == 0), values[values != 0]
+    zeros, others = np.flatnonzero(values == 0), values[(values != 0) & ~np.isnan(values)]
     if len(zeros) == 0 or len(np.unique(others)) < _FEWEST_LEVELS:
         return
     if others.min() > _GAP_ABOVE_ZERO * others.std():

@@ -31,7 +31,7 @@ def averaged(data: Dataset, marks: Marks) -> Dataset:
     if data.groups is not None:
         _check_agree("groups", data.groups, values, first[owners])
     trait = data.trait
-    if trait is not None and np.any(trait != trait[first][owners]):
+    if trait is not None and not np.array_equal(trait, trait[first][owners], equal_nan=True):
         note(f"Replicates differ in '{data.trait_name}', which is averaged too.")
         trait = (np.bincount(owners, trait) / counts)[owners]
     sums = np.zeros((len(first), data.n_bands))

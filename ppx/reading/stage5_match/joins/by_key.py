@@ -58,12 +58,12 @@ def _agreed(cells: list[str]) -> str:
     return filled.popitem()[1] if len(filled) == 1 else ""
 
 
-def report(name: str, key: Key, is_wanted: np.ndarray, lines: np.ndarray) -> None:
-    """`is_wanted` masks the spectra that are not left out already. `lines` are the rows'."""
+def report(name: str, key: Key, needs_row: np.ndarray, lines: np.ndarray) -> None:
+    """`needs_row` masks the spectra whose lack of a row is worth saying. `lines` are the rows'."""
     note(f"{name} is matched to the samples by its {_worded_columns(key)}.{_worded_rules(key)}")
     ids = zip(*(link.data.cells for link in key.links), strict=True)
     of_samples = [" ".join(own).strip() or f"number {k + 1}" for k, own in enumerate(ids)]
-    lacking = [k for k, own in enumerate(key.of_samples) if own is None and is_wanted[k]]
+    lacking = [k for k, own in enumerate(key.of_samples) if own is None and needs_row[k]]
     if lacking:
         shown = listed(dict.fromkeys(of_samples[k] for k in lacking), _MOST_NAMED)
         note(f"{name} has no row for {counted(len(lacking), 'spectrum')}: {shown}.")
@@ -75,7 +75,7 @@ def report(name: str, key: Key, is_wanted: np.ndarray, lines: np.ndarray) -> Non
     if unused:
         shown = listed(dict.fromkeys(unused), _MOST_NAMED)
         note(f"The data have no spectrum for {counted(len(unused), 'row')} of {name}: {shown}.")
-    if 2 * len(lacking) > is_wanted.sum() and 2 * len(unused) > len(lines):
+    if 2 * len(lacking) > needs_row.sum() and 2 * len(unused) > len(lines):
         caveat(
             f"Most spectra have no row in {name}, and most of its rows have no spectrum.",
             "Check that it is the right sheet, and that both files spell the ids alike.",
