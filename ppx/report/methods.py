@@ -230,6 +230,8 @@ class _Paragraph:
         if self.record.has(VerifyFacts):
             target = self.record.facts(VerifyFacts).target
             yield f"The model was fitted on {target} alone, and accepted or rejected each sample."
+            protocol = self._method("protocol", self.record.config["protocol"])
+            yield f"Its sensitivity and specificity were estimated by {protocol}."
 
     def _testing(self) -> Iterator[str]:
         if not self.record.has(AssessmentFacts):

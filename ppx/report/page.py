@@ -140,7 +140,7 @@ def _job_section(record: Record, above: Sequence[Drawn]) -> dict[str, Any]:
     nodes = [(group, node) for group, node in record.config.items() if isinstance(node, dict)]
     nodes[2:2] = [("preprocess", step) for step in record.config["preprocess"]]
     settings = [(group, node["name"], settings_text(node)) for group, node in nodes]
-    table = pd.DataFrame(settings, columns=["group", "option", "settings"])
+    table = pd.DataFrame(settings, columns=["kind", "method", "settings"])
     caption = f"Seed {record.config['seed']}."
     drawn = draw_job(record) if (record.folder / "panels.json").exists() else []
     shown = [[*map(list, panel.rows)] for panel in above if panel.rows]

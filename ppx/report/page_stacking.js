@@ -64,9 +64,12 @@ function legendOf(entries, pickOut) {
   return legend;
 }
 
-function colourBarOf({ label, colours, ticks }) {
+function colourBarOf({ label, colours, ticks, marks }) {
   const [bar, strip, ends] = ["bar", "colours", "ticks"].map((name) => element("div", name));
   strip.style.background = `linear-gradient(to right, ${colours.join(",")})`;
+  for (const [share, background] of marks) {
+    Object.assign(strip.appendChild(element("span")).style, { left: `${100 * share}%`, background });
+  }
   ends.append(...ticks.map((text) => element("span", "", text)));
   bar.append(strip, ends, label);
   return bar;

@@ -26,11 +26,10 @@ class SpectralAxis:
     @classmethod
     def of(cls, record: "Record") -> "SpectralAxis":
         """That of the job's bands, after its preprocessing."""
-        wavelengths = record.arrays["wavelengths"]
-        if not record.details.get("has_wavelengths"):
-            return cls(wavelengths, "index")
-        is_in_wavenumbers = record.content["data"].get("unit") == "cm-1"
-        return cls(wavelengths, "cm-1" if is_in_wavenumbers else "nm")
+        unit = record.content["data"].get("unit")
+        if unit is None:  # as in a job of ppx 0.2
+            unit = "nm" if record.details.get("has_wavelengths") else "index"
+        return cls(record.arrays["wavelengths"], unit)
 
     @property
     def name(self) -> str:

@@ -141,4 +141,4 @@ def class_map(record: Record) -> Iterator[Panel]:
 def _set_margins(figure: Figure, **margins: float) -> None:
     """Where only numbers label the axes, this spares every job half of the time to draw."""
     figure.set_layout_engine(None)
-    figure.subplots_adjust(left=0.085, right=0.98, **margins)
+    figure.subplots_adjust(left=0.095, right=0.98, **margins)
