@@ -24,9 +24,12 @@ FEW_CHANNELS, THEIR_FALSE_ALARMS = 20, 0.025
 MOST_AXES, SAMPLES_AN_AXIS = 64, 4
 """Weaker axes add noise, and every axis is paid for in each pixel of a scene."""
 MOST_PROTOTYPES, MOST_FITTED = 96, 600
-"""Training samples that distances are taken to, and that are learnt from. More notice no more."""
+"""Training samples that distances are taken to, and that are learnt from. More add little."""
 OWN_SPREAD = 0.5
-"""The power to which a class's own spread scales its distances. Few samples show it roughly."""
+"""The power to which a class's own spread scales its distances. Few samples show it roughly.
+
+In a few channels they show it well, and it counts in full.
+"""
 PRIOR_SAMPLES = 3
 """With the usual spread, that are imagined in each class."""
 FEWEST_SAMPLES = 12
@@ -148,8 +151,9 @@ class ClassNovelty:
         spread = _squared_lengths(scores[:, : means.shape[1]] - means[labels])
         rows = _prototype_rows(labels)
         nearest = _to_nearest_other(scores, rows)
-        scales = [np.exp(-OWN_SPREAD * _by_class(np.log(each), labels)) for each in nearest]
-        mean_scales = (_by_class(spread, labels) + _TINY) ** -OWN_SPREAD
+        power = OWN_SPREAD if values.shape[1] > FEW_CHANNELS else 1.0
+        scales = [np.exp(-power * _by_class(np.log(each), labels)) for each in nearest]
+        mean_scales = (_by_class(spread, labels) + _TINY) ** -power
         prototypes = scores[rows], np.array(scales)[:, labels[rows]]
         return cls(projection, offset, *prototypes, means, mean_scales, np.ones(4))
 

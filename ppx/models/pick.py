@@ -21,6 +21,10 @@ ODD = 0.9
 """Beyond this quantile of their prior variance, samples count for less: they may be faulty."""
 LOCAL_WEIGHT = 3
 """Of an RBF term, over the linear ones. Alone, those would pick only the most extreme samples."""
+NEIGHBOURS = 0.1
+"""Of the candidates lie within a pick's kernel: a tenth, as about ten are picked."""
+SURE_WEIGHT, CLASS_NOISE = 0.3, 0.1
+"""The surest sample still counts, as it may be wrong; and one label nearly settles its cluster."""
 
 
 def picked_rows(model: Pipeline, matched: Dataset, count: int, seed: int = 0) -> np.ndarray:
@@ -61,13 +65,17 @@ def _trait_kernel(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _class_kernel(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
-    """An RBF kernel of the class scores, so the picks spread over the classes and clusters."""
-    features = reference_features(samples.new.measured)
-    scores = samples.reference.class_prior.from_population(features).of(features)
-    scores -= scores.mean(axis=1, keepdims=True)
-    squared = _squared_distances(scores @ scores.T)
-    bandwidth = np.quantile(squared, 1 / scores.shape[1]) or 1.0  # about the width of a class
-    return np.exp(-squared / (2 * bandwidth)), np.full(len(scores), 0.1)
+    """An RBF kernel of the whitened spectra, so that each pick stands for a cluster.
+
+    Samples count by the rank of their doubt, since a label tells most where the model is unsure.
+    """
+    prior, features = samples.reference.class_prior, reference_features(samples.new.measured)
+    whitened = prior.whitened(features - features.mean(axis=0))
+    squared = _squared_distances(whitened @ whitened.T)
+    kernel = np.exp(-squared / (np.quantile(squared, NEIGHBOURS) or 1.0))
+    second, first = np.sort(prior.from_population(features).of(features))[:, -2:].T
+    weights = SURE_WEIGHT + np.argsort(np.argsort(second - first)) / len(features)
+    return kernel * np.outer(weights, weights), np.full(len(features), CLASS_NOISE)
 
 
 def _squared_distances(products: np.ndarray) -> np.ndarray:

@@ -87,6 +87,12 @@ class ClassPrior:
             rule = self._from_memberships(np.vstack([features, unlabelled]), memberships)
         return rule
 
+    def whitened(self, features: np.ndarray) -> np.ndarray:
+        """Within classes. Spectra are taken as their derivative, which has lost the baseline."""
+        view, covariance, ridge, _ = self.discriminants[min(1, len(self.discriminants) - 1)]
+        root = np.linalg.cholesky(covariance + ridge * np.eye(len(covariance)))
+        return np.linalg.solve(root, view.of(features).T).T
+
     def memberships(self, codes: np.ndarray) -> np.ndarray:
         return (codes[:, None] == self.classes).astype(float)
 
