@@ -6,8 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ppx.data.parts import Axis
-from ppx.instruments.base.protocol import Calibration, Instrument
-from ppx.instruments.base.units import check_instrument
+from ppx.instruments.base.protocol import Calibration, Instrument, check_instrument
 from ppx.registry import register
 
 

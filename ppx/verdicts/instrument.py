@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ppx.evaluation.paired import LEVEL
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
 from ppx.tasks.base.supervised.instrument_facts import (
+    BEST_SNR,
     BearingFacts,
     Camera,
     InstrumentFacts,
@@ -15,6 +17,7 @@ from ppx.verdicts.chance import ChanceTest
 from ppx.verdicts.channels import budget_text
 from ppx.verdicts.record import Record
 from ppx.verdicts.scores import Score, is_trait, measure_of, score_of
+from ppx.verdicts.standing import gap
 from ppx.wording import joined
 
 CLOSES = 0.5
@@ -39,7 +42,7 @@ def instrument_findings(chosen: Record, jobs: Sequence[Record], is_useful: bool)
         return [Noiseless()] if is_useful and _are_noiseless_filters(chosen) else []
     whole = _all_bands(jobs)
     if not is_useful:
-        return [] if whole is None else [_no_such_sensor(chosen, jobs, whole)]
+        return [] if whole is None else _no_such_sensor(jobs, whole)
     sensor, bearing = chosen.facts(InstrumentFacts), chosen.facts(BearingFacts)
     found: list[Verdict] = [
         Needs(
@@ -62,19 +65,20 @@ class BetterSensor:
     """The least change to the instrument that would help, and the `score` with it."""
 
     budget: str
-    snr: float | None
-    """None where it is enough to calibrate each unit."""
     score: Score
+    snr: float | None = None
+    """The ratio to raise it to, if any."""
+    calibrates_each: bool = False
 
     @property
     def change(self) -> str:
-        if self.snr is None:
-            return "a calibration of each unit"
-        return f"a signal-to-noise ratio of {self.snr:,g}"
+        changes = [] if self.snr is None else [f"a signal-to-noise ratio of {self.snr:,g}"]
+        return joined(changes + ["a calibration of each unit"] * self.calibrates_each)
 
     @property
-    def setting(self) -> str:
-        return "instrument.calibration=each" if self.snr is None else f"instrument.snr={self.snr:g}"
+    def settings(self) -> str:
+        settings = [] if self.snr is None else [f"instrument.snr={self.snr:g}"]
+        return " ".join(settings + ["instrument.calibration=each"] * self.calibrates_each)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +124,7 @@ class NoSuchSensor(Verdict):
 
     def sentence(self) -> str:
         if self.better is None:
-            return "No sensor of this kind can do the job, and less noise alone would not help."
+            return "No sensor of this kind can do the job, nor can these filters on a better one."
         return f"No sensor of this kind can do the job. It would take {self.better.change}."
 
     def remedy(self) -> str:
@@ -128,7 +132,7 @@ class NoSuchSensor(Verdict):
             return "instrument=ideal shows whether any few channels hold the answer."
         return (
             f"That would give about {self.better.score.text()} with {self.better.budget}: "
-            f"run again with {self.better.setting}."
+            f"run again with {self.better.settings}."
         )
 
 
@@ -212,32 +216,44 @@ def _otherwise_calibrated(record: Record) -> float:
     return other[bearing.centre_levels.index(sensor.centre_sd)]
 
 
+def _changes(record: Record) -> list[BetterSensor]:
+    """The better instruments that the job's channels were tried on, the mildest change first."""
+    sensor, bearing = record.facts(InstrumentFacts), record.facts(BearingFacts)
+    budget = budget_text(record) if record.has(ChannelFacts) else "its channels"
+    levels = zip(bearing.snr_levels, bearing.by_snr, strict=True)
+    quieter = [
+        BetterSensor(budget, _score(record, x), snr) for snr, x in levels if snr > sensor.snr
+    ]
+    if bearing.at_best is None:
+        return quieter
+    calibrated = _score(record, _otherwise_calibrated(record))
+    both = [BetterSensor(budget, _score(record, bearing.at_best), BEST_SNR, calibrates_each=True)]
+    return [
+        BetterSensor(budget, calibrated, calibrates_each=True),
+        *quieter,
+        *both * (sensor.snr < BEST_SNR),
+    ]
+
+
 def _better_sensor(record: Record, whole: Record) -> BetterSensor | None:
     """The first change that brings the job near all bands; or else, that closes much of the gap."""
-    sensor, bearing = record.facts(InstrumentFacts), record.facts(BearingFacts)
     own, aim, trait = score_of(record).value, score_of(whole).value, is_trait(record)
-    if is_borne(own, aim, trait):
+    if is_borne(own, aim, trait) or measure_of(record) != measure_of(whole):
         return None
-    changes: list[tuple[float | None, float]] = []
-    if sensor.calibration == "shared":
-        changes.append((None, _otherwise_calibrated(record)))
-    levels = zip(bearing.snr_levels, bearing.by_snr, strict=True)
-    changes += [(snr, value) for snr, value in levels if snr > sensor.snr]
-    gains = [(snr, value) for snr, value in changes if not is_borne(own, value, trait)]
-    near = [(snr, value) for snr, value in gains if is_borne(value, aim, trait)]
-    closing = [(snr, value) for snr, value in gains if (value - own) / (aim - own) >= CLOSES]
-    if not (near or closing):
-        return None
-    snr, value = (near or closing)[0]
-    budget = budget_text(record) if record.has(ChannelFacts) else "its channels"
-    return BetterSensor(budget, snr, _score(record, value))
+    helpful = [each for each in _changes(record) if not is_borne(own, each.score.value, trait)]
+    near = [each for each in helpful if is_borne(each.score.value, aim, trait)]
+    closing = [each for each in helpful if (each.score.value - own) / (aim - own) >= CLOSES]
+    return next(iter(near + closing), None)
 
 
-def _no_such_sensor(chosen: Record, jobs: Sequence[Record], whole: Record) -> NoSuchSensor:
-    built = [job for job in jobs if job.has(BearingFacts)] or [chosen]
-    remedies = [found for job in built if (found := _better_sensor(job, whole)) is not None]
-    mildest = min(remedies, key=lambda each: (each.snr or 0, each.score.loss), default=None)
-    return NoSuchSensor(better=mildest)
+def _no_such_sensor(jobs: Sequence[Record], whole: Record) -> list[Verdict]:
+    """Nothing unless every job on the sensor is shown to be worse than all bands."""
+    built = [job for job in jobs if job.has(BearingFacts)]
+    if any((found := gap(job, whole)) is None or found.p_value >= LEVEL for job in built):
+        return []
+    remedies = [better for job in built if (better := _better_sensor(job, whole)) is not None]
+    # Of the budgets, the one that gains most tells best what a better sensor is good for.
+    return [NoSuchSensor(better=min(remedies, key=lambda each: each.score.loss, default=None))]
 
 
 def _off_the_shelf(chosen: Record, cameras: Sequence[Camera]) -> OffTheShelf:

@@ -77,6 +77,7 @@ def test_the_saved_rule_holds_at_its_tolerances_and_fails_far_beyond():
         return np.sqrt(np.mean(np.square(errors), axis=1)).max()
 
     nm, gain = table["centre_tolerance_nm"][0], table["gain_tolerance"][0]
+    assert nm > 0 and gain > 0
     assert max(worst(nm, 0), worst(0, gain)) < 1.15 * worst(0, 0)
     assert min(worst(10 * nm, 0), worst(0, 10 * gain)) > 1.15 * worst(0, 0)
 

@@ -6,14 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ppx.data.channels import Channels
-from ppx.errors import PpxError
 from ppx.instruments.base.passbands import BandLine, Passbands
-from ppx.instruments.base.protocol import Instrument
+from ppx.instruments.base.protocol import Instrument, signal_to_noise
 
 ABSORBANCE_PER_SHARE = 1 / np.log(10)
 """0.434: light that is off by a small share is off by this times that share in absorbance."""
-MOST_GAIN_SD = 0.2
-"""Beyond it a simulated gain could be negative. A larger value is surely meant in percent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +28,7 @@ class Units:
     ) -> "Units":
         """`level` is the training data's mean absolute value."""
         signal = ABSORBANCE_PER_SHARE if channels.in_absorbance else level
-        noise = signal / signal_to_noise(instrument, channels)
+        noise = signal / signal_to_noise(instrument, channels.centres, channels.widths)
         return cls(Passbands.of(channels, line), noise, instrument.centre_sd, instrument.gain_sd)
 
     def all_alike(self) -> "Units":
@@ -61,40 +58,6 @@ class Units:
         gained = ABSORBANCE_PER_SHARE if self.passbands.in_absorbance else nominal
         of_gain = self.gain_sd**2 * np.mean(np.broadcast_to(gained, nominal.shape) ** 2, axis=0)
         return self.noise**2 + of_centre + of_gain
-
-
-def signal_to_noise(instrument: Instrument, channels: Channels) -> np.ndarray:
-    """Each channel's ratio, which is refused unless it is above 0."""
-    ratios = np.asarray(instrument.signal_to_noise(channels.centres, channels.widths), dtype=float)
-    if ratios.shape not in ((), (len(channels),)):
-        raise PpxError("An instrument's signal_to_noise must give one number for each channel.")
-    if not np.all(ratios > 0):
-        raise PpxError(
-            f"instrument.snr must be above 0, not {ratios.min():g}. For no errors at all, use "
-            "instrument=ideal."
-        )
-    return np.broadcast_to(ratios, len(channels))
-
-
-def check_instrument(instrument: object) -> Instrument:
-    """Refuse what is no instrument, and errors that no sensor can have."""
-    if not isinstance(instrument, Instrument):
-        raise PpxError(
-            "An instrument must be a class with centre_sd, gain_sd, calibration and the method "
-            "signal_to_noise. Derive it from ppx.instruments.Typical."
-        )
-    if not 0 <= instrument.centre_sd < np.inf:
-        raise PpxError(f"instrument.centre_sd must be 0 nm or more, not {instrument.centre_sd:g}.")
-    if not 0 <= instrument.gain_sd <= MOST_GAIN_SD:
-        raise PpxError(
-            f"instrument.gain_sd must lie between 0 and {MOST_GAIN_SD}, not "
-            f"{instrument.gain_sd:g}. It is a share: 0.002 is 0.2%."
-        )
-    if instrument.calibration not in ("each", "shared"):
-        raise PpxError(
-            f"instrument.calibration must be 'each' or 'shared', not {instrument.calibration!r}."
-        )
-    return instrument
 
 
 def with_errors(

@@ -9,7 +9,7 @@ import pandas as pd
 from ppx.data.units import AxisUnit, in_unit, widths_in_unit
 from ppx.errors import PpxError
 from ppx.models.export.instructions import instructions
-from ppx.models.export.rule import LinearRule, name_of
+from ppx.models.export.rule import LinearRule, example_spectra, name_of
 from ppx.models.pipeline import Pipeline
 from ppx.targets import Classes
 from ppx.writing.atomic import all_or_none, remove, write_text
@@ -67,14 +67,14 @@ def _spare_other_files(folder: Path) -> None:
 
 
 def _examples(model: Pipeline) -> np.ndarray:
-    """Training spectra whose answers are spread over all that the model gives."""
-    assert model.probes is not None
-    answers = _answers(model, model.probes)
+    """Spectra whose answers are spread over all that the model gives."""
+    spectra = example_spectra(model)
+    answers = _answers(model, spectra)
     places = np.unique(np.linspace(0, len(answers) - 1, N_EXAMPLES).astype(int))
     rows = np.argsort(answers, kind="stable")[places]
     if isinstance(model.target, Classes):
         rows = np.union1d(rows, np.unique(answers, return_index=True)[1])
-    return model.probes[rows]
+    return spectra[rows]
 
 
 def _answers(model: Pipeline, spectra: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ _UNSCALED = {
     "log": "The answer is 10 to the power of that sum.",
 }
 _CHECK = (
-    "To check your arithmetic, examples.csv has the readings, sums and answers of the training "
+    "To check your arithmetic, examples.csv has the readings, sums and answers of the "
     "spectra in spectra.csv. In a spreadsheet with the sheets 'examples' and 'coefficients', the "
     "first sum is:"
 )

@@ -45,9 +45,8 @@ class LinearRule:
     def of(cls, model: Pipeline) -> "LinearRule":
         """Raises `PpxError` for a model that is not linear."""
         _require_linear(model)
-        assert model.probes is not None
         treatment, rest = _cut(model)
-        reducer, treated = model.features.reducer, treatment.treated(model.probes)
+        reducer, treated = model.features.reducer, treatment.treated(example_spectra(model))
         ratios = reducer if isinstance(reducer, BandRatio) else None
         terms = rest.channels.of(treated) if ratios is None else ratios.transform(treated)
         weights, intercepts = _affine_map(rest, terms, treated[0], of_features=ratios is not None)
@@ -118,10 +117,14 @@ def _require_linear(model: Pipeline) -> None:
             f"This model's reducer, {name_of(reducer)}, is not linear, {cannot}. Run its job "
             "again with a linear one, such as reducer=filters."
         )
-    if model.probes is None:
-        raise PpxError(
-            "This model of ppx 0.1 holds no spectra to check a rule on. Run its job again."
-        )
+
+
+def example_spectra(model: Pipeline) -> np.ndarray:
+    """A few training spectra. A model of ppx 0.1 holds none, so some are made up for it."""
+    if model.probes is not None:
+        return model.probes
+    waves = np.sin(np.outer(np.arange(1, 9), np.linspace(1, 4, len(model.axis.wavelengths))))
+    return model.axis.level * (1 + 0.2 * waves)
 
 
 def _cut(model: Pipeline) -> tuple[Features, Pipeline]:

@@ -12,8 +12,8 @@ import numpy as np
 from ppx.data.channels import Channels
 from ppx.evaluation.split import Split, fingerprint, strata
 from ppx.instruments.base.parts import CAMERAS, SENSORS, on_bands
-from ppx.instruments.base.protocol import Calibration
-from ppx.instruments.base.units import Units, signal_to_noise
+from ppx.instruments.base.protocol import Calibration, signal_to_noise
+from ppx.instruments.base.units import Units
 from ppx.models.features import Features
 from ppx.models.pipeline import Pipeline
 from ppx.notes import collect_notes
@@ -25,6 +25,7 @@ from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.facts import ChannelFacts, ClassFacts
 from ppx.tasks.base.supervised.instrument_bench import Bench, Light, Retrains
 from ppx.tasks.base.supervised.instrument_facts import (
+    BEST_SNR,
     BearingFacts,
     Camera,
     InstrumentFacts,
@@ -97,12 +98,14 @@ class _Measure:
         return self.job.data.trait is not None
 
     def __call__(self, tests: Sequence[_Test], losses: Callable[[_Test], np.ndarray]) -> float:
+        return self.of_losses(tests, np.concatenate([losses(test) for test in tests]))
+
+    def of_losses(self, tests: Sequence[_Test], losses: np.ndarray) -> float:
         weights = None
         if self.by_class:
             labels = strata(self.job.data)[np.concatenate([test.rows for test in tests])]
             weights = 1 / np.bincount(labels)[labels]
-        loss = np.average(np.concatenate([losses(test) for test in tests]), weights=weights)
-        return float(tests[0].bench.target.score(loss))
+        return float(tests[0].bench.target.score(np.average(losses, weights=weights)))
 
     def moved(self, score: float, start: float, end: float) -> float:
         """`score`, changed as much as `start` is to give `end`."""
@@ -117,7 +120,8 @@ def add_instrument(result: Result, job: Job, trials: Sequence["Trial"], rows: np
         return
     model = result.model
     assert model is not None
-    snr = float(f"{np.median(signal_to_noise(instrument, model.channels)):.6g}")
+    ratios = signal_to_noise(instrument, model.channels.centres, model.channels.widths)
+    snr = float(f"{np.median(ratios):.6g}")
     result.add(
         InstrumentFacts(
             instrument=job.options["instrument"].name,
@@ -154,14 +158,12 @@ def _bearing(
     def score(losses: Callable[[_Test], np.ndarray]) -> float:
         return round(measure.moved(own_score, as_built, measure(tests, losses)), 10)
 
-    def at_snr(level: float) -> float:
+    def at_snr(level: float, calibration: Calibration) -> float:
         def losses(test: _Test) -> np.ndarray:
             units = test.bench.units
-            return test.losses(
-                replace(units, noise=units.noise * snr / level), instrument.calibration
-            )
+            return test.losses(replace(units, noise=units.noise * snr / level), calibration)
 
-        return own_score if level == snr else score(losses)
+        return own_score if (level, calibration) == (snr, instrument.calibration) else score(losses)
 
     def at_centre(level: float, calibration: Calibration) -> float:
         def losses(test: _Test) -> np.ndarray:
@@ -173,9 +175,11 @@ def _bearing(
         is_own = (level, calibration) == (instrument.centre_sd, instrument.calibration)
         return own_score if is_own else score(losses)
 
-    ratios = sorted({*map(float, SNR_LEVELS), snr} - {np.inf})
+    ratios = sorted({*map(float, SNR_LEVELS), snr})
     centres = sorted({*map(float, CENTRE_LEVELS), float(instrument.centre_sd)})
-    by_snr = [at_snr(level) for level in track(ratios, "Trying other errors")]
+    by_snr = [
+        at_snr(level, instrument.calibration) for level in track(ratios, "Trying other errors")
+    ]
     downward = [pair for pair in zip(ratios, by_snr, strict=True) if pair[0] <= snr][::-1]
     borne = list(takewhile(lambda pair: is_borne(pair[1], own_score, measure.is_trait), downward))
     has_bent = isinstance(model.head, GaussianProcess) and _may_bend(measure.job)
@@ -186,6 +190,7 @@ def _bearing(
         centre_levels=centres,
         by_centre_each=[at_centre(level, "each") for level in centres],
         by_centre_shared=[at_centre(level, "shared") for level in centres],
+        at_best=at_snr(BEST_SNR, "each") if instrument.calibration == "shared" else None,
         straight_score=_straight_score(measure, trials) if has_bent else None,
     )
 
@@ -251,19 +256,22 @@ def _tolerances(measure: _Measure, model: Pipeline, rows: np.ndarray) -> dict[st
     bench, rule = _bench(measure.job, model, Split(rows, rows), model.features), model.predictor[1]
     test = _Test(bench, rule, rows[:: -(-3 * len(rows) // MOST_TESTED)])
     units = bench.units if bench.instrument.calibration == "shared" else bench.units.all_alike()
-    reference = measure([test], lambda _: test.losses_by(rule, units))
+    # One draw of the noise serves throughout, so that only centres and gains make a difference.
+    noise = units.noisy(np.zeros((len(test.rows), len(bench.channels))), bench.rng(2))
 
-    def outputs(shifts: np.ndarray, gains: np.ndarray) -> np.ndarray:
-        exact = test.light.read(units, shifts, 1 + gains)
-        noise = units.noisy(np.zeros(exact.shape[1:]), bench.rng(2))
-        return bench.outputs([rule], exact + noise)
+    def outputs(shifts: np.ndarray, gain_errors: np.ndarray) -> np.ndarray:
+        return bench.outputs([rule], test.light.read(units, shifts, 1 + gain_errors) + noise)
+
+    shifts, gains = bench.drawn(units, _SHARED_UNITS)
+    usual = bench.losses(outputs(shifts, gains - 1), test.rows).mean(axis=0)
+    reference = measure.of_losses([test], usual)
 
     def limit(levels: Sequence[float], moved: Callable[[np.ndarray], np.ndarray]) -> float:
         signs = _harmful_signs(moved, len(bench.channels), levels[len(levels) // 2])
 
         def fails(level: float) -> bool:
             losses = bench.losses(moved(level * signs), test.rows)
-            scores = (measure([test], lambda _, own=own: own) for own in losses)  # type: ignore[misc]
+            scores = (measure.of_losses([test], own) for own in losses)
             return not all(is_borne(score, reference, measure.is_trait) for score in scores)
 
         n_borne = bisect_left(levels, True, key=fails)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Protocol
 
 from ppx.data.dataset import Dataset
-from ppx.instruments.base.protocol import Instrument
-from ppx.instruments.base.units import check_instrument
+from ppx.instruments.base.protocol import Instrument, check_instrument
 from ppx.instruments.ideal import Ideal
 from ppx.notes import Caveat, note
 

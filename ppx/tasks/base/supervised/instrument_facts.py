@@ -7,6 +7,8 @@ from ppx.tasks.base.facts import Facts
 
 NEAR_POINTS, NEAR_RMSE = 0.02, 0.05
 """A sensor bears an error that costs at most 2 points of accuracy, or 5% more RMSE."""
+BEST_SNR = 10_000.0
+"""About the most that a filter sensor reaches, with cooling and long averaging."""
 
 
 class Camera(TypedDict):
@@ -46,6 +48,8 @@ class BearingFacts(Facts):
     by_centre_each: list[float]
     by_centre_shared: list[float]
     """With the one rule that is fitted for the job's own `centre_sd`."""
+    at_best: float | None = None
+    """Where the job shares one rule: the score at `BEST_SNR`, with each unit calibrated."""
     straight_score: float | None = None
     """That of least squares, where the job chose the curved rule in its place."""
     cameras: list[Camera] | None = None
