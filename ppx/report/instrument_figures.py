@@ -81,8 +81,8 @@ def _bearing_caption(record: Record) -> str:
         "The same channels on simulated units with other errors, scored on held-out samples. The "
         f"ring is this job's instrument. Left of the dotted line, noise costs over {margin}."
     )
-    channel = channels_of(record)[0] if record.has(ChannelFacts) else {}
-    if "centre_tolerance_nm" not in channel:
+    channel = channels_of(record)[0] if record.has(ChannelFacts) else None
+    if channel is None or "centre_tolerance_nm" not in channel:
         return said
     centre, gain = channel["centre_tolerance_nm"], channel["gain_tolerance"]
     return (

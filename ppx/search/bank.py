@@ -22,13 +22,37 @@ Member = Callable[[slice], np.ndarray]
 
 @register("bank")
 def average(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Equal weights that sum to 1."""
+    """Equal weights that sum to 1.
+
+    Parameters
+    ----------
+    X : ndarray of shape (n_samples, n_bands)
+        The group's bands.
+    y : ndarray of shape (n_samples,)
+        The classes, as numbers from 0.
+
+    Returns
+    -------
+    ndarray of shape (n_bands,)
+    """
     return np.full(X.shape[1], 1 / X.shape[1])
 
 
 @register("bank")
 def gaussian(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """A Gaussian window that sums to 1, with a deviation of a fifth of the group's width."""
+    """A Gaussian window that sums to 1, with a deviation of a fifth of the group's width.
+
+    Parameters
+    ----------
+    X : ndarray of shape (n_samples, n_bands)
+        The group's bands.
+    y : ndarray of shape (n_samples,)
+        The classes, as numbers from 0.
+
+    Returns
+    -------
+    ndarray of shape (n_bands,)
+    """
     width = X.shape[1]
     window = np.exp(-0.5 * ((np.arange(width) - (width - 1) / 2) / (width / 5)) ** 2)
     return window / window.sum()
@@ -36,7 +60,19 @@ def gaussian(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 @register("bank")
 def pca(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The group's first principal component, of unit length."""
+    """The group's first principal component, of unit length.
+
+    Parameters
+    ----------
+    X : ndarray of shape (n_samples, n_bands)
+        The group's bands.
+    y : ndarray of shape (n_samples,)
+        The classes, as numbers from 0.
+
+    Returns
+    -------
+    ndarray of shape (n_bands,)
+    """
     centred = X - X.mean(axis=0)
     if X.shape[1] <= len(X):
         return unit_length(_leading_eigenvector(centred.T @ centred))
@@ -45,7 +81,19 @@ def pca(X: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 @register("bank")
 def fisher(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The group's first Fisher discriminant, of unit length. `sppp` regularises it."""
+    """The group's first Fisher discriminant, of unit length. `sppp` regularises it.
+
+    Parameters
+    ----------
+    X : ndarray of shape (n_samples, n_bands)
+        The group's bands.
+    y : ndarray of shape (n_samples,)
+        The classes, as numbers from 0.
+
+    Returns
+    -------
+    ndarray of shape (n_bands,)
+    """
     stats = ClassStats.of(X, y)
     penalty = RIDGE * stats.freedom
     return unit_length(fisher_directions(stats.standardised(), penalty)[0] / stats.spread)

@@ -95,7 +95,7 @@ class BudgetSearch:
         if self.centres is None or sets.size == 0:
             return np.zeros((len(sets), self.criterion.n_candidates), bool)
         each = np.array([self._clashes(member) for member in sets.ravel().tolist()])
-        return each.reshape(*sets.shape, -1).any(axis=1)
+        return np.logical_or.reduce(each.reshape(*sets.shape, -1), axis=1)
 
     def _clashes(self, member: int) -> np.ndarray:
         """A mask of the candidates that cannot be in one set with `member`."""

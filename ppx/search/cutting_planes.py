@@ -84,8 +84,9 @@ def _plane(gains: Gains, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     # The sum over pairs of fall (a - b)^2 is the quadratic form of the pairs' graph Laplacian.
     n_sets, n_classes, _ = gains.means.shape
     laplacian = np.zeros((n_sets, n_classes, n_classes))
-    laplacian[:, *gains.pairs] = laplacian[:, *gains.pairs[::-1]] = -falls
-    laplacian[:, *np.diag_indices(n_classes)] = -laplacian.sum(axis=2)
+    (first, second), own = gains.pairs, np.arange(n_classes)
+    laplacian[:, first, second] = laplacian[:, second, first] = -falls
+    laplacian[:, own, own] = -laplacian.sum(axis=2)
     gained = np.einsum("sck,sck->sk", laplacian @ gains.means, gains.means)
     at_base = total + (falls * (distances - gains.base)).sum(axis=1)
     return total, at_base[:, None] - gained

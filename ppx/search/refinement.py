@@ -6,7 +6,7 @@ ridge and the instrument's errors in it.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -28,7 +28,10 @@ _NESTING_COST, _CLEARANCE = 0.05, 1.5
 """For each nm by which a filter comes within `_CLEARANCE` nm of lying inside another, the log of
 the criterion is raised by this. The clearance outlasts the rounding."""
 _SAMPLE_LANES, _FILTER_LANES = 256, 8  # arrays are filled up to multiples, to compile seldom
-_SLIVER = 1e-3
+_SLIVER = 1e-3  # nm that a window keeps of the last band, when it has moved off the end
+
+Values = Any
+"""An array of NumPy's on the way into a kernel, and of JAX's within it."""
 
 
 class Freedom(NamedTuple):
@@ -45,30 +48,30 @@ class Freedom(NamedTuple):
 class _Samples(NamedTuple):
     """Integrals along the line of bands, each sample's class as an indicator, and the trait."""
 
-    edges: Array
-    integral: Array
-    ridge_integral: Array
-    members: Array
-    trait: Array
+    edges: Values
+    integral: Values
+    ridge_integral: Values
+    members: Values
+    trait: Values
 
 
 class _Filters(NamedTuple):
     """An entry a filter, on the line of bands. Those that only fill the arrays are not used."""
 
-    centres: Array
-    widths: Array
-    lowest: Array
-    highest: Array
-    noise: Array
-    is_used: Array
-    is_free: Array
+    centres: Values
+    widths: Values
+    lowest: Values
+    highest: Values
+    noise: Values
+    is_used: Values
+    is_free: Values
 
 
 class _Rules(NamedTuple):
     """The stack's widths, as multiples of the filter's, and their shares; and the other limits."""
 
-    stack: Array
-    shares: Array
+    stack: Values
+    shares: Values
     half_support: float
     least_width: float
     most_width: float
@@ -98,7 +101,7 @@ def refined(
         places = np.where(is_free, [centres, widths], [start.centres, start.widths]).T
         parts = zip(runs, places, strict=True)
         yield Channels.joined(
-            [windows(wavelengths, r, *at[:, None], limits.shape) for r, at in parts]
+            [windows(wavelengths, r, at[:1], at[1:], limits.shape) for r, at in parts]
         )
 
 

@@ -77,7 +77,8 @@ class Passbands:
         else:
             bands, weights = responses.indices, responses.data
             owners = np.repeat(owners, np.diff(responses.indptr))
-            ends = line.edges[np.argsort(line.order)[bands, None] + [0, 1]]
+            places = np.argsort(line.order)[bands]
+            ends = np.column_stack([line.edges[places], line.edges[places + 1]])
         limits = line.limits[bands]
         return cls(line, len(channels), channels.in_absorbance, owners, weights, ends, limits)
 

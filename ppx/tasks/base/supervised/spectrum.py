@@ -47,8 +47,9 @@ def add_spectrum(result: Result, train: Dataset, model: Model, others: Sequence[
         arrays["map_wavelengths"] = reducer.map_wavelengths_
 
     if isinstance(reducer, ChannelReducer):
-        table = channel_table(reducer, reducers, spectra)
-        shares = region_shares(reducer, reducers, spectra.wavelengths)
+        of_splits = [each for each in reducers if isinstance(each, ChannelReducer)]
+        table = channel_table(reducer, of_splits, spectra)
+        shares = region_shares(reducer, of_splits, spectra.wavelengths)
         arrays["region_share"] = shares.astype(np.float32)
         result.add(ChannelFacts(channels=table.to_dict("records")))
         _check_saving(model, len(table))
