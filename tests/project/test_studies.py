@@ -10,6 +10,8 @@ from ppx.runner.locations import studies
 def shortened(study):
     if study.values.get("classifier") == "svm":
         yield "classifier=lda"
+    if study.values.get("task") == "transfer":
+        yield from ("regressor=pls", "task.draws=1", "task.counts=[3,10]")
     for key, axis in study.values.items():
         if isinstance(axis, Axis) and len(axis.values) > 2 and not isinstance(axis.values[0], str):
             yield f"{key}={axis.values[0]},{axis.values[-1]}"
