@@ -302,3 +302,19 @@ def test_spectra_without_a_row_can_be_kept(tmp_path):
     data = read(spectra(tmp_path, ["id"], plain), trait=lab, keep_unlabelled=True)
     assert_allclose(data.y, [protein(k) if k < 5 else np.nan for k in range(N)])
     assert "no row" not in said(data)
+
+
+@pytest.mark.parametrize(
+    "above",
+    [[["Sample", "Results"]], [["Client", "Mill"], ["Analysis", "protein"], ["Order", 1234], []]],
+)
+def test_a_letterhead_may_stand_above_the_header(tmp_path, above):
+    rows = [*above, ["id", "protein"], ["", "%"], *([*plain(k), protein(k)] for k in range(N))]
+    lab = write_rows(tmp_path / "lab.csv", rows)
+    checked(read(spectra(tmp_path, ["id"], plain), trait=f"{lab}:protein"), N)
+
+
+@pytest.mark.parametrize("failed", ["", "NA", "inf", -9999])
+def test_a_failed_duplicate_is_not_averaged_in(tmp_path, failed):
+    rows = [["id", "protein"], *([*plain(k), protein(k)] for k in range(N)), ["S01", failed]]
+    checked(read(spectra(tmp_path, ["id"], plain), trait=write_rows(tmp_path / "l.csv", rows)), N)

@@ -26,6 +26,8 @@ from ppx.reading.stage5_match.joins.settings import BY_ORDER
 from ppx.reading.tables.grid import Grid
 from ppx.wording import has_word, listed
 
+_MOST_ROWS_ABOVE = 30
+
 Columns = dict[str, np.ndarray]
 
 
@@ -89,13 +91,35 @@ def matched_table(
 
 
 def _sheet(grid: Grid, wanted: str | None, contents: Contents) -> Sheet:
-    cells, lines = _cells(grid, contents.n_samples)
-    has_header = _has_header(cells, wanted and wanted.partition(":")[0], contents)
+    header = _row_with_title(grid, wanted)
+    if header is None:
+        cells, lines = _cells(grid, contents.n_samples)
+    else:
+        cells, lines = (
+            grid.text(range(header, len(grid.rows)), range(grid.width)),
+            grid.lines[header:],
+        )
+    has_header = header is not None or _has_header(cells, wanted, contents)
     if len(cells) == has_header:
         raise PpxError(f"{grid.path.name} has a header but no labels below it.")
     if not has_header:
         return Sheet(grid, named_columns([""] * cells.shape[1], cells.T), lines, None)
     return Sheet(grid, named_columns(cells[0], cells[1:].T), lines[1:], int(lines[0]))
+
+
+def _row_with_title(grid: Grid, wanted: str | None) -> int | None:
+    """The header, by the column that is asked for. A lab's letterhead may fill rows above it."""
+    if wanted is None:
+        return None
+    keys = {title_key(wanted), title_key(wanted.partition(":")[0])}
+    for row in grid.wide_rows[:_MOST_ROWS_ABOVE].tolist():
+        cells = grid.row(row)
+        places = [k for k, cell in enumerate(cells) if cell and title_key(cell) in keys]
+        # Not a cell of a column of analytes, nor a line such as "Analysis: protein".
+        below = grid.text(range(row + 1, len(grid.rows)), places[:1]).ravel()
+        if places and keys.isdisjoint(map(title_key, below)) and not grid.is_number[row].any():
+            return row
+    return None
 
 
 def _chosen_rows(sheet: Sheet, wanted: str | None) -> tuple[Sheet, str | None]:

@@ -8,6 +8,7 @@ import numpy as np
 from ppx.data.labels import label_key
 from ppx.errors import PpxError
 from ppx.notes import caveat, note
+from ppx.reading.base.contents import USUAL_FILLS, is_missing
 from ppx.reading.stage5_match.joins.columns import Column
 from ppx.reading.stage5_match.joins.key import Id, Key
 from ppx.wording import counted, has_word, joined, listed
@@ -82,8 +83,11 @@ def two_labels(name: str, repeats: Mapping[Id, list[int]], cells: np.ndarray) ->
 
 def means_of_analyses(name: str, title: str, key: Key, values: np.ndarray) -> dict[Id, float]:
     """Each id's mean of `values`, which has a number a row. NaN where its analyses disagree."""
-    analyses = {own: values[rows][~np.isnan(values[rows])] for own, rows in key.rows.items()}
+    is_known = ~is_missing(values, USUAL_FILLS)
+    analyses = {own: values[rows][is_known[rows]] for own, rows in key.rows.items()}
     analyses = {own: found for own, found in analyses.items() if len(found)}
+    if not analyses:
+        return {}
     ranges = {own: float(np.ptp(found)) for own, found in analyses.items() if len(found) > 1}
     most = MOST_APART * np.concatenate(list(analyses.values())).std()
     apart = [own for own, spread in ranges.items() if spread > most]
