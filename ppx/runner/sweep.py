@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -143,7 +142,7 @@ class Sweep:
         """While jobs run elsewhere, load what the report needs, and draw those that have ended."""
         if not self._is_report_loaded:
             self._is_report_loaded = True
-            import_module("ppx.report.page").prepare()
+            _load_report(self.figures)
         elif self._undrawn:
             self._draw_next()
         else:
@@ -161,6 +160,14 @@ class Sweep:
         if not had_figures:  # for a run that was sent before; any other gets them with its files
             self.tracker.send_figures(record)
         self.tracker.send(self._undrawn.popleft())
+
+
+def _load_report(figures: str) -> None:
+    from ppx.report import page, panel
+
+    page.prepare()
+    if figures != "none":
+        panel.job_views("classify")  # which imports the views of every task
 
 
 def figures_for(setting: str, jobs: int) -> str:
