@@ -62,7 +62,7 @@ def main(args: Namespace) -> int:
 def read_for_model(args: Namespace, path: str, **settings: Any) -> Dataset:
     """A band that is constant in the new data is still one that the model needs."""
     given = {key: value for key, value in settings.items() if value is not None}
-    data = read(path, **{"keep_constant": True, **given})
+    data = read(path, **{"keep_constant": True, "keep_unlabelled": True, **given})
     for text in data.notes:
         args.terminal.say(text)
     return data

@@ -20,6 +20,8 @@ UNCHECKED_SMOOTHING = 0.15
 """Of the probability is spread evenly where no label has checked it."""
 FEWEST_UNLABELLED = 10
 """Spectra that it takes to show how the new population varies."""
+NARROW = 3
+"""Times the left-out error. So much unexplored variance doubles the intervals, and is told."""
 N_DRAWS = 20
 """Labels drawn for each standard from its probabilities on the old instrument."""
 
@@ -57,7 +59,7 @@ def _error_variance(samples: NewSamples, held_out: np.ndarray | None, count: int
         own += old
     own = max(own, (count * own + OLD_WEIGHT * old) / (count + OLD_WEIGHT))
     unexplored = _unexplored_variance(samples, own)
-    if unexplored > own:
+    if unexplored > NARROW * own:
         caveat(
             "The new samples cover a small part of what the model may meet, so the error on them "
             "flatters it. The intervals allow for that.",

@@ -97,7 +97,7 @@ class Auto(TransferMethod):
         self.weights_[:, prior.classes], self.offsets_[prior.classes] = rule
         old = target.calibration or Calibration(1.0, 0.0)
         self.calibration_ = replace(old, smoothing=max(old.smoothing, LEAST_SMOOTHING))
-        self.gain_, self.score_shift_ = 1.0, _score_shift(samples)[:n_classes]
+        self.gain_, self.score_shift_ = 1.0, _score_shift(samples, n_classes)
 
 
 def old_error(samples: NewSamples) -> float:
@@ -140,17 +140,33 @@ def _trait_rule(samples: NewSamples) -> Rule:
     )
 
 
-def _score_shift(samples: NewSamples) -> np.ndarray:
-    """The new samples' scores less those of their like in the old domain, on average."""
+def _score_shift(samples: NewSamples, n_classes: int) -> np.ndarray:
+    """How far the new samples' scores lie from those of their like in the old domain.
+
+    The mean is shrunk by the part of it that the luck of so few samples explains (James-Stein).
+    """
+    new, old = (scores[:, :n_classes] for scores in _counterparts(samples))
+    is_scored = (new > NEVER / 2).all(axis=0) & (old > NEVER / 2).all(axis=0)
+    shift = np.zeros(n_classes)
+    if len(new) < 2:
+        return shift
+    residuals = new[:, is_scored] - old[:, is_scored]
+    residuals -= residuals.mean(axis=1, keepdims=True)
+    mean, luck = residuals.mean(axis=0), residuals.var(axis=0, ddof=1).sum() / len(residuals)
+    shift[is_scored] = mean * max(1 - luck / (mean @ mean or 1.0), 0)
+    return shift
+
+
+def _counterparts(samples: NewSamples) -> tuple[np.ndarray, np.ndarray]:
+    """The scores of new samples, and row for row what they would have been in the old domain."""
     new, probes = samples.new.outputs, samples.model.probes
     if samples.standards is not None:
-        return _known_part(new, samples.standards.outputs)
-    if probes is None or samples.truth is not None:
-        return np.zeros(new.shape[1])
-    return _known_part(new, samples.model.outputs(probes))
-
-
-def _known_part(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-    """A class that the model cannot predict has a score that is no number to take a mean of."""
-    is_scored = (new > NEVER / 2).all(axis=0) & (old > NEVER / 2).all(axis=0)
-    return np.where(is_scored, new.mean(axis=0) - old.mean(axis=0), 0.0)
+        return new, samples.standards.outputs
+    if probes is None:
+        return new, new
+    old = samples.model.outputs(probes)
+    if samples.truth is None:
+        return new, np.broadcast_to(old.mean(axis=0), new.shape)
+    is_like = samples.truth[:, None] == samples.target.decision(old)
+    has_like = is_like.any(axis=1)
+    return new[has_like], is_like[has_like] / is_like[has_like].sum(axis=1, keepdims=True) @ old
