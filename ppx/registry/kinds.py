@@ -16,6 +16,7 @@ One wrong, missing or extra letter in a word of five or more reaches it, and no 
 _OF_EVERY_KIND = {"cite": 'the source for the methods paragraph, such as "Fisher (1936)"'}
 _OF_EVERY_GROUP = {
     "tables": "the settings that may name a file of channel responses, which ppx then reads",
+    "checked_by": "a function of the made method that refuses its settings before any job runs",
     "brings": "options of other groups, used where neither the study nor the user chose one",
 }
 

@@ -192,3 +192,17 @@ def test_an_option_brings_others_only_where_none_was_chosen(jobs_of, own_registr
     assert "detector" not in bringing.config
     (chosen,) = jobs_of("spatial=bringing", "reducer=pca", composer=Composer())
     assert chosen.choices["reducer"] == "pca"
+
+
+def test_a_method_can_refuse_its_settings_before_any_job_runs(jobs_of, own_registry):
+    def positive(made):
+        if made.settings["size"] <= 0:
+            raise PpxError("size must be above 0")
+
+    @ppx.register("spatial", checked_by=positive)
+    def sized(*, size: int = 1):
+        pass
+
+    assert len(jobs_of("spatial=sized", "spatial.size=1,2", composer=Composer())) == 2
+    with pytest.raises(PpxError, match="above 0"):
+        jobs_of("spatial=sized", "spatial.size=1,-2", composer=Composer())

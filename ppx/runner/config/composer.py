@@ -18,7 +18,7 @@ from yaml import YAMLError
 
 from ppx.errors import PpxError, suggest
 from ppx.file_inputs import absolute
-from ppx.registry import GROUPS, Entry, entries, lookup, names
+from ppx.registry import GROUPS, Entry, entries, lookup, make, names
 from ppx.runner.config.paths import with_absolute_paths
 from ppx.runner.config.schema import schema
 from ppx.runner.config.text import escaped
@@ -160,6 +160,8 @@ def _checked(config: dict[str, Any]) -> dict[str, Any]:
             given = {key: value for key, value in node.items() if key != "name" and value != "???"}
             entry = lookup(group, node["name"])
             entry.check(given)
+            if "checked_by" in entry.traits:
+                entry.traits["checked_by"](make(group, entry.name, **given))
             node |= with_absolute_paths(entry, given)
     config["signatures"] = config["signatures"] and absolute(str(config["signatures"]))
     return config
