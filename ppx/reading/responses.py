@@ -1,11 +1,13 @@
 """Read a table of a sensor's channels: their centres and widths, or their response curves."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ppx.errors import PpxError
 from ppx.instruments.base.parts import DETECTORS, Parts, built_in
+from ppx.notes import note
 from ppx.reading.base.non_spectral_rows import is_bare_summary
 from ppx.reading.base.wavelengths import in_nanometres, unit_in
 from ppx.reading.reading import read
@@ -13,8 +15,11 @@ from ppx.reading.stage1_find import format_of, locate, sheet_and_column
 from ppx.reading.tables.grid import Grid
 from ppx.wording import has_word
 
-_CENTRE = r"cent(re|er|ral)|cwl|wavelength|peak"
-_WIDTH = r"(band)?width|fwhm"
+_CENTRE = (r"cent(re|er|ral)|cwl", r"wavelength", r"peak")
+_WIDTH = (r"bandwidth|fwhm", r"width")
+_NAME = (r"name|part|item|sku|model|id|channel",)
+"""The words of each column's title, the surest first. A supplier's list may also have a peak
+transmission, or a width in mm."""
 _MOST_ABOVE = 30
 """Rows that may stand above the header."""
 
@@ -34,9 +39,7 @@ def read_responses(path: str) -> Parts:
     if sheets := format_of(location.path).traits.get("sheets"):
         grid, _ = sheet_and_column(location, sheets(location.path, None, None))
         headers = [
-            row
-            for row in range(min(len(grid.rows), _MOST_ABOVE))
-            if any(has_word(title, _WIDTH) for title in grid.row(row))
+            row for row in range(min(len(grid.rows), _MOST_ABOVE)) if _titled(grid.row(row), _WIDTH)
         ]
         if headers:
             return _centres_and_widths(grid, headers[-1])
@@ -54,8 +57,8 @@ def read_responses(path: str) -> Parts:
 
 def _centres_and_widths(grid: Grid, header: int) -> Parts:
     titles, rows = grid.row(header), range(header + 1, len(grid.rows))
-    width = next(k for k, title in enumerate(titles) if has_word(title, _WIDTH))
-    centres = [k for k, title in enumerate(titles) if k != width and has_word(title, _CENTRE)]
+    width = _titled(titles, _WIDTH)[0]
+    centres = [column for column in _titled(titles, _CENTRE) if column != width]
     if not centres or not rows:
         raise PpxError(f"{grid.path.name} has widths, and needs a column 'centre' beside them.")
     unit = unit_in(titles[centres[0]])
@@ -70,15 +73,37 @@ def _centres_and_widths(grid: Grid, header: int) -> Parts:
         line = grid.lines[rows[is_sound.argmin()]]
         raise PpxError(f"Line {line} of {grid.path.name} needs a centre and a width above 0.")
     places, widths = in_nanometres(numbers[:, 0], numbers[:, 1], unit, None)
-    others = [k for k in range(len(titles)) if k not in (centres[0], width)]
-    names = [str(grid.row(row)[others[0]]) for row in rows] if others else []
-    if names and is_bare_summary(names[-1].strip()):
+    candidates = [*_titled(titles, _NAME), *range(len(titles))]
+    names = _names(
+        grid, rows, [column for column in candidates if column not in (centres[0], width)]
+    )
+    if is_bare_summary(names[-1].strip()):
         line = grid.lines[rows[-1]]
         raise PpxError(
             f"Line {line} of {grid.path.name} is named '{names[-1]}', like a summary of the "
             "channels. Delete it, or give that channel another name."
         )
-    if len(set(names)) < len(rows):
-        names = [f"B{number + 1}" for number in range(len(rows))]
     pairs = np.c_[places, widths].tolist()
     return {name: (centre, size) for name, (centre, size) in zip(names, pairs, strict=True)}
+
+
+def _titled(titles: Sequence[object], patterns: Sequence[str]) -> list[int]:
+    """The columns whose title has a word of the first pattern, then those of the next."""
+    return [
+        column
+        for pattern in patterns
+        for column, title in enumerate(titles)
+        if has_word(title, pattern)
+    ]
+
+
+def _names(grid: Grid, rows: range, columns: Sequence[int]) -> list[str]:
+    """From the first of `columns`. If that repeats itself, from the next of distinct text."""
+    for column in columns:
+        names = [str(grid.row(row)[column]) for row in rows]
+        is_text = np.isnan(grid.numbers[rows.start :, column]).all()
+        if len(set(names)) == len(rows) and (is_text or column == columns[0]):
+            return names
+    if columns:
+        note(f"No column of {grid.path.name} names each row apart, so they are B1, B2 and so on.")
+    return [f"B{number + 1}" for number in range(len(rows))]

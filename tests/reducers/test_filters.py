@@ -8,6 +8,7 @@ import ppx
 from ppx.indices.base.binding import separation_index
 from ppx.instruments import Typical
 from ppx.notes import collect_notes
+from ppx.reading.responses import read_responses
 from ppx.search.subsets import Criterion, criterion_for
 from ppx.stats.classes import ClassStats
 from tests.labelled_data import leaves, two_kinds
@@ -114,3 +115,12 @@ def test_a_setting_in_nm_says_when_it_counts_bands():
 def test_ranges_may_be_in_wavenumbers():
     filters = fitted(n_bands=2, exclude=[8000, 12500, "cm-1"])
     assert np.all(filters.centres_ + filters.widths_ / 2 <= 800)
+
+
+def test_a_suppliers_list_gives_its_part_numbers_and_the_right_columns(tmp_path):
+    (tmp_path / "parts.csv").write_text(
+        "Supplier,Peak transmission (%),Width (mm),Part no,CWL (nm),FWHM (nm),Price\n"
+        "Acme,90,25,FB550-40,550,40,99\nAcme,85,25,FB970-10,970,10,120\n"
+    )
+    parts = read_responses(str(tmp_path / "parts.csv"))
+    assert parts == {"FB550-40": (550, 40), "FB970-10": (970, 10)}
