@@ -71,7 +71,7 @@ class Components:
         is_fitted = _central(spectra)
         for _ in range(2):  # the second fit takes back all that the first found ordinary
             found = cls._fitted(spectra, units, is_fitted)
-            is_beyond = found.is_beyond.any(axis=1)
+            is_beyond = found.is_beyond[:, 0] | found.is_beyond[:, 1]
             is_fitted = ~is_beyond | _in_a_class_apart(is_beyond, labels)
         return cls._fitted(spectra, units, is_fitted)
 
@@ -109,9 +109,9 @@ def _count_for(spectra: np.ndarray) -> int:
 def _limits(distances: np.ndarray, subspace: Subspace) -> np.ndarray:
     """The cube root of T squared is nearly Gaussian (Wilson and Hilferty, 1931)."""
     t_squared, q = distances.T
-    rounding = 1e-8 * subspace.total_variance
-    fences = upper_fence(np.cbrt(t_squared)) ** 3, squares_fence(q, LEAST_Q_RATIO)
-    return np.maximum(fences, [1.0, rounding])
+    above_rounding = np.maximum(q, 1e-8 * subspace.total_variance)
+    t_squared_limit = max(upper_fence(np.cbrt(t_squared)) ** 3, 1.0)
+    return np.array([t_squared_limit, squares_fence(above_rounding, LEAST_Q_RATIO)])
 
 
 def _central(spectra: np.ndarray) -> np.ndarray:

@@ -26,13 +26,12 @@ def upper_fence(values: np.ndarray) -> float:
 
 
 def squares_fence(squares: np.ndarray, least_ratio: float) -> float:
-    """For sums of squares whose scale varies by sample, so that their logarithms are symmetric.
+    """For positive sums of squares whose scale varies, so that their logarithms are symmetric.
 
     It is at least `least_ratio` times their median: where all are alike, a slight excess may be
     significant, and still does no harm.
     """
-    positive = np.maximum(squares, np.finfo(float).tiny)
-    return float(max(np.exp(upper_fence(np.log(positive))), least_ratio * np.median(positive)))
+    return float(max(np.exp(upper_fence(np.log(squares))), least_ratio * np.median(squares)))
 
 
 def is_far(values: np.ndarray) -> np.ndarray:

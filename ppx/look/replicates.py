@@ -48,8 +48,8 @@ class Replicates:
         known = distances[np.isfinite(distances)]
         if len(known) == 0:
             return None
-        rounding = 1e-6 * np.sqrt(np.mean(spectra[0] ** 2))
-        limit = max(np.sqrt(squares_fence(known**2, LEAST_RATIO)), rounding)
+        rounding = 1e-12 * np.mean(spectra[:100] ** 2)  # by which copies of one scan differ
+        limit = np.sqrt(squares_fence(np.maximum(known**2, rounding), LEAST_RATIO))
         return cls(source, names, codes, distances, float(limit))
 
     @property

@@ -6,6 +6,7 @@ import matplotlib
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.look.components import evenly_spaced
 from ppx.report.class_figures import shortened
 from ppx.report.style import colour, plain_number
 from ppx.writing.palette import class_colours
@@ -35,6 +36,13 @@ def series_of(samples: Dataset) -> list[Series]:
     else:
         found = [Series("", colour(0), np.arange(samples.n_samples))]
     return [each for each in found if len(each.rows)]
+
+
+def some_of_each(samples: Dataset, most: int) -> np.ndarray:
+    """About `most` rows to draw, with each colour's share of them, and a few of the rarest."""
+    share = most / samples.n_samples
+    counts = ((each.rows, max(int(share * len(each.rows)), 3)) for each in series_of(samples))
+    return np.sort(np.concatenate([evenly_spaced(rows, count) for rows, count in counts]))
 
 
 def _by_class(labels: np.ndarray, names: tuple[str, ...]) -> list[Series]:

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ppx.look.components import evenly_spaced
 from ppx.look.odd_samples import REASONS
 from ppx.look.survey import Survey
 from ppx.report.class_figures import MARKERS, legend_beside
 from ppx.report.hints import SampleSpectra, as_guide, tell_points, with_spectra
-from ppx.report.look_colours import ODD, colour_caption, series_of
+from ppx.report.look_colours import ODD, colour_caption, series_of, some_of_each
 from ppx.report.look_spectra import axis_of, coarser
 from ppx.report.panel import Panel
 from ppx.report.style import INK, PALE, colour, log_scale, new_figure, plain_number
@@ -129,7 +128,7 @@ def _draw_samples(axes: Axes, survey: Survey, plane: Mapping[str, np.ndarray]) -
     """`plane` has the name and the values of x, then of y. Odd samples are ringed."""
     (across, x), (up, y) = plane.items()
     odd = np.array([each.row for each in survey.odd], dtype=int)
-    rows = np.union1d(evenly_spaced(np.arange(len(x)), MOST_POINTS), odd)
+    rows = np.union1d(some_of_each(survey.samples, MOST_POINTS), odd)
     size = 3.5 if len(rows) > 200 else 5
     for number, series in enumerate(series_of(survey.samples)):
         own = np.intersect1d(series.rows, rows)
@@ -168,5 +167,5 @@ def _known_of(survey: Survey, rows: np.ndarray) -> dict[str, Any]:
     if samples.labels is not None:
         known["class"] = np.array([*samples.class_names, ""], dtype=object)[samples.labels[rows]]
     if samples.trait is not None:
-        known[samples.trait_name] = samples.trait[rows]
+        known.setdefault(samples.trait_name, samples.trait[rows])
     return known

@@ -8,12 +8,11 @@ from matplotlib.collections import LineCollection
 
 from ppx.data.band_runs import band_runs, stretches
 from ppx.data.dataset import Dataset
-from ppx.look.components import evenly_spaced
 from ppx.look.survey import Survey
 from ppx.report.band_figures import half_spacing
 from ppx.report.class_figures import legend_beside
 from ppx.report.hints import as_guide, hints_of
-from ppx.report.look_colours import ODD, colour_caption, series_of
+from ppx.report.look_colours import ODD, colour_caption, series_of, some_of_each
 from ppx.report.panel import Panel
 from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import GRID, PALE, legend_above, new_figure, plot_spectrum, with_gaps
@@ -36,7 +35,7 @@ def all_spectra(survey: Survey) -> Iterator[Panel]:
     if survey.steps:
         shown[f"after {', '.join(survey.steps)}"] = survey.treated
     figure, all_axes = new_figure(len(shown), 1, (7.4, 0.6 + 2.5 * len(shown)), sharex=True)
-    drawn = evenly_spaced(np.arange(samples.n_samples), MOST_LINES)
+    drawn = some_of_each(samples, MOST_LINES)
     for axes, (title, data) in zip(all_axes, shown.items(), strict=True):
         _draw_spectra(axes, survey, data, drawn)
         axes.set_title(title, loc="left", fontsize=9)
@@ -96,15 +95,14 @@ def _draw_spectra(axes: Axes, survey: Survey, data: Dataset, drawn: np.ndarray) 
     odd = np.array([each.row for each in survey.odd if each.is_suspect][:MOST_ODD], dtype=int)
     rows = np.setdiff1d(drawn, odd)
     positions, spectra = coarser(data, rows, MOST_POINTS)
-    opacity = float(np.clip(4 / np.sqrt(len(rows) + 1), 0.2, 1))
     for series in series_of(survey.samples):
         if (is_own := np.isin(rows, series.rows)).any():
             ids = survey.ids[rows[is_own]]
+            opacity = float(np.clip(2.5 / np.sqrt(len(ids)), 0.2, 1))
             _add_lines(axes, positions, spectra[is_own], ids, series.name, (series.shade, opacity))
     if len(odd):
-        _add_lines(
-            axes, *with_gaps(axis_of(data).positions, data.X[odd]), survey.ids[odd], "suspect", ODD
-        )
+        positions, spectra = with_gaps(axis_of(data).positions, data.X[odd])
+        _add_lines(axes, positions, spectra, survey.ids[odd], "suspect", ODD)
     axes.autoscale_view()
     is_sound = ~survey.is_noisy if data is survey.samples else slice(None)
     ordinary = data.X[rows][:, is_sound]

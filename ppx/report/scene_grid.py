@@ -41,7 +41,7 @@ class SceneGrid:
             return cls(data.scene_shape)
         from ppx.gdal import is_geographic
 
-        transform = data.georeference and tuple(data.georeference.transform)
+        transform = tuple(data.georeference.transform) if data.georeference else None
         metres = _metres_per_pixel(place, data.scene_shape)
         return cls(data.scene_shape, transform, is_geographic(place.crs), metres)
 

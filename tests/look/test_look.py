@@ -1,5 +1,6 @@
 """`ppx look` names the samples that were spoilt, and no others."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -124,3 +125,13 @@ def test_a_large_scene_keeps_every_labelled_point():
     picture = Survey.of(Dataset.from_array(cube, labels)).picture
     assert np.argwhere(picture.labels >= 0).tolist() == [[50, 3], [166, 199]]
     np.testing.assert_array_equal(picture.values, cube[::2, ::2][..., picture.bands])
+
+
+@pytest.mark.slow
+def test_the_page_of_a_scene(ppx_here):
+    ppx_here("example", "farm")
+    ran = ppx_here("look", "farm.tif", "--labels", "fields.gpkg:crop", "--out", "farm.html")
+    assert "The scene of 72 x 96 has 51 bands" in ran.out
+    assert "The figure '" not in ran.err
+    panels = re.findall(r'<section class="panel (\w+)', Path("farm.html").read_text("utf-8"))
+    assert panels == ["scene", "spectra", "scores", "loadings", "distances", "classes"]

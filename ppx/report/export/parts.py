@@ -58,7 +58,7 @@ def _entry(sign: str, shade: str, text: Text) -> dict[str, str]:
 
 def _bar(bar: Colorbar) -> dict[str, Any]:
     """Its colours from low to high, the values at its ends and middle, and any lines across it."""
-    values = bar.norm.inverse(np.linspace(0, 1, 3))  # type: ignore[attr-defined]
+    values = bar.norm.inverse(np.linspace(0, 1, 3))
     marks = [(np.ravel(line.get_ydata())[0], line.get_color()) for line in bar.ax.lines]
     return {
         "marks": [(float(bar.norm(value)), css_colour(shade)) for value, shade in marks],

@@ -154,7 +154,8 @@ def _strokes(lines: LineCollection, paths: list[np.ndarray]) -> Iterator[Trace]:
 
 
 def _areas(artist: PolyCollection | Patch, paths: list[np.ndarray]) -> Iterator[Trace]:
-    is_curved = isinstance(artist, Patch) and Path.CURVE4 in np.ravel(artist.get_path().codes)
+    codes = artist.get_path().codes if isinstance(artist, Patch) else None
+    is_curved = codes is not None and Path.CURVE4 in np.asarray(codes)
     if artist.get_hatch() or is_curved:
         raise TypeError("A chart cannot show a hatched or curved shape.")
     for fill, edge, own in _by_colours(artist.get_facecolor(), artist.get_edgecolor(), len(paths)):
