@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppx.instruments.base.protocol import Calibration
+from ppx.instruments.base.protocol import Calibration, check_instrument
 from ppx.registry import register
 
 
-@register("instrument", "typical")
+@register("instrument", "typical", checked_by=check_instrument)
 @dataclass(frozen=True)
 class Typical:
     """A filter sensor as it is built: readings are noisy, and no two units are quite alike.

@@ -25,7 +25,7 @@ class BestBands(BudgetReducer):
     n_bands : int or None, default=None
         How many channels to choose. None gives five, or as many as the data can bear.
     include : sequence of float, default=()
-        Wavelengths, in nm, that must be among the chosen.
+        Wavelengths that must be among the chosen: in nm, or in cm-1 where the data are.
     exclude : sequence, default=()
         Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False

@@ -26,7 +26,9 @@ from ppx.stats.roughness import RESOLUTION
 WIDEST_SHARE = 1 / 10
 """Of the spectrum: about 200 nm of the solar range, as wide as a satellite's widest channels."""
 NARROWEST_SOLD = 10.0
-"""In nm: the usual width of a narrow band-pass filter from stock, at any wavelength."""
+"""In nm: the usual width of a narrow band-pass filter from stock, up to the mid infrared."""
+MID_INFRARED, NARROWEST_SHARE = 2600.0, 0.01
+"""Beyond so many nm, a narrow filter is at least this share of its centre wide."""
 
 
 @register("reducer", "filters", tables=("catalogue",))
@@ -43,14 +45,15 @@ class Filters(BudgetReducer):
         How many filters to choose. None gives five, or as many as the data can bear.
     min_width : float or None, default=None
         The least full width, in nm. None is 1/200 of the spectrum, and for an instrument that is
-        not ideal at least 10 nm.
+        not ideal at least 10 nm, or 1% of the wavelength in the mid infrared.
     max_width : float or None, default=None
         The greatest. None is 1/10 of the spectrum. A catalogue has neither limit unless it is set.
     shape : {"flat", "gaussian"}, default="flat"
         The response of a filter that is given by its centre and width. A Gaussian, which suits
         an LED, has that width at half height.
     include : sequence of float, default=()
-        Wavelengths, in nm, that each get a filter of the least width, or the nearest part.
+        Wavelengths that each get a filter of the least width, or the nearest part. They are in
+        nm, or in cm-1 where the data are.
     exclude : sequence, default=()
         Pairs of limits of ranges that may not be used: `[1340,1460]` in nm, or `[900,1800,cm-1]`.
     keep_noisy : bool, default=False
@@ -220,7 +223,7 @@ class Filters(BudgetReducer):
         if least is None:
             least = float(f"{span / RESOLUTION:.1g}") or 1.0
             if training.instrument is not None:
-                least = max(least, NARROWEST_SOLD)
+                least = max(least, _narrowest_sold(training))
             least = min(least, most or np.inf)
         if most is None:
             steps = [np.diff(band_edges(training.axis.wavelengths[run])) for run in training.runs]
@@ -250,6 +253,11 @@ def _are_distinct(channels: Channels, may_nest: bool) -> bool:
     if may_nest:
         return bool(apart.all())
     return not is_nested(apart, channels.widths[first], channels.widths[second]).any()
+
+
+def _narrowest_sold(training: Training) -> float:
+    middle = np.median(training.axis.wavelengths[training.usable])
+    return float(f"{NARROWEST_SHARE * middle:.1g}") if middle > MID_INFRARED else NARROWEST_SOLD
 
 
 def _spacing(training: Training) -> float:

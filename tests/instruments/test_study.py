@@ -62,3 +62,10 @@ def test_an_instrument_can_be_a_plugin(ppx_here):
     ran = ppx_here(*QUICK, "--plugin", "dim.py", "instrument=dim_infrared", "--json")
     scores = [job["metrics"]["overall_accuracy"] for job in ran.json]
     assert max(scores[:2]) < 0.75 < min(scores[2:])
+
+
+def test_an_impossible_setting_runs_nothing(ppx_here):
+    write_leaves()
+    ran = ppx_here(*QUICK, "instrument.snr=-5")
+    assert ran.status == 2 and "instrument.snr must be" in ran.err
+    assert not list(Path().glob("outputs/bands/*/*/result.json"))

@@ -124,3 +124,13 @@ def test_a_suppliers_list_gives_its_part_numbers_and_the_right_columns(tmp_path)
     )
     parts = read_responses(str(tmp_path / "parts.csv"))
     assert parts == {"FB550-40": (550, 40), "FB970-10": (970, 10)}
+
+
+def test_infrared_filters_are_named_in_wavenumbers_and_can_be_bought():
+    nm = 1e7 / np.linspace(1800, 900, 400)
+    data = ppx.Dataset.from_array(
+        leaves(120, 400).X, wavelengths=nm, trait=DATA.trait, came_in_wavenumbers=True
+    )
+    filters = fitted(data, Typical(), n_bands=2, include=[1745])
+    assert np.abs(1e7 / filters.centres_ - 1745).min() < 2
+    assert filters.widths_.min() >= 70

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d
 from ppx.checks import require_count
 from ppx.data.channels import Channels
 from ppx.data.resampling import shared_bands
-from ppx.data.units import limits_in_nm
+from ppx.data.units import NM_TIMES_WAVENUMBER, in_unit, limits_in_nm
 from ppx.errors import IncompatibleError, PpxError
 from ppx.indices.base.binding import separation_index
 from ppx.reducers.base.channels import ChannelReducer, nearest_bands
@@ -96,17 +96,19 @@ class BudgetReducer(ChannelReducer):
         return criterion_of(readings, index, training.trait)
 
     def _included(self, training: Training) -> np.ndarray:
-        wavelengths, wanted = training.axis.wavelengths, np.array(self.include, dtype=float)
-        if len(beyond := wanted[~shared_bands(wavelengths, wanted)]):
+        wavelengths, unit = training.axis.wavelengths, training.axis.unit
+        given = wanted = np.array(self.include, dtype=float)
+        if unit == "cm-1" and not shared_bands(wavelengths, given).all():
+            wanted = NM_TIMES_WAVENUMBER / given
+        if len(beyond := given[~shared_bands(wavelengths, wanted)]):
+            own = in_unit(wavelengths, unit)
             raise PpxError(
                 f"reducer.include names {beyond[0]:g}, where the data has no band. It runs from "
-                f"{wavelengths.min():g} to {wavelengths.max():g}."
+                f"{own.min():g} to {own.max():g}."
             )
-        lower, upper = limits_in_nm(
-            self.exclude, "reducer.exclude", wavelengths, training.axis.unit
-        ).T
+        lower, upper = limits_in_nm(self.exclude, "reducer.exclude", wavelengths, unit).T
         is_barred = ((lower <= wanted[:, None]) & (wanted[:, None] <= upper)).any(axis=1)
-        if len(barred := wanted[is_barred]):
+        if len(barred := given[is_barred]):
             raise PpxError(f"reducer.include names {barred[0]:g}, which reducer.exclude rules out.")
         return np.unique(nearest_bands(wavelengths, wanted))
 

@@ -132,7 +132,7 @@ def _regions(found: Budgets, name: str, where: str) -> Panel:
     (line,) = axes.plot(x, y, "o", color=colour(1), markersize=3.5)
     with_numbers(line, {"budget": counts, "chosen channel": x})
     axes.set_yticks(range(len(shares)), [str(count_of(job)) for job in found.jobs])
-    axes.set_ylabel("number of channels")
+    axes.set_ylabel("channels")
     label_spectrum(axes, found.chosen)
     figure.colorbar(image, label="splits (%)", pad=0.01)
     caption = (
