@@ -109,6 +109,8 @@ class _Fingerprinter(cloudpickle.Pickler):
     def persistent_id(self, value: Any) -> Any:
         if isinstance(value, CodeType):
             return value.co_code, value.co_consts, value.co_names, value.co_varnames
+        if isinstance(value, type):
+            getattr(value, "__annotations__", None)  # Python adds it to a class at the first look
         if type(value) is str:
             return value not in _DYNAMIC_CLASS_TRACKER_BY_ID and ascii(value).encode()
         return None

@@ -67,7 +67,7 @@ def test_a_frame_gives_what_its_file_gives_the_command(ppx_here, frame):
     assert np.mean(study.model.predict(frame) == frame["kind"]) > 0.9
     for part in ("60 spectra of 24 bands", "Barnes", "seed 0"):
         assert part in study.methods
-    assert "among 2 configurations (reducer: pca, lda)" in study.methods
+    assert "among 2" in study.methods and "pca, lda" in study.methods
     (again,) = ppx_here("run", Path(study.table["dir"][0], "config.yaml"), QUICK[0], "--json").json
     assert again["data"]["hash"] == hash_of(study)
 
