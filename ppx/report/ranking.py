@@ -11,9 +11,7 @@ from ppx.tasks.base.supervised.facts import ChannelFacts
 from ppx.verdicts.channels import count_of
 from ppx.verdicts.record import Record
 from ppx.verdicts.scores import amount, is_trait, percent, score_of
-from ppx.verdicts.standing import Place, merit, order, places_of, ranked_metric, set_key
-
-__all__ = ["Ranking", "best_first", "heading", "merit", "metric_text", "set_key"]
+from ppx.verdicts.standing import Place, order, places_of, ranked_metric, set_key
 
 _AGAINST_BEST = {"within noise": "cannot tell"}
 """A job that is not shown to be worse has not been shown to be as good."""
@@ -26,6 +24,10 @@ _SHARES = (
     "ci_low",
     "ci_high",
     "coverage",
+    "sensitivity",
+    "specificity",
+    "untransferred_accuracy",
+    "in_place_accuracy",
 )
 _HEADINGS = {
     "overall_accuracy": "accuracy",
@@ -34,6 +36,11 @@ _HEADINGS = {
     "n_bands": "bands",
     "rmse": "RMSE",
     "r2": "R2",
+    "auc": "AUC",
+    "untransferred_rmse": "no transfer",
+    "untransferred_accuracy": "no transfer",
+    "in_place_rmse": "in place",
+    "in_place_accuracy": "in place",
     "rpiq": "RPIQ",
     "fit_seconds": "fit s",
     "total_seconds": "total s",
@@ -97,7 +104,8 @@ class Ranking:
         row = {"set": str(place.set_number) if self.n_sets > 1 else ""}
         row |= {"#": str(place.rank), "job": record.label}
         for key in metrics:
-            row[heading(key)] = metric_text(key, record.metrics.get(key, math.nan))
+            text = metric_text(key, record.metrics.get(key, math.nan))
+            row[heading(key)] = text or row.get(heading(key), "")  # two may share a heading
             if key == metrics[0]:
                 row["95% interval"] = _interval_text(record)
         row["behind by"], row["times best"] = "", ""

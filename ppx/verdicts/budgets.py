@@ -44,9 +44,11 @@ class Budgets:
     @classmethod
     def among(cls, records: Sequence[Record]) -> "Budgets | None":
         """From the jobs of one set, best first. Of several methods, the best on average."""
+        reduced = [record for record in records if record.choices["reducer"] != "none"]
+        are_all_budgets = all(map(_has_budget, reduced))
         methods: dict[str, list[Record]] = {}
-        for record in records:
-            if record.has(ChannelFacts) and "reducer.n_bands" in record.axes:
+        for record in filter(_has_budget, reduced):
+            if are_all_budgets or "reducer.n_bands" in record.axes:
                 others = {k: v for k, v in record.flat_config.items() if k != "reducer.n_bands"}
                 methods.setdefault(repr(others), []).append(record)
         whole = next((r for r in records if r.choices["reducer"] == "none"), None)
@@ -90,9 +92,15 @@ class Budgets:
         `setting` names the instrument that the scores hold for.
         """
         job, whole = self.chosen, self.all_bands
+        if self.is_at_chance and whole is not None and ChanceTest([whole]).passes(whole):
+            return OnlyAllBands(
+                most_channels=count_of(self.jobs[-1]), best=score_of(job), all_bands=score_of(whole)
+            )
         if self.is_at_chance:
             return self._chance.verdict(job, budget_text(job), are_budgets=True)
-        chosen = Choice(budget_text(job), count_of(job), count_of(self.jobs[-1]), setting)
+        chosen = Choice(
+            budget_text(job), count_of(job), count_of(self.jobs[-1]), len(self.jobs), setting
+        )
         if whole is None:
             return BestBuy(choice=chosen, score=score_of(job), best=score_of(self.best))
         n_bands = round(whole.metrics["n_bands"])
@@ -178,6 +186,11 @@ def _decimals(score: Score, other: Score) -> int:
     return int(_is_close(score, other, 0) != _is_close(score, other, 1))
 
 
+def _has_budget(job: Record) -> bool:
+    is_set = "reducer.n_bands" in job.axes or job.flat_config.get("reducer.n_bands") is not None
+    return is_set and job.has(ChannelFacts)
+
+
 def _loss(job: Record) -> float:
     return score_of(job).loss
 
@@ -193,6 +206,7 @@ class Choice:
     name: str
     n_channels: int
     most_channels: int
+    n_budgets: int
     setting: str = ""
 
     def gives(self, score: str) -> str:
@@ -280,10 +294,13 @@ class Short(Verdict):
         short = f"No budget of up to {most} comes within {margin} of {whole}."
         if self.is_about_classes:
             short = f"No budget of up to {most} comes near {whole} on every class."
+        if self.choice.n_budgets == 1:
+            short = f"That is not within {margin} of the {self._whole()}"
+            short += " on every class." if self.is_about_classes else "."
         if self.lost_class is not None:
             short += f" This one misses more of '{self.lost_class}'."
         if self.choice.n_channels == most:
-            return [f"{short} A larger reducer.n_bands may."]
+            return [f"{short} Try a larger reducer.n_bands."]
         return [f"{short} Budgets above {self.choice.n_channels} gain {margin} at most."]
 
     def _whole(self) -> str:
@@ -311,3 +328,26 @@ class BestBuy(Verdict):
             f"{MEASURE_NAMES[self.score.measure]}, {best}, of those up to "
             f"{self.choice.most_channels}."
         ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnlyAllBands(Verdict):
+    """All bands beat chance, and on the same tests no budget does."""
+
+    kind = "only_all_bands"
+
+    most_channels: int
+    best: Score
+    all_bands: Score
+
+    def sentence(self) -> str:
+        return (
+            f"No budget of up to {self.most_channels} is shown to beat chance, though all bands "
+            f"do: {self.all_bands.text()}."
+        )
+
+    def remedy(self) -> str:
+        return "Use no wavelength from this run. Try a larger reducer.n_bands, or keep all bands."
+
+    def remarks(self) -> list[str]:
+        return [f"The best budget has {self.best.described()}."]

@@ -131,16 +131,6 @@ class RareClass(Verdict):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AllBandsDoBetter(Verdict):
-    kind = "all_bands_do_better"
-
-    score: Score
-
-    def sentence(self) -> str:
-        return f"All bands do beat chance, with {self.score.described()}."
-
-
-@dataclass(frozen=True, kw_only=True)
 class TraitFit(Verdict):
     kind = "trait_fit"
 

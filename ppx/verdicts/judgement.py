@@ -13,7 +13,6 @@ from ppx.verdicts.chance import ChanceTest, slight_gain_cautions
 from ppx.verdicts.channels import channel_table
 from ppx.verdicts.classes import class_cautions, class_table
 from ppx.verdicts.findings import (
-    AllBandsDoBetter,
     bias_cautions,
     context_findings,
     fit_findings,
@@ -22,7 +21,7 @@ from ppx.verdicts.findings import (
 )
 from ppx.verdicts.instrument import instrument_findings, sensor_phrase
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import luck_of, score_of
+from ppx.verdicts.scores import luck_of
 from ppx.verdicts.standing import Place
 from ppx.verdicts.wild_values import spoilt_verdict, wild_cautions
 
@@ -75,15 +74,12 @@ def _of_methods(places: Sequence[Place]) -> Judgement:
 
 
 def _of_budgets(budgets: Budgets, jobs: Sequence[Record], n_contenders: int) -> Judgement:
-    job, whole = budgets.chosen, budgets.all_bands
+    job = budgets.chosen
     verdict = budgets.verdict(n_contenders, sensor_phrase(job))
     if not budgets.is_at_chance:
         picked = luck_findings(job, budgets.luck, len(budgets.jobs))
         return _recommended(job, jobs, verdict, picked)
-    findings = []
-    if whole is not None and ChanceTest([whole]).passes(whole):
-        findings.append(AllBandsDoBetter(score=score_of(whole)))
-    return _nothing_shown(job, jobs, verdict, findings)
+    return _nothing_shown(job, jobs, verdict)
 
 
 def _recommended(
@@ -105,18 +101,12 @@ def _recommended(
     )
 
 
-def _nothing_shown(
-    job: Record, jobs: Sequence[Record], verdict: Verdict, findings: Sequence[Verdict] = ()
-) -> Judgement:
+def _nothing_shown(job: Record, jobs: Sequence[Record], verdict: Verdict) -> Judgement:
     """With no table, equation or model, since any of them would be taken for a finding."""
-    findings = [*findings, *context_findings(job), *instrument_findings(job, jobs, False)]
-    return Judgement(
-        job,
-        verdict.stated(),
-        [each.stated() for each in findings],
-        is_recommended=False,
-        own_cautions=bias_cautions(job),
-    )
+    stated, findings = verdict.stated(), [each.stated() for each in context_findings(job)]
+    if causes := instrument_findings(job, jobs, False):  # it is the instrument that fails
+        stated, findings = causes[0].stated(), [replace(stated, remedy=""), *findings]
+    return Judgement(job, stated, findings, is_recommended=False, own_cautions=bias_cautions(job))
 
 
 def _table(job: Record) -> Table | None:

@@ -8,7 +8,7 @@ import pytest
 
 from ppx.report.comparison import Comparison
 from ppx.report.ranking import Ranking
-from ppx.report.record import Record
+from ppx.verdicts.record import Record
 from tests.runner.test_faults import PLUGIN
 
 

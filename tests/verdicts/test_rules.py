@@ -86,6 +86,19 @@ def test_all_bands_are_no_bar_where_a_budget_leaves_them_behind():
     assert verdict_on(*jobs)["job"] == "2"
 
 
+def test_all_bands_may_be_the_only_job_that_beats_chance():
+    verdict = verdict_on(job("1", range(490), n_bands=1), job("all", range(50)))
+    assert (verdict["kind"], verdict["is_recommended"]) == ("only_all_bands", False)
+
+
+def test_a_single_budget_is_judged_against_all_bands():
+    single = job("5", range(100), n_bands=5)
+    single.axes.clear()
+    single.config["reducer"]["n_bands"] = 5
+    verdict = verdict_on(single, job("all", range(50)))
+    assert (verdict["kind"], verdict["job"]) == ("short", "5")
+
+
 def test_a_small_class_counts_among_large_ones():
     truth = np.r_[HALVES, [2] * 15]
     blind, seeing = range(1000, 1015), range(20)

@@ -67,14 +67,6 @@ class Answer:
         return [judgement.job for judgement in self.judgements if judgement.is_recommended]
 
     @property
-    def paragraphs(self) -> list[str]:
-        return [statement.paragraph for statement in self.statements]
-
-    @property
-    def equations(self) -> list[str]:
-        return [statement.equation for statement in self.statements if statement.equation]
-
-    @property
     def text(self) -> str:
         return self.wrapped(WIDTH)
 
