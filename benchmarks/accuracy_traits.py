@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.stats import gmean
 
-import ppx
-from benchmarks.left_out import left_out, print_table
+from benchmarks.left_out import left_out
 from benchmarks.public_sets import SEED, Case, holdout, table, trials
+from benchmarks.record import record
+from benchmarks.record import table as markdown
 from benchmarks.tuned_pls import tuned_pls
 from ppx.data.dataset import Dataset
 from ppx.notes import collect_notes
@@ -22,7 +23,9 @@ SETS = {
 }
 METHODS = {
     "`fusion`": ("none", "fusion"),
+    "`fusion`, `robust=false`": ("none", "fusion", {"robust": False}),
     "`pls`": ("none", "pls"),
+    "`pls`, `treatment=auto`": ("none", "pls", {"treatment": "auto"}),
     "`ridge`": ("none", "ridge"),
     "five by `best_bands`": ("best_bands", "linear"),
     "five by `filters`": ("filters", "linear"),
@@ -31,16 +34,24 @@ METHODS = {
 VARIANTS = ({}, {"filters": False}, {"kernel": False}, {"n_groups": 1})
 MOST_TRAINED = 400
 
+METHOD = """
+Five random splits that train on two thirds, or on 400 samples, without duplicates. A cell is the
+RMSE over that of scikit-learn's PLS, whose treatment and components are cross-validated. Means are
+geometric. Tecator's fat is curved, and flatters any method that can bend.
+"""
+
 
 def main() -> None:
     with collect_notes():
         cases = six()
         peers = np.array([peer_rmse(data, protocol) for _, data, protocol in cases])
-        _random_splits(cases, peers)
-        _left_out(cases, peers)
-        _customary_splits()
-        corn = table("corn_m5.csv", "traits", trait="moisture")
-        print("Corn moisture:", ppx.make("reducer", "best_bands", n_bands=2).fit(corn).centres_)
+        record(
+            "accuracy_traits",
+            title="Predicting a trait",
+            method=METHOD,
+            tables=[_random_splits(cases, peers), _left_out(cases, peers), _customary_splits()],
+            command="python -m benchmarks.accuracy_traits",
+        )
 
 
 def six() -> list[Case]:
@@ -49,7 +60,7 @@ def six() -> list[Case]:
     for name in SETS:
         data = _read(name)
         data = data.subset(np.sort(np.unique(data.X, axis=0, return_index=True)[1]))
-        cases.append((name, data, holdout(min(2 / 3, MOST_TRAINED / data.n_samples))))
+        cases.append((name, data, holdout(min(2 / 3, MOST_TRAINED / data.n_samples), 5)))
     return cases
 
 
@@ -61,7 +72,7 @@ def peer_rmse(data: Dataset, protocol: Option, seed: int = SEED) -> float:
     return float(np.sqrt(np.mean(np.concatenate(errors) ** 2)))
 
 
-def _random_splits(cases: list[Case], peers: np.ndarray) -> None:
+def _random_splits(cases: list[Case], peers: np.ndarray) -> str:
     rows = {"tuned PLS, its RMSE": [*(f"{value:.3g}" for value in peers), "", "", ""]}
     for label, method in METHODS.items():
         found = [_metrics(data, protocol, *method) for _, data, protocol in cases]
@@ -70,10 +81,11 @@ def _random_splits(cases: list[Case], peers: np.ndarray) -> None:
         rows[label] = [f"{ratio:.2f}" for ratio in ratios]
         rows[label] += [f"{gmean(ratios):.3f}", f"{gmean(ratios[1:]):.3f}"]
         rows[label].append(f"{min(held):.0f}-{max(held):.0f}%")
-    print_table(["Method", *SETS, "All six", "Without Tecator", "Intervals hold"], rows)
+    headings = ["Method", *SETS, "All six", "Without Tecator", "Intervals hold"]
+    return markdown(headings, ([name, *cells] for name, cells in rows.items()))
 
 
-def _left_out(cases: list[Case], peers: np.ndarray) -> None:
+def _left_out(cases: list[Case], peers: np.ndarray) -> str:
     """The kinds of member, chosen on five sets and scored on the sixth."""
     logs = {}
     for settings in VARIANTS:
@@ -85,20 +97,19 @@ def _left_out(cases: list[Case], peers: np.ndarray) -> None:
             for _, data, how in cases
         ]
         logs[str(settings)] = -np.log([np.sqrt(np.mean(each**2)) for each in errors] / peers)
-    scores, chosen = left_out(logs)
-    print(
-        f"Each set left out: {gmean(np.exp(-np.array(scores[1:]))):.3f} without Tecator, by", chosen
-    )
+    ratio = gmean(np.exp(-np.array(left_out(logs)[0][1:])))
+    return f"With its members chosen on the other sets, `fusion` has {ratio:.3f} without Tecator."
 
 
-def _customary_splits() -> None:
+def _customary_splits() -> str:
     rows = {}
     for name in ("Tecator fat", "Gasoline", "Tablets"):
         data, given = _read(name), Option("given")
         own = _metrics(data, given, "none", "fusion")
         rows[name] = [f"{own['rmse']:.3g}", f"{peer_rmse(data, given):.3g}"]
         rows[name] += [f"{own['coverage']:.0%}", f"{own['unfamiliar']:.0%}"]
-    print_table(["Customary split", "`fusion`", "Tuned PLS", "Intervals hold", "Unfamiliar"], rows)
+    headings = ["Customary split", "RMSE of `fusion`", "Tuned PLS", "Intervals hold", "Unfamiliar"]
+    return markdown(headings, ([name, *cells] for name, cells in rows.items()))
 
 
 def _read(name: str) -> Dataset:
@@ -106,9 +117,11 @@ def _read(name: str) -> Dataset:
     return table(file, folder, trait=trait)
 
 
-def _metrics(data: Dataset, protocol: Option, reducer: str, regressor: str) -> dict[str, float]:
+def _metrics(
+    data: Dataset, protocol: Option, reducer: str, regressor: str, settings: dict | None = None
+) -> dict[str, float]:
     options = {"task": Option("regress", {"replicates": "ignore"}), "protocol": protocol}
-    options |= {"reducer": Option(reducer), "regressor": Option(regressor)}
+    options |= {"reducer": Option(reducer), "regressor": Option(regressor, settings or {})}
     return dict(Job(data, options, seed=SEED).run().metrics)
 
 

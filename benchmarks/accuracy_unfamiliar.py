@@ -3,8 +3,9 @@
 import numpy as np
 
 import ppx
-from benchmarks.left_out import print_table
 from benchmarks.public_sets import SEED, holdout, path_of, table
+from benchmarks.record import record
+from benchmarks.record import table as markdown
 from ppx.data.dataset import Dataset
 from ppx.models.model import Model
 from ppx.notes import collect_notes
@@ -28,6 +29,12 @@ HEADINGS = (
     "Confidence less accuracy",
 )
 
+METHOD = """
+Each of up to six classes is left out of one model, which trains on two thirds of the others. The
+panels are flat spectra near white, the soils are those of the USGS library, and the wrong scales
+are 0.01 to 100 times the new leaves. The last column is in points.
+"""
+
 
 def main() -> None:
     rows = {}
@@ -39,7 +46,13 @@ def main() -> None:
             data = data.with_classes([data.class_names[code] for code in commonest])
             for reducer in REDUCERS:
                 rows[f"{name}, `{reducer}`"] = _cells(data, reducer, _soils(library, data))
-    print_table(HEADINGS, rows)
+    record(
+        "accuracy_unfamiliar",
+        title="What a model of leaves flags as unfamiliar",
+        method=METHOD,
+        tables=[markdown(HEADINGS, ([name, *cells] for name, cells in rows.items()))],
+        command="python -m benchmarks.accuracy_unfamiliar",
+    )
 
 
 def _cells(data: Dataset, reducer: str, soils: np.ndarray) -> list[str]:

@@ -185,10 +185,6 @@ class HeldOut(NamedTuple):
         return cls(residuals[best].T, float(temperatures[best]))
 
     @property
-    def misses(self) -> np.ndarray:
-        return self.residuals
-
-    @property
     def errors(self) -> np.ndarray:
         """Each sample's Brier score."""
         return (self.residuals**2).sum(axis=1)
