@@ -48,10 +48,8 @@ def stretches(mask: np.ndarray, runs: Sequence[slice] | None = None) -> list[sli
     return found
 
 
-def worded_ranges(wavelengths: np.ndarray, mask: np.ndarray, unit: AxisUnit | bool = "nm") -> str:
+def worded_ranges(wavelengths: np.ndarray, mask: np.ndarray, unit: AxisUnit = "nm") -> str:
     """Such as "1340-1460, 1790-1960 nm", "900-1800 cm-1" or "bands 3, 10-12"."""
-    if not isinstance(unit, str):
-        unit = "nm" if unit else "index"
     positions = in_unit(wavelengths, unit)
     ends = (np.unique(positions[run][[0, -1]].round()) for run in stretches(mask))
     ranges = listed("-".join(f"{end:.0f}" for end in pair) for pair in ends)

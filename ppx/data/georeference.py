@@ -26,7 +26,7 @@ class Georeference:
         return Affine(*self.transform)
 
     def to_map(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self.affine @ (column, row)
+        return self.affine @ (column, row)  # type: ignore[operator, return-value]
 
     def to_pixels(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Fractional columns and rows, from the outer corner of the first pixel.

@@ -127,7 +127,7 @@ def _wild_cells(data: Dataset) -> list[WildValue]:
             bands = np.flatnonzero((block[k] < floor) | (block[k] > ceiling))
             if len(bands) <= most and _stand_alone(block[k], bands, low, high):
                 row = done + int(k)
-                found += [_cell(data, row, band, block[k, band], low, high) for band in bands]
+                found += [_cell(data, row, int(band), block[k, band], low, high) for band in bands]
         done += len(block)
     return found
 

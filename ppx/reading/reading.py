@@ -92,9 +92,9 @@ def read(
     >>> ppx.read(frame, trait="fat").wavelengths
     array([850., 900.])
     """
-    flags = {"labels": labels, "trait": trait, "groups": groups, "average": average}
+    options |= {"labels": labels, "trait": trait, "groups": groups, "average": average}
     options["keep_unlabelled"] = keep_unlabelled
-    request = Request.of(path, exclude, classes, keep_constant, mask, window, **flags, **options)
+    request = Request.of(path, exclude, classes, keep_constant, mask, window, **options)
     with collect_notes() as notes:
         data = through_stages(path, request)
     return finished(data, request, notes)
@@ -113,7 +113,7 @@ def through_stages(path: object, request: Request) -> Dataset:
         data = with_quantity(data, options.get("quantity"))
         data, tiles, marks = matched(data, tiles, request.flags, request.needed, options)
         replicates = marks.get("average")
-        averaged_names = replicates and replicates.values
+        averaged_names = replicates.values if replicates else None
         data = with_clear_ids(data, request.is_test, will_be_averaged=bool(replicates))
         data = without_excluded(data, tiles, exclusion, averaged_names, request.is_test)
         data = attached(data, marks, request.classes is not None, request.keeps_unlabelled)

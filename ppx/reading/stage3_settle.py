@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _on_one_scale(contents: Contents) -> Contents:
     return replace(contents, source=ArraySource(values), joined_scale=None)
 
 
-def _with_wavelengths(contents: Contents, given: Any) -> Contents:
+def _with_wavelengths(contents: Contents, given: object) -> Contents:
     if isinstance(given, str | Path):
         location = locate(given)
         values, unit = _read_wavelengths(location, contents.n_bands)
@@ -121,7 +121,7 @@ def _number_lists(grid: Grid) -> dict[str, np.ndarray]:
     return {titles[k] or f"column_{k + 1}": v[~np.isnan(v)] for k, v in enumerate(columns)}
 
 
-def given_numbers(key: str, given: Any) -> np.ndarray:
+def given_numbers(key: str, given: object) -> np.ndarray:
     try:
         return np.array(given, dtype=float).ravel()
     except (TypeError, ValueError):
@@ -130,7 +130,7 @@ def given_numbers(key: str, given: Any) -> np.ndarray:
         ) from None
 
 
-def _scaled(contents: Contents, scale: Any) -> Contents:
+def _scaled(contents: Contents, scale: object) -> Contents:
     """With the user's divisor in place of the file's scaling, which is said either way."""
     if scale is not None:
         divisor = given_numbers("scale", scale)

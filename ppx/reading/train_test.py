@@ -57,10 +57,12 @@ def _test_side(
     test: object, labels: object, request: Request, train: Dataset, is_same: bool
 ) -> Dataset:
     main = "labels" if train.trait is None else "trait"
-    flags = {flag: _own_part(given, train) for flag, given in request.flags.items()}
-    flags = {flag: given for flag, given in flags.items() if given is not None}
-    flags = dict(request.flags) if is_same else flags
-    flags |= {} if labels is None else {main: labels}
+    flags = dict(request.flags)
+    if not is_same:
+        parts = {flag: _own_part(given, train) for flag, given in flags.items()}
+        flags = {flag: part for flag, part in parts.items() if part is not None}
+    if labels is not None:
+        flags[main] = labels
     advice = f"Give the test's own {'labels' if main == 'labels' else 'values'} to --test-labels."
     if main in request.flags and main not in flags:
         raise PpxError(f"The file given to --{main} describes {train.name} alone. {advice}")

@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 from ppx import PpxError
 from ppx.data.identity import exclude_setting
+from ppx.reading.formats.snapshot import snapshot, whole_contents
 from ppx.reading.train_test import read_with_test
 from ppx.runner.config.overrides import parse_overrides
 from tests.reading.samples import SPECTRA, WAVELENGTHS, cube, read, table_rows, write_rows
@@ -57,6 +58,12 @@ def test_test_data_have_identities_of_their_own(tmp_path):
         lambda exclude: read_with_test(train, test, None, labels="kind", exclude=exclude)
     )
     assert ids[3:5] == ["4", "1@test"]
+
+
+def test_a_snapshot_keeps_the_identities(tmp_path):
+    data = read(unnamed(tmp_path / "a.csv"), exclude=[2, 3])
+    (tmp_path / "a.snapshot").write_bytes(b"".join(snapshot(whole_contents(data))))
+    assert_array_equal(read(tmp_path / "a.snapshot").sample_ids(), data.sample_ids())
 
 
 def test_a_pixel_is_its_row_and_column():

@@ -1,7 +1,6 @@
 """Bring a file's wavelengths to nanometres."""
 
 import re
-from typing import Literal
 
 import numpy as np
 
@@ -9,8 +8,6 @@ from ppx.data.units import NM_TIMES_WAVENUMBER
 from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.wording import folded
-
-Unit = Literal["nm", "um", "cm-1", "index"]
 
 UNIT_WORDS = {
     "nm": r"nm|nano ?met(?:er|re)s?",

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.data.dataset import Dataset
-from ppx.data.parts import Georeference, Scene
+from ppx.data.georeference import Georeference
+from ppx.data.parts import Scene
 from ppx.gdal import same_projection
 from ppx.reading.base.contents import Contents
 

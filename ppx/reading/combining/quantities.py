@@ -24,7 +24,7 @@ def in_one_quantity(parts: Mapping[str, Contents], wanted: str | None) -> Mappin
     forms = next((forms for forms in _FORMS if counts.keys() <= set(forms)), None)
     if len(counts) < 2 or forms is None:
         return parts
-    target = wanted if wanted in forms else max(forms, key=counts.__getitem__)
+    target = wanted if wanted and wanted in forms else max(forms, key=counts.__getitem__)
     converted = dict(parts)
     for quantity in [each for each in counts if each != target]:
         names = [name for name, part in parts.items() if part.quantity == quantity]

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
 from ppx.errors import PpxError
 from ppx.notes import collect_notes, note
 from ppx.reading.base.contents import Contents
@@ -19,6 +19,9 @@ from ppx.reading.tables.axis import Evidence, Series, band_series, is_ordered, l
 from ppx.reading.tables.grid import Grid, cell_value
 from ppx.reading.tables.layout import table_contents
 from ppx.wording import dimensions, has_word, listed
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NAME = "the DataFrame"
 
@@ -73,7 +76,7 @@ def _bands(titles: list[str]) -> Series | None:
     return lone_band(titles, numbers, Evidence.LIKELY) or series
 
 
-def _frame(frame: Any, options: Options) -> Contents:
+def _frame(frame: "pd.DataFrame", options: Options) -> Contents:
     """Columns of numbers under wavelengths are taken as they are; any other layout, as a sheet."""
     if frame.empty:
         raise PpxError("The DataFrame is empty.")
@@ -111,7 +114,7 @@ def _frame(frame: Any, options: Options) -> Contents:
     )
 
 
-def _is_axis(index: Any) -> bool:
+def _is_axis(index: "pd.Index") -> bool:
     """Whether an index is of wavelengths in nm or um, and not of row numbers."""
     if index.dtype.kind not in "iuf" or len(index) < 3:
         return False
@@ -119,14 +122,14 @@ def _is_axis(index: Any) -> bool:
     return series.evidence == Evidence.LIKELY and is_ordered(series.values)
 
 
-def _cells(column: Any) -> list[str | float]:
+def _cells(column: "pd.Series") -> list[str | float]:
     return [
         "" if is_empty else cell_value(cell)
         for cell, is_empty in zip(column.tolist(), column.isna().tolist(), strict=True)
     ]
 
 
-def _texts(column: Any) -> np.ndarray:
+def _texts(column: "pd.Series") -> np.ndarray:
     return np.array([_title(cell) for cell in _cells(column)], dtype=object)
 
 

@@ -15,7 +15,8 @@ import numpy as np
 from ppx.data.dataset import BLOCK_VALUES, Dataset
 from ppx.data.frame import column_title
 from ppx.data.geolocation import Geolocation, Lookup
-from ppx.data.parts import Georeference
+from ppx.data.georeference import Georeference
+from ppx.data.identity import table_ids
 from ppx.data.sources import ArraySource
 from ppx.errors import PpxError
 from ppx.reading.base.contents import Contents
@@ -100,7 +101,7 @@ def whole_contents(data: Dataset) -> Contents:
         placed[rows] = cells
         return placed
 
-    columns, roles = _marked_columns(data)
+    names, (columns, roles) = _lasting_names(data), _marked_columns(data)
     return Contents(
         source,
         n_samples,
@@ -112,7 +113,7 @@ def whole_contents(data: Dataset) -> Contents:
         fwhm=every_band(data.axis.fwhm),
         good_bands=np.isin(np.arange(n_bands), bands),
         joined_scale=data.origin.scale,
-        sample_names=None if data.sample_names is None else every_sample(data.sample_names),
+        sample_names=None if names is None else every_sample(names),
         columns={title: every_sample(cells) for title, cells in columns.items()},
         defaults=roles,
         splices=data.axis.splices,
@@ -122,6 +123,14 @@ def whole_contents(data: Dataset) -> Contents:
         geolocation=data.scene.geolocation,
         why_bad="that the Dataset lacks",
     )
+
+
+def _lasting_names(data: Dataset) -> np.ndarray | None:
+    """The snapshot numbers its rows anew, so identities that this would change become names."""
+    if data.scene_shape is not None:
+        return data.sample_names
+    ids, anew = data.sample_ids(), table_ids(data.sample_names, np.arange(data.n_samples))
+    return data.sample_names if np.array_equal(ids, anew) else ids
 
 
 def label_image(data: Dataset) -> Contents:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class NotFoundError(PpxError):
 def matched(
     data: Dataset,
     tiles: Sequence[Tile],
-    flags: Mapping[str, Any],
+    flags: Mapping[str, object],
     needed: Collection[str],
     options: Options,
 ) -> tuple[Dataset, list[Tile], dict[str, Marks]]:
@@ -85,7 +85,7 @@ def _with_defaults(flags: Mapping[str, object], contents: Contents) -> dict[str,
 
 
 def mask_of(
-    wanted: Any, scenes: Mapping[str, Contents], k: int, options: Options
+    wanted: object, scenes: Mapping[str, Contents], k: int, options: Options
 ) -> tuple[np.ndarray, tuple[Path, ...]]:
     """Rows x columns of scene number `k`, true inside the mask; and the files that say so."""
     name, scene = list(scenes.items())[k]
@@ -102,7 +102,7 @@ def mask_of(
 
 def _on_tiles(
     flag: str,
-    wanted: Any,
+    wanted: object,
     data: Dataset,
     tiles: Sequence[Tile],
     drawn: Sequence[Shapes],
@@ -148,23 +148,25 @@ def _tile_by_tile(
     return spread(each, size)
 
 
-def _is_for_all(wanted: Any) -> bool:
-    return not (_is_list_of_files(wanted) or (isinstance(wanted, str) and "{}" in wanted))
+def _is_for_all(wanted: object) -> bool:
+    return not (_files_in(wanted) or (isinstance(wanted, str) and "{}" in wanted))
 
 
-def _is_list_of_files(wanted: Any) -> bool:
-    is_list = isinstance(wanted, list | tuple) and len(wanted) > 0
-    return is_list and all(isinstance(each, str | PathLike) and find(str(each)) for each in wanted)
+def _files_in(wanted: object) -> Sequence[object]:
+    """The items of a list that are all files. Any other list holds the labels themselves."""
+    items = wanted if isinstance(wanted, list | tuple) else ()
+    are_files = all(isinstance(each, str | PathLike) and find(str(each)) for each in items)
+    return items if are_files else ()
 
 
-def _for_scene(wanted: Any, name: str, scene: Contents, k: int, n_scenes: int) -> Any:
+def _for_scene(wanted: object, name: str, scene: Contents, k: int, n_scenes: int) -> object:
     """Its own of a list of files, or the file that a pattern such as `{}_truth.tif` gives it."""
-    if _is_list_of_files(wanted):
-        if len(wanted) != n_scenes:
-            raise PpxError(f"There are {len(wanted)} files for {counted(n_scenes, 'scene')}.")
-        return wanted[k]
+    if files := _files_in(wanted):
+        if len(files) != n_scenes:
+            raise PpxError(f"There are {len(files)} files for {counted(n_scenes, 'scene')}.")
+        return files[k]
     stem = scene.files[0].stem if scene.files else name
-    return wanted if _is_for_all(wanted) else wanted.replace("{}", stem)
+    return wanted.replace("{}", stem) if isinstance(wanted, str) else wanted
 
 
 def _check_own(marks: Marks, tile: Tile, is_shared: bool) -> None:
@@ -173,10 +175,10 @@ def _check_own(marks: Marks, tile: Tile, is_shared: bool) -> None:
 
 
 def _marks(
-    flag: str, wanted: Any, contents: Contents, data: Dataset | None, options: Options
+    flag: str, wanted: object, contents: Contents, data: Dataset | None, options: Options
 ) -> Marks | Shapes:
     is_number = flag in ("trait", "mask")
-    if not isinstance(wanted, str | PathLike) and np.ndim(wanted):
+    if not isinstance(wanted, str | PathLike) and np.asarray(wanted).ndim:
         values = fitted(f"The array given as {flag}", _array(wanted), contents, is_number)
         return Marks(values, str(getattr(wanted, "name", None) or flag))
     text = str(wanted)
@@ -200,7 +202,7 @@ def _marks(
     raise NotFoundError(flag, cause, f"{near} {advice}" if near.startswith("Did") else advice)
 
 
-def _array(given: Any) -> np.ndarray:
+def _array(given: object) -> np.ndarray:
     """A list, an array or a Series, with pandas' several kinds of missing value as one."""
     import pandas as pd
 

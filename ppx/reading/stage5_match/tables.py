@@ -148,13 +148,15 @@ def _own_columns(contents: Contents) -> list[Column]:
     """The data's columns, and their names where no column holds those."""
     is_folder, names = contents.format == "folder", contents.sample_names
     own = [Column.of(t, cells, is_folder and t == "file") for t, cells in contents.columns.items()]
-    is_held = any(np.array_equal(names, cells) for cells in contents.columns.values())
-    if names is not None and not is_held:
-        own.append(Column.of(free_title("name", contents.columns), names))
-    elif is_folder and names is not None:
+    if names is None:
+        return own
+    title = free_title("name", contents.columns)
+    if not any(np.array_equal(names, cells) for cells in contents.columns.values()):
+        own.append(Column.of(title, names))
+    elif is_folder:
         in_folder = np.array([name.rpartition("/")[2] for name in names], dtype=object)
         if len(set(in_folder)) < len(in_folder):  # they tell files apart only beside their folders
-            own.append(Column.of(free_title("name", contents.columns), in_folder, holds_files=True))
+            own.append(Column.of(title, in_folder, holds_files=True))
     return own
 
 

@@ -98,8 +98,8 @@ def _meant(entry: str, known: _Candidates, is_test: bool) -> np.ndarray:
     for found in _readings(entry, known, is_test):
         if found.any():
             return found
-    if (found := _with_value(entry, known.columns)) is not None:
-        return found
+    if (by_value := _with_value(entry, known.columns)) is not None:
+        return by_value
     raise PpxError(
         f"dataset.exclude: no sample of {known.name} is called '{entry}'. {_advice(entry, known)}"
     )
@@ -113,7 +113,7 @@ def _readings(entry: str, known: _Candidates, is_test: bool) -> Iterator[np.ndar
     is_for_this_side = entry.endswith(OF_TEST) == is_test
     own = entry.removesuffix(OF_TEST) if is_test else entry
     if known.names is not None:
-        yield known.ids == own
+        yield np.asarray(known.ids) == own
         yield is_named(known.names, entry)
     if known.averaged_names is not None:
         yield np.array([label_key(str(name)) == label_key(own) for name in known.averaged_names])

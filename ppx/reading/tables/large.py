@@ -225,7 +225,7 @@ def _pieces(
 
 def _n_cells(text: bytes, separator: bytes) -> int:
     """NumPy counts ten times as quickly as `bytes.count`, where every few bytes are a hit."""
-    return 1 + np.count_nonzero(np.frombuffer(text, np.uint8) == ord(separator))
+    return 1 + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord(separator)))
 
 
 class _Filling:

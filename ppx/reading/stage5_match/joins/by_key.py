@@ -96,4 +96,4 @@ def _worded_rules(key: Key) -> str:
     if not examples:
         return ""
     theirs, own = list(examples.values())[-1]
-    return f" The ids are compared without {joined(list(examples))}: '{theirs}' is '{own}'."
+    return f" The match ignores {joined(list(examples))}: '{theirs}' is taken as '{own}'."

@@ -9,7 +9,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
+from typing import Protocol
 
 from ppx.data.labels import label_key
 from ppx.reading.stage5_match.joins.columns import Column
@@ -18,6 +19,7 @@ from ppx.registry import entries
 _TOKEN = re.compile(r"(?<=\d[.,])\d+|\d+|[^\W\d_]+|^-|-$|[^\s_.,:/#\-\u2010-\u2015]")
 """Runs of digits, runs of letters, and any sign that is no mere separator, as in A+ and A-."""
 _MORE_ENDINGS = (".dat", ".jpg", ".jpeg", ".spa", ".spc", ".dx", ".dpt", ".prn")
+_ENDINGS_RULE = "the endings of files"
 _OPUS_ENDING = re.compile(r"\.\d{1,3}$")
 
 
@@ -43,8 +45,8 @@ def paired(sheet: Column, data: Column) -> Pairing:
     for ignored, form, is_by_name in _rules():
         if len(partners) == len(data.distinct):
             break
-        of_sheet = _grouped(theirs, lambda cell, form=form: form(cell, sheet.holds_files))
-        of_data = _grouped(data.distinct, lambda cell, form=form: form(cell, data.holds_files))
+        of_sheet = _grouped(theirs, partial(form, is_file=sheet.holds_files))
+        of_data = _grouped(data.distinct, partial(form, is_file=data.holds_files))
         for key in of_data.keys() & of_sheet.keys():
             own, (partner, *rivals) = of_data[key], of_sheet[key]
             is_clear = not rivals and len({samples[cell] for cell in own}) == 1
@@ -53,7 +55,14 @@ def paired(sheet: Column, data: Column) -> Pairing:
             for cell in [cell for cell in own if cell not in partners]:
                 partners[cell] = partner
                 examples[ignored] = min(examples.get(ignored, (partner, cell)), (partner, cell))
+    for pair in list(examples.values())[-1:]:
+        if _has_ending(pair[0], sheet) != _has_ending(pair[1], data):  # a later rule ignores it too
+            examples = {_ENDINGS_RULE: pair} | examples
     return Pairing(partners, canonical, examples)
+
+
+def _has_ending(cell: str, column: Column) -> bool:
+    return not label_key(cell).endswith(_path(cell, column.holds_files)[1])
 
 
 def loosest_forms(column: Column) -> set[object]:
@@ -61,18 +70,23 @@ def loosest_forms(column: Column) -> set[object]:
     return {_name_alone(cell, column.holds_files) for cell in column.distinct}
 
 
-Form = Callable[[str, bool], object]
+class Form(Protocol):
+    def __call__(self, cell: str, is_file: bool) -> object: ...
 
 
 def _rules() -> list[tuple[str, Form, bool]]:
     """What each ignores, the form that it compares, and whether that leaves out the folder."""
     return [
-        ("case", lambda cell, _: label_key(cell), False),
-        ("the endings of files", _path, False),
+        ("case", _caseless, False),
+        (_ENDINGS_RULE, _path, False),
         ("separators", _tokens, False),
         ("leading zeros", _unpadded, False),
         ("folders", _name_alone, True),
     ]
+
+
+def _caseless(cell: str, is_file: bool) -> str:
+    return label_key(cell)
 
 
 @lru_cache(maxsize=2**16)
