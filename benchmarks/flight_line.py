@@ -63,14 +63,17 @@ class Work(NamedTuple):
     is_applied: bool = False
 
 
+_LDA, _NO_NOVELTY = "reducer=none classifier=lda", " task.notice_new_classes=false"
 WORKS = {
-    "apply": Work("`ppx apply`, `lda`", "reducer=none classifier=lda", 4, True),
+    "apply": Work("`ppx apply`, `lda`", _LDA, 4, True),
+    "plain": Work("The same with `task.notice_new_classes=false`", _LDA + _NO_NOVELTY, 4, True),
     "explore": Work("`task=explore`", "task=explore", 4),
     "rx": Work("`task=detect detector=rx`", "task=detect detector=rx", 3),
     "unmix": Work("`task=unmix`, six endmembers", "task=unmix task.n_endmembers=6", 4),
     "five_bands": Work("`ppx apply`, five bands", "reducer=best_bands reducer.n_bands=5", 4, True),
     "fusion": Work("`ppx apply`, `fusion`", "reducer=none classifier=fusion", 20, True),
 }
+_RECORDED = ("apply", "plain", "explore", "rx", "unmix")
 
 
 def main() -> None:
@@ -83,7 +86,7 @@ def main() -> None:
     for name in _OVERRIDES:  # for the processes that do the work
         os.environ.pop(name, None)
     layouts = args.layouts or ["bil", "bip", "bsq", "tiff"]
-    works = [WORKS[name] for name in args.works or list(WORKS)[:5]]
+    works = [WORKS[name] for name in args.works or _RECORDED]
     with tempfile.TemporaryDirectory() as scratch:
         method, text = _measured(Path(scratch), layouts, works, args.length, args.repeats)
     if args.layouts or args.works or args.length > 1:

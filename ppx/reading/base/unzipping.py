@@ -9,17 +9,19 @@ import tempfile
 import zipfile
 from contextlib import suppress
 from pathlib import Path
-
-from filelock import BaseFileLock, FileLock
+from typing import TYPE_CHECKING
 
 from ppx.errors import PpxError
 from ppx.progress import track
 from ppx.reading.base.limits import UNPACKED_ON_DISK, check_unpacked
 from ppx.wording import as_damage
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
 _PREFIX = "ppx-unzipped-"
 _unzipped: dict[tuple[Path, int, int], Path] = {}
-_locks: dict[Path, BaseFileLock] = {}
+_locks: dict[Path, "BaseFileLock"] = {}
 """A folder's lock is held while its process lives, so that a killed one's folder can be told."""
 
 
@@ -54,12 +56,16 @@ def remove_unzipped() -> None:
 
 def remove_abandoned() -> None:
     """Remove what killed processes had unpacked."""
+    from filelock import FileLock
+
     for files in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/files"):
         with suppress(OSError), FileLock(files.with_name("lock"), timeout=0):  # else still in use
             shutil.rmtree(files.parent)
 
 
 def _new_folder(path: Path, size: int) -> Path:
+    from filelock import FileLock
+
     root = Path(tempfile.gettempdir())
     remove_abandoned()
     if shutil.disk_usage(root).free < size:
