@@ -121,7 +121,7 @@ class BudgetSearch:
         ends: dict[Climb, tuple[list[int], float]] = {}
         for count in track(range(1, len(climbs) + 1), "Searching for bands"):
             while len(ends) < count:
-                self._find_partners(set(asked.values()) - self._partners.keys())
+                self._find_partners({each for each in asked.values() if each not in self._partners})
                 for climb, others in list(asked.items()):
                     try:
                         asked[climb] = tuple(sorted(climb.send(self._partners[others])))
