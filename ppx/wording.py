@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
 from ppx.errors import PpxError
 
 
@@ -36,20 +34,6 @@ def shortened(text: str, most: int = 70) -> str:
 
 def dimensions(shape: Iterable[int]) -> str:
     return " x ".join(map(str, shape))
-
-
-def band_ranges(bands: np.ndarray, wavelengths: np.ndarray | None) -> str:
-    """Ascending band numbers as runs, each with its wavelengths where they are known."""
-
-    def worded(run: np.ndarray) -> str:
-        ends = run[[0, -1]] if len(run) > 1 else run
-        numbers = "-".join(map(str, ends))
-        if wavelengths is None:
-            return numbers
-        return f"{numbers} ({'-'.join(f'{nm:.5g}' for nm in wavelengths[ends])} nm)"
-
-    runs = np.split(bands, np.flatnonzero(np.diff(bands) > 1) + 1)
-    return f"{listed(map(worded, runs), 8)}, counted from 0"
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def _accuracy(layer: Layer, data: Dataset) -> str:
     said += _by_class_text(tally)
     if others := np.count_nonzero(labels >= 0) - len(rows):
         names = [name for name, code in zip(data.class_names, codes, strict=False) if code < 0]
-        said += f" {others:,} more are of classes that the model does not know: {listed(names)}."
+        said += f"\n{others:,} more are of classes that the model does not know: {listed(names)}."
     return said
 
 
@@ -51,7 +51,7 @@ def _by_class_text(tally: Tally) -> str:
         return ""
     worst = by_class.iloc[by_class["producers_accuracy"].argmin()]
     return (
-        f" The mean over the classes is {class_mean.value:.1%}: of '{worst['class']}', "
+        f"\nThe mean over the classes is {class_mean.value:.1%}: of '{worst['class']}', "
         f"{worst['producers_accuracy']:.0%} is found."
     )
 

@@ -35,14 +35,15 @@ class Judgement:
     findings: Sequence[Statement] = ()
     is_recommended: bool = True
     """Whether the job's model and channels may be handed to the user."""
-    own_cautions: Sequence[Caveat] = field(default=(), kw_only=True)
+    cautions: Sequence[Caveat] = field(default=(), kw_only=True)
+    """Those that neither the verdict nor a finding brings."""
 
     @property
     def statement(self) -> Statement:
         """The verdict, with the findings as further remarks, and with every caution."""
         remarks = [*self.verdict.remarks, *(each.paragraph for each in self.findings)]
         of_findings = (caution for each in self.findings for caution in each.cautions)
-        cautions = [*self.verdict.cautions, *of_findings, *self.own_cautions, *self.job.cautions]
+        cautions = [*self.verdict.cautions, *of_findings, *self.cautions]
         return replace(self.verdict, remarks=remarks, cautions=list(dict.fromkeys(cautions)))
 
 
@@ -58,8 +59,10 @@ def judged(places: Sequence[Place]) -> Judgement:
         if spoilt is None and budgets.all_bands is not None:  # any budget would match a spoilt bar
             spoilt = spoilt_verdict([budgets.all_bands], is_useful=True)
     if spoilt is not None:
+        # The job's own cautions are then mostly the wild value's doing.
         return Judgement(judgement.job, spoilt.stated(), is_recommended=False)
-    return replace(judgement, own_cautions=[*wild_cautions(judgement.job), *judgement.own_cautions])
+    job = judgement.job
+    return replace(judgement, cautions=[*wild_cautions(job), *judgement.cautions, *job.cautions])
 
 
 def _of_methods(places: Sequence[Place]) -> Judgement:
@@ -97,7 +100,7 @@ def _recommended(
         job,
         replace(verdict.stated(), table=_table(job), equation=equation or ""),
         [*(each.stated() for each in findings), *job.findings],
-        own_cautions=[*slight_gain_cautions(job), *class_cautions(job), *bias_cautions(job)],
+        cautions=[*slight_gain_cautions(job), *class_cautions(job), *bias_cautions(job)],
     )
 
 
@@ -106,7 +109,7 @@ def _nothing_shown(job: Record, jobs: Sequence[Record], verdict: Verdict) -> Jud
     stated, findings = verdict.stated(), [each.stated() for each in context_findings(job)]
     if causes := instrument_findings(job, jobs, False):  # it is the instrument that fails
         stated, findings = causes[0].stated(), [replace(stated, remedy=""), *findings]
-    return Judgement(job, stated, findings, is_recommended=False, own_cautions=bias_cautions(job))
+    return Judgement(job, stated, findings, is_recommended=False, cautions=bias_cautions(job))
 
 
 def _table(job: Record) -> Table | None:

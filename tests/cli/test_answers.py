@@ -25,7 +25,8 @@ def words(text):
 def test_bands_says_what_is_enough_and_its_model_runs_on_those_channels(ppx_here):
     data = two_kinds(leaves(150))
     ran = ppx_here(*BANDS, *write("leaves.csv", data))
-    assert re.match(r"(Two|Three) filters are enough: \d\d.*with all 80 bands", words(ran.out))
+    assert re.match(r"(Two|Three) filters are enough: \d\d.* typical sensor", words(ran.out))
+    assert max(map(len, ran.out.splitlines())) <= 100
     (folder,) = Path("outputs/bands").iterdir()
     assert words(ran.out).startswith(words((folder / "answer.txt").read_text()))
     channels = pd.read_csv(folder / "channels.csv")

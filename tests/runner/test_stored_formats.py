@@ -1,6 +1,6 @@
 """What a release stored still opens.
 
-Each `format_N` is a sweep of simulated data, with outcomes of that version. Never rewrite one.
+Each `format_N` is a sweep of simulated data, as ppx 0.N stored it. Never rewrite one.
 """
 
 import json
@@ -19,6 +19,7 @@ from ppx.verdicts.record import Record
 RANKINGS = {
     "format_1": [("all bands", 0.955, "best"), ("pca", 0.54, "worse")],
     "format_2": [("all bands", 1.0, "best"), ("pca", 0.68575, "worse")],
+    "format_3": [("all bands", 1.0, "best"), ("pca", 0.68575, "worse")],
 }
 
 

@@ -103,7 +103,7 @@ def _judgement(places: Sequence[Place]) -> Judgement:
         figure = f"{heading(metric)} {metric_text(metric, best.metrics[metric])}"
     leader = Leader(label=best.label, n_jobs=len(places), metric=figure).stated()
     if own is None:
-        return Judgement(best, leader, best.findings)
+        return Judgement(best, leader, best.findings, cautions=best.cautions)
     return Judgement(best, own, [*best.findings, leader] if places[1:] else best.findings)
 
 
