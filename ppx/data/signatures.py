@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -99,8 +98,8 @@ def only_bands(data: Dataset, kept: np.ndarray) -> Dataset:
     """`data` with the bands of the mask `kept`, still read in blocks."""
     if kept.all():
         return data
-    axis: dict[str, Any] = {"bands": data.bands[kept], "wavelengths": data.wavelengths[kept]}
-    return data.mapped(lambda block: block[:, kept], **axis)
+    bands, wavelengths = data.bands[kept], data.wavelengths[kept]
+    return data.mapped(lambda block: block[:, kept], bands=bands, wavelengths=wavelengths)
 
 
 def mean_spectrum(data: Dataset, rows: np.ndarray) -> np.ndarray:

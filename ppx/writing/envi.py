@@ -5,7 +5,6 @@ import re
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def spare_other_image(data: Path, header: Path) -> None:
 def write_envi_image(path: Path, raster: Raster) -> list[Path]:
     """Returns the files written."""
     layer, (rows, columns), place = raster.layer, raster.shape, raster.place
-    fields: dict[str, Any] = {
+    fields: dict[str, object] = {
         "samples": columns,
         "lines": rows,
         "bands": len(layer.names),
@@ -62,7 +61,7 @@ def write_envi_image(path: Path, raster: Raster) -> list[Path]:
 
 
 def write_envi(
-    files: list[Path], fields: Mapping[str, Any], dtype: np.dtype, blocks: Iterable[np.ndarray]
+    files: list[Path], fields: Mapping[str, object], dtype: np.dtype, blocks: Iterable[np.ndarray]
 ) -> None:
     """Write `blocks` one after another to the first of `files`, and their header to the second."""
     layout = {"header offset": 0, "data type": _TYPE_CODES[dtype.str[1:]], "byte order": 0}
@@ -75,7 +74,7 @@ def write_envi(
         write_text(files[1], "".join(["ENVI\n", *lines]))
 
 
-def _worded(value: Any) -> str:
+def _worded(value: object) -> str:
     if not isinstance(value, list):
         return str(value)
     items = [str(item).translate(_RESERVED) for item in value]

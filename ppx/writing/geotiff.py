@@ -4,7 +4,7 @@ import json
 import re
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -14,9 +14,13 @@ from ppx.writing.atomic import all_or_none, remove, whole_file, write_text
 from ppx.writing.raster import Raster
 from ppx.writing.sidecars import sidecars
 
+if TYPE_CHECKING:
+    from rasterio.io import DatasetWriter
+
 Window = tuple[tuple[int, int], tuple[int, int]]
 
-_STRIP_VALUES, _ALWAYS_PACKED = 2**16, 2**20
+_STRIP_VALUES = 2**16  # a viewer reads a whole strip to show one pixel of it
+_ALWAYS_PACKED = 2**20  # values: so few are compressed in no time
 
 
 def geotiff_files(path: Path) -> list[Path]:
@@ -63,7 +67,7 @@ def _is_worth_packing(raster: Raster) -> bool:
     return filled * len(zlib.compress(tried.data, 1)) < tried.nbytes / 2
 
 
-def _profile(raster: Raster) -> dict[str, Any]:
+def _profile(raster: Raster) -> dict[str, object]:
     row_values = raster.shape[1] * len(raster.layer.names)
     return {
         "height": raster.shape[0],
@@ -78,7 +82,7 @@ def _profile(raster: Raster) -> dict[str, Any]:
     }
 
 
-def _describe(image: Any, raster: Raster) -> None:
+def _describe(image: "DatasetWriter", raster: Raster) -> None:
     image.descriptions = raster.layer.names
     if raster.layer.class_names:
         names, colours = raster.legend()
@@ -87,7 +91,7 @@ def _describe(image: Any, raster: Raster) -> None:
             image.write_colormap(1, dict(enumerate(map(tuple, colours.tolist()))))
 
 
-def _fill(image: Any, raster: Raster) -> dict[Window, int]:
+def _fill(image: "DatasetWriter", raster: Raster) -> dict[Window, int]:
     """Write the values, and return each strip's checksum."""
     checksums = {}
     for top, strip in raster.strips():

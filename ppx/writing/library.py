@@ -1,7 +1,6 @@
 """Write named spectra as an ENVI spectral library or a table."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -33,8 +32,8 @@ def _names(library: Dataset) -> list[str]:
     return [str(name) for name in library.sample_names]
 
 
-def _fields(library: Dataset) -> dict[str, Any]:
-    fields = {
+def _fields(library: Dataset) -> dict[str, object]:
+    fields: dict[str, object] = {
         "samples": library.n_bands,
         "lines": library.n_samples,
         "bands": 1,

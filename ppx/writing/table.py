@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -19,6 +18,6 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
         guarded.rename(columns=_inert).to_csv(partial, index=False, encoding="utf-8")
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     runs = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
     return f"'{cell}" if runs else cell

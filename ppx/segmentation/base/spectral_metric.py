@@ -42,14 +42,15 @@ class SpectralMetric:
     def of(cls, spectra: Dataset) -> "SpectralMetric":
         sample = spectra.take(even_rows(spectra, _MOST_SAMPLES))
         takes_roots = bool(np.mean(sample < 0) < _FEW_NEGATIVE)
-        principal = Sphering.of_data(Dataset.from_array(_scaled(sample, takes_roots)))
+        principal = Sphering.of_data(Dataset.from_array(_scaled(sample, takes_roots).astype(float)))
         return cls(takes_roots, principal.axes[:_COMPONENTS])
 
     def features(self, spectra: Dataset) -> Dataset:
         """The points whose Euclidean distances are this metric's, held in memory."""
 
         def projected(block: np.ndarray) -> np.ndarray:
-            return _scaled(block, self.takes_roots) @ self.axes.T
+            scaled = _scaled(block, self.takes_roots)
+            return (scaled @ self.axes.T.astype(scaled.dtype)).astype(float)
 
         numbers = np.arange(len(self.axes))
         return held(spectra.mapped(projected, bands=numbers, wavelengths=numbers * 1.0))
@@ -71,4 +72,8 @@ def misfit_ratio(
 
 
 def _scaled(spectra: np.ndarray, takes_roots: bool) -> np.ndarray:
-    return np.sqrt(np.maximum(spectra, 0)) if takes_roots else spectra
+    """Roots are taken in single precision, which is several times quicker."""
+    if not takes_roots:
+        return spectra
+    roots = spectra.astype(np.float32)
+    return np.sqrt(np.maximum(roots, 0, out=roots), out=roots)

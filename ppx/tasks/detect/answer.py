@@ -8,7 +8,7 @@ from ppx.tasks.base.verdict import Table, Verdict
 from ppx.wording import counted, shortened
 
 _FEW_TARGETS = 30  # with fewer, a detection rate is uncertain by some 20 points
-_MUCH_OF_A_SCENE = 0.5
+_MUCH_OF_A_SCENE = 0.5  # a class that is sought seldom covers more
 SHOWN = 5
 """The strongest places in the answer."""
 _PLACE_COLUMNS = ("rank", "scene", "sample", "row", "column", "x", "y", "pixels", "score")

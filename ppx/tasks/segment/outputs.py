@@ -19,7 +19,7 @@ from ppx.writing.geopackage import FeatureTable
 
 MOST_DRAWN = 250_000  # pixels: about as many as a figure has room for
 _MOST_OUTLINED = 50_000  # regions: they take a few seconds, and 30 MB
-_FOLDS = 5
+_FOLDS = 5  # as in every other cross-validation here
 
 
 def described(segmenter: Segmenter, maps: Maps, spectra: Dataset, image: np.ndarray) -> Result:

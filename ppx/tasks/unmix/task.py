@@ -16,9 +16,8 @@ from ppx.models.model import Model
 from ppx.models.signature_library import preprocessed_library
 from ppx.notes import note
 from ppx.registry import lookup, register
-from ppx.stats.dimensionality import FALSE_ALARM_RATE, virtual_dimensionality
+from ppx.stats.dimensionality import FALSE_ALARM_RATE
 from ppx.stats.passes import sharing_passes
-from ppx.stats.sphering import Sphering
 from ppx.stats.thumbnail import thumbnail
 from ppx.tasks.base.job import Job, Option
 from ppx.tasks.base.noisy_bands import without_noisy_bands
@@ -26,10 +25,10 @@ from ppx.tasks.base.places import marked_pixels
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.unlabelled import learns_from_labels, unlabelled
 from ppx.tasks.unmix.answer import Unmixed
+from ppx.tasks.unmix.count import MaterialCount
 from ppx.tasks.unmix.facts import UnmixFacts
 from ppx.tasks.unmix.reference import compare
 from ppx.unmixing import Abundances, Endmembers
-from ppx.unmixing.base.count import least_errors, material_count
 from ppx.unmixing.base.endmembers import check_count
 from ppx.writing.places import places
 
@@ -100,23 +99,17 @@ def unmix(
     spectra = bands.preprocessed(data)
     library = job.signatures or data.signatures
     known = None if library is None else preprocessed_library(library, data, bands.steps)
-    sources = virtual_dimensionality(spectra, false_alarm_rate, noise_whitened=noise_whitened)
+    estimate = MaterialCount.of(spectra, count_by, false_alarm_rate, noise_whitened)
     if n_endmembers is None:
         n_endmembers = data.known.n_endmembers
-    variances = Sphering.of_data(spectra).variances
-    if count_by == "auto":
-        is_tuned = (false_alarm_rate, noise_whitened) != (FALSE_ALARM_RATE, True)
-        count_by = "virtual_dimensionality" if is_tuned else "error"
-    by_error = material_count(variances, spectra.n_samples, spectra.n_bands)
-    estimate = by_error if count_by == "error" else max(sources, 2)
-    count = estimate if n_endmembers is None else n_endmembers
+    count = estimate.count if n_endmembers is None else n_endmembers
     check_count(count, spectra)
     seconds = time.perf_counter() - start
 
     features, reducer_seconds = _search_space(job, count - extractor.affine)
     start = time.perf_counter()
     if n_endmembers is None:
-        count = _allowed_count(estimate, features.n_bands + extractor.affine, count_by)
+        count = estimate.allowed(most=features.n_bands + extractor.affine)
     extractor.fit(unlabelled(spectra), n_endmembers=count, features=unlabelled(features))
     names = [f"endmember {k + 1}" for k in range(len(extractor.endmembers_))]
     layers = estimator.fit(extractor.endmembers_, names=names).layers(spectra)
@@ -124,16 +117,15 @@ def unmix(
 
     found = library_of(extractor.endmembers_, names, spectra, "endmembers")
     abundances, residual = layers["abundances"].values, layers["residual"].values[:, 0]
-    errors = least_errors(variances, spectra.n_bands)
-    shown = max(_DRAWN_COUNTS, len(names) + 2, sources + 1)
+    shown = max(_DRAWN_COUNTS, len(names) + 2, estimate.sources + 1)
     result = Result(
         metrics={
-            "virtual_dimensionality": sources,
+            "virtual_dimensionality": estimate.sources,
             "n_endmembers": len(names),
             "rmse": float(np.sqrt(mean_square(residual))),
             "fit_seconds": seconds,
         },
-        curves={"least_rmse": dict(enumerate(errors[:shown].tolist(), start=1))},
+        curves={"least_rmse": dict(enumerate(estimate.errors[:shown].tolist(), start=1))},
         arrays={"wavelengths": found.wavelengths, "endmembers": found.X}
         | _maps(data, abundances, residual)
         | marked_pixels(data, extractor.pixels_),
@@ -156,9 +148,9 @@ def unmix(
             has_wavelengths=spectra.has_wavelengths,
             materials=result.tables["materials"].to_dict("list"),
             scene_shape=data.scene_shape,
-            count_by=count_by if n_endmembers is None else "given",
-            count_by_error=by_error,
-            spread=float(errors[0]),
+            count_by=estimate.rule if n_endmembers is None else "given",
+            count_by_error=estimate.by_error,
+            spread=float(estimate.errors[0]),
         )
     )
     result.conclude(Unmixed.of(result))
@@ -186,18 +178,6 @@ def _search_space(job: Job, needed: int) -> tuple[Dataset, float]:
         note(f"The endmembers are sought in the first {needed} of {reduced.n_bands} components.")
         reduced = only_bands(reduced, reduced.bands < needed)
     return reduced, features.seconds
-
-
-def _allowed_count(estimate: int, most: int, count_by: str) -> int:
-    count = max(min(estimate, most), 2)
-    reason = f"The virtual dimensionality, which counts variants of a material too, is {estimate}"
-    if count_by == "error":
-        reason = f"More than {estimate} materials would hardly lower the error"
-    limit = ", the most that the features allow" if count < estimate else ""
-    note(
-        f"{reason}, so ppx looks for {count} endmembers{limit}; task.n_endmembers sets the number."
-    )
-    return count
 
 
 def _spectra_table(found: Dataset) -> pd.DataFrame:
