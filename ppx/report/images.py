@@ -83,6 +83,8 @@ def scene_figure(
                 each, is_left=number % columns == 0, is_low=number + columns >= count
             )
         add_scale_bar(axes[0], grid)
+        # The layout misjudges the margins of axes with a fixed aspect, and would cut "northing".
+        figure.set_layout_engine("constrained", w_pad=0.1)
     return figure, axes[:count]
 
 

@@ -27,7 +27,7 @@ def write_preview(path: Path, layer: Layer, title: str) -> None:
         figure = _class_map(layer) if layer.class_names else _images(layer)
         figure.suptitle(shortened(title, 60), fontsize=10)
         with fonts_for(figure):
-            figure.savefig(partial, format="png", dpi=150)
+            figure.savefig(partial, format="png", dpi=150, bbox_inches="tight")
 
 
 def _class_map(layer: Layer) -> Figure:
