@@ -5,13 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from ppx.classifiers.base.bins import weights_on_bands
 from ppx.registry import register
 from ppx.targets import Classes, Trait
 from ppx.targets.calibration import Calibration
 from ppx.targets.class_scores import NEVER
 from ppx.transfer.base.method import TransferMethod
-from ppx.transfer.base.reference import MOST_BINS, reference_features
+from ppx.transfer.base.reference import reference_features
 from ppx.transfer.base.samples import NewSamples, Scans
 from ppx.transfer.base.trait_update import Rule
 
@@ -73,12 +72,6 @@ class Auto(TransferMethod):
         is_unknown = unknown > scores.max(axis=1, keepdims=True)
         on_top = corrected.max(axis=1, keepdims=True) + 1
         return np.hstack([corrected, np.where(is_unknown, on_top, NEVER)])
-
-    def linear_correction(self, n_channels: int) -> tuple[float, np.ndarray, float] | None:
-        on_bins, on_snv = np.split(self.weights_[:, 0], 2)
-        if self.calibration_ is not None or on_snv.any():
-            return None
-        return self.gain_, weights_on_bands(on_bins, n_channels, MOST_BINS), float(self.offsets_[0])
 
     def _fit_classes(self, samples: NewSamples, target: Classes) -> None:
         prior, new = samples.reference.class_prior, reference_features(samples.new.measured)

@@ -37,6 +37,3 @@ class Bias(TransferMethod):
 
     def correct(self, outputs: np.ndarray, measured: np.ndarray, /) -> np.ndarray:
         return outputs + self.offset_
-
-    def linear_correction(self, n_channels: int) -> tuple[float, np.ndarray, float]:
-        return 1.0, np.zeros(n_channels), self.offset_

@@ -39,6 +39,3 @@ class SlopeBias(TransferMethod):
 
     def correct(self, outputs: np.ndarray, measured: np.ndarray, /) -> np.ndarray:
         return self.slope_ * outputs + self.offset_
-
-    def linear_correction(self, n_channels: int) -> tuple[float, np.ndarray, float]:
-        return self.slope_, np.zeros(n_channels), self.offset_

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import ppx
-from tests.transfer.grain import NEW, OLD, old_model, rmse
+from tests.transfer.grain import NEW, OLD, TEN, old_model, rmse
 
 
 @pytest.fixture
@@ -57,3 +57,10 @@ def test_a_refusal_writes_nothing(files, ppx_here, words, message):
     ran = ppx_here("adapt", "model.ppx", "new.csv", *words.split())
     assert ran.status == 2 and message in ran.err
     assert {file: file.read_bytes() for file in Path().glob("*.*")} == before
+
+
+@pytest.mark.parametrize(("parts", "status"), [(("linear", "filters"), 0), (("pls", "none"), 2)])
+def test_only_a_rule_on_a_few_filters_stays_linear(ppx_here, parts, status):
+    old_model(*parts).adapted(TEN).save("next.ppx")
+    ran = ppx_here("export", "next.ppx", "--out", "rule")
+    assert ran.status == status, ran.err

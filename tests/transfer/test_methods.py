@@ -87,11 +87,3 @@ def test_the_update_is_a_mixture_of_gaussian_processes_with_a_wide_bias():
     np.testing.assert_allclose(
         prior.from_values(start, new, TEN.y, 0.02).of(inputs), slow, atol=1e-4
     )
-
-
-def test_a_correction_on_a_few_filters_is_linear():
-    model = old_model("linear", "filters")
-    transfer = model.adapted(TEN).inputs.transfers[0]
-    gain, weights, offset = transfer.linear_correction(model.n_bands)
-    by_hand = gain * model.outputs(TEST.X)[:, 0] + model.measured(TEST.X) @ weights + offset
-    np.testing.assert_allclose(by_hand, model.adapted(TEN).predict(TEST))

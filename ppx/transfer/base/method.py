@@ -63,10 +63,6 @@ class TransferMethod(BaseEstimator):
         """What to fit the head on, from the `old` data. It passes through `transform` first."""
         return old
 
-    def linear_correction(self, n_channels: int) -> tuple[float, np.ndarray, float] | None:
-        """`correct` of a trait as `gain * outputs + measured @ weights + offset`, if it is that."""
-        return None if self.changes_outputs else (1.0, np.zeros(n_channels), 0.0)
-
     @property
     def changes_spectra(self) -> bool:
         return type(self).transform is not TransferMethod.transform
