@@ -20,7 +20,7 @@ INFLUENCE = 0.5
 chance. This lies between, and `benchmarks/accuracy_honesty.py` measures what it gives."""
 GROUP_INFLUENCE = 1.0
 """Added to that for groups, in full at chance. A few large groups then steer every fit alike."""
-_FEW_WRONG, _USUAL_LIKENESS = 3, 0.25
+_FEW_WRONG = 3
 """With errors in fewer groups, the correlation within groups cannot be seen, and is assumed."""
 _NO_VARIANCE = 1e-20
 """Less is only the rounding of the weights."""
@@ -186,7 +186,7 @@ def effective_count(
     error, variance, freedom = outcomes.estimate(influence)
     most = n_samples / (1 + INFLUENCE * outcomes.overlap * min(2 * error, 1))
     if outcomes.is_grouped and n_wrong_units < _FEW_WRONG:
-        most /= 1 + _USUAL_LIKENESS * max(n_samples / outcomes.effective_units - 1, 0)
+        most /= outcomes.usual_design_effect(n_samples)
     if variance < _NO_VARIANCE:
         return most
     worth = error * (1 - error) / variance * (Z / stdtrit(freedom, 0.975)) ** 2

@@ -22,6 +22,8 @@ USUAL_TRAINING, PRIOR_SPLITS = 0.2, 3
 """What is assumed of the luck of training until the splits show it: a fifth of the variance that
 a test on as many samples would have, held as firmly as if three splits had shown it. Without this,
 two splits give one degree of freedom, and no gap however large can be told from luck."""
+USUAL_LIKENESS = 0.25
+"""The correlation of errors within a group, as it is assumed where too few errors show it."""
 MOST_UNITS = 1024
 """More are pooled by their number. Pools of independent units are independent."""
 
@@ -97,6 +99,10 @@ class Outcomes:
         """Kish's effective number: fewer than `n_units` where some weigh more than others."""
         weights = self.by_unit[1]
         return float(weights.sum() ** 2 / np.sum(weights**2))
+
+    def usual_design_effect(self, n_samples: float) -> float:
+        """How many of `n_samples` in these units are worth one independent sample."""
+        return 1 + USUAL_LIKENESS * max(n_samples / self.effective_units - 1, 0)
 
     def scaled(self, factor: float) -> "Outcomes":
         """With every loss multiplied by `factor`."""

@@ -53,18 +53,27 @@ def difference(job: Outcomes, other: Outcomes, n_jobs: int = 2) -> Difference | 
     unsteadiness = min(2 * min(job.mean, other.mean), 1)
     estimate = gaps.estimate(LEAST_INFLUENCE + (INFLUENCE - LEAST_INFLUENCE) * unsteadiness)
     mean = estimate.mean if abs(estimate.mean) > _ROUNDING else 0.0
-    # Jobs that agree on n units may yet differ on three of the next n.
+    unseen = _unseen_gap(gaps)
     if not gaps.is_grouped:
-        unseen = 3 / gaps.effective_units
         estimate = estimate._replace(variance=max(estimate.variance, (unseen / 2) ** 2))
-    if estimate.variance < _ROUNDING**2:  # every group differs alike: only signs tell
+    if estimate.variance < _ROUNDING**2:  # every group differs alike: only the signs tell
         p_value = 1.0 if mean == 0 else min(2.0 ** (1 - gaps.effective_units) * n_pairs, 1.0)
-        half = np.inf if mean else 3 / gaps.n_units
+        half = np.inf if mean else 0.0
     else:
         p_value, half = _p_value(estimate, n_pairs), estimate.half_width(1 - LEVEL / n_pairs)
+    if p_value >= LEVEL:
+        half = max(half, unseen)
     if np.isinf(half):
         return Difference(mean, -np.inf, np.inf, p_value)
     return Difference(mean, max(mean - half, -1.0), min(mean + half, 1.0), p_value)
+
+
+def _unseen_gap(gaps: Outcomes) -> float:
+    """Jobs that agree on n independent samples may yet differ on three of the next n."""
+    if not gaps.is_grouped:
+        return 3 / gaps.effective_units
+    n_samples = gaps.by_split[1].mean() / gaps.spread
+    return float(3 * gaps.usual_design_effect(n_samples) / n_samples)
 
 
 def ratio(

@@ -35,6 +35,12 @@ def test_a_group_counts_once():
     assert gap(a, b, units=units).p_value == pytest.approx(expected)
 
 
+def test_a_tie_of_groups_leaves_room_for_a_gap_but_less_than_a_loss_does():
+    units, right = np.repeat(np.arange(30), 4), np.ones(120, bool)
+    tie, loss = (gap(each, right, units=units) for each in (right, np.arange(120) > 0))
+    assert 3 / 120 < tie.high < loss.high < 3 / 30
+
+
 def test_other_samples_are_not_compared():
     correct = np.arange(20) < 15
     assert difference(*(tally(correct, np.arange(20) + s).outcomes() for s in (0, 1))) is None
