@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _UNIT = (
 TRAIT_UNIT = rf"(?:{_UNIT})(?:[ /.\u00b7][^\s\d/][\w/ .^\u2212-]{{0,12}}|/100 ?\w{{1,2}})?"
 """Units that labs write into a cell: `%`, `g/kg`, `mg kg-1`, `ppm`, `g/100 g`, `% DM`."""
 _NUMBER = re.compile(rf"[<>]? ?(-?\d{{0,15}}[.,]?\d{{1,30}}(?:e[+-]?\d\d?)?) ?(?:{TRAIT_UNIT})?")
+_WHOLE_WITH_ZEROS = re.compile(r"(-?\d+)[.,]0{1,2}")
 _NO_LABEL = {"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>", "-", "?"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
 
@@ -54,8 +56,7 @@ def trait_choices(data: Dataset) -> list[str]:
 
 def holds_trait(title: str, cells: np.ndarray) -> bool:
     """Whether a column has numbers that vary, and that neither count nor name the samples."""
-    numbers = _numbers_in(cells)
-    if len(set(numbers)) < 2 or has_word(title, _ID_WORDS):
+    if has_word(title, _ID_WORDS) or len(set(numbers := _numbers_in(cells))) < 2:
         return False
     distinct = np.unique(numbers)
     is_counter = np.all(np.diff(distinct) == 1) and distinct[0] in (0, 1)
@@ -74,10 +75,13 @@ def are_measurements(cells: np.ndarray) -> bool:
 
 def _numbers_in(cells: np.ndarray) -> np.ndarray:
     """Roughly, the numbers of a column, or none if over a fifth of its filled cells are text."""
-    keys = [key for cell in cells.tolist() if (key := label_key(str(cell)))]
-    found = [match[1] for key in keys if (match := _NUMBER.fullmatch(key))]
-    numbers = [float(text.replace(",", ".")) for text in found]
-    return np.array(numbers if len(numbers) >= 0.8 * len(keys) else [])
+    counts = Counter(map(str, cells.tolist()))
+    keys = {cell: key for cell in counts if (key := label_key(cell))}
+    found = {cell: match[1] for cell, key in keys.items() if (match := _NUMBER.fullmatch(key))}
+    times = [counts[cell] for cell in found]
+    if sum(times) < 0.8 * sum(counts[cell] for cell in keys):
+        return np.empty(0)
+    return np.repeat([float(text.replace(",", ".")) for text in found.values()], times)
 
 
 def label_advice(data: Dataset) -> str:
@@ -120,9 +124,15 @@ def label_key(cell: str) -> str:
     text = cell.translate(_INVISIBLE).strip()
     if text in _NO_LABEL:
         return ""
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", folded(text)).removesuffix(".") or text
+    return _without_decimals(folded(text)).removesuffix(".") or text
 
 
 def tidied(cell: str) -> str:
     text = " ".join(unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).split())
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", text)
+    return _without_decimals(text)
+
+
+def _without_decimals(text: str) -> str:
+    """A spreadsheet turns the label 2 into 2.0."""
+    whole = _WHOLE_WITH_ZEROS.fullmatch(text)
+    return whole[1] if whole else text

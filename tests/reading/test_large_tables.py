@@ -45,7 +45,7 @@ def untidy(path, seed):
 
 @pytest.fixture
 def both_ways(monkeypatch):
-    monkeypatch.setattr(large, "_BLOCK_BYTES", 4000)
+    monkeypatch.setattr(large, "_BLOCK_BYTES", 3000)
 
     def outcomes(function):
         for size in (10**9, 0):

@@ -95,10 +95,18 @@ def outer_summaries(spectra: np.ndarray) -> np.ndarray:
     for count in range(min(_MOST_SUMMARIES, n - 3), 0, -1):
         for is_outer in (np.arange(n) >= n - count, np.arange(n) < count):
             rows, rest = some[is_outer], some[~is_outer]
-            is_led = any(summarises(row, rest, False) for row in rows)
+            is_led = any(summarises(row, rest, False) for row in _near_statistics(rows, rest))
             if is_led and all(summarises(row, rest, True) for row in rows):
                 return is_outer
     return np.zeros(n, dtype=bool)
+
+
+def _near_statistics(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The few `rows` that are worth a close look. One pass over a long table serves them all."""
+    mean, sd, n = others.mean(axis=0), others.std(axis=0, ddof=1), len(others)
+    statistics = np.array([mean, sd, sd * np.sqrt((n - 1) / n), n * mean])
+    errors = np.abs(rows[:, None] - statistics).max(axis=2).min(axis=1)
+    return rows[~(errors > 2 * sum(_SLACK) * sd.mean())]  # those with gaps too
 
 
 def is_summary_name(cell: str) -> bool:

@@ -177,7 +177,9 @@ def _is_code(column: np.ndarray, inner: np.ndarray) -> bool:
 def _sample_rows(grid: Grid, first: int, header: int | None, bands: np.ndarray) -> np.ndarray:
     """The rows from `first` on, less remarks, units and repeated headers."""
     rows = np.arange(first, len(grid.rows))
-    has_numbers = np.isfinite(block_of(grid.numbers, rows, bands)).any(axis=1)
+    has_numbers = np.isfinite(grid.numbers[rows, bands[0]])
+    others = rows[~has_numbers]
+    has_numbers[~has_numbers] = np.isfinite(block_of(grid.numbers, others, bands)).any(axis=1)
     is_other = ~has_numbers & block_of(grid.is_text, rows, bands).any(axis=1)
     if header is not None:
         is_other |= _repeats_of(grid, header, rows, bands[0])

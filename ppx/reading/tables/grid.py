@@ -16,6 +16,9 @@ from ppx.reading.tables import guesses
 
 JOINT = "\0"
 _SAMPLED_CELLS = 6000
+"""Enough to meet a number that shows the decimal mark, and few enough to take no time."""
+_LONG_ROW = 500
+"""From this many cells, a call for each row is the quicker way to count."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,17 +88,21 @@ class Grid:
 
     @cached_property
     def is_number(self) -> np.ndarray:
-        return ~np.isnan(self.numbers)
+        return self.numbers == self.numbers  # not NaN, in one pass
 
     @cached_property
     def n_numbers(self) -> np.ndarray:
         """In each row."""
-        return np.count_nonzero(self.is_number, axis=1)
+        return _count_by_row(self.is_number)
+
+    @cached_property
+    def n_texts_by_column(self) -> np.ndarray:
+        return count_by_column(self.is_text)
 
     @cached_property
     def wide_rows(self) -> np.ndarray:
         """The rows that are about as full as the table's own: not titles, remarks or footers."""
-        filled = self.n_numbers + np.count_nonzero(self.is_text, axis=1)
+        filled = self.n_numbers + _count_by_row(self.is_text)
         order = np.sort(filled)
         usual = order[np.searchsorted(np.cumsum(order), order.sum() / 2)]  # the median cell's row
         return np.flatnonzero(filled >= guesses.FULL_ROW_SHARE * usual)
@@ -122,6 +129,19 @@ class Grid:
 
     def filled_length(self, index: int) -> int:
         return int(self.filled_lengths[index])
+
+
+def _count_by_row(mask: np.ndarray) -> np.ndarray:
+    """Along an axis, `count_nonzero` would widen every cell to 64 bits first."""
+    if mask.shape[1] < _LONG_ROW:
+        return np.count_nonzero(mask, axis=1)
+    return np.array([np.count_nonzero(row) for row in mask])
+
+
+def count_by_column(mask: np.ndarray) -> np.ndarray:
+    """In bytes, for as many rows at a time as a byte can count."""
+    blocks = (mask[first : first + 255].view(np.uint8) for first in range(0, len(mask), 255))
+    return np.sum([block.sum(axis=0, dtype=np.uint8) for block in blocks], axis=0, dtype=int)
 
 
 def _as_run(indices: np.ndarray) -> np.ndarray | slice:

@@ -9,10 +9,11 @@ the same either way, so every rule of layout holds as it stands.
 import codecs
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, overload
+from typing import BinaryIO, overload
 
 import numpy as np
 
@@ -22,16 +23,15 @@ from ppx.reading.base.notation import Notation, notation_of
 from ppx.reading.base.text import decoded_text
 from ppx.reading.tables.grid import JOINT, Grid, cell_sample, joined_cells, parse_cells
 
-if TYPE_CHECKING:
-    import pyarrow as pa
-
-_BLOCK_BYTES = 2**21
-"""Large enough to hide the cost of a call to Arrow, and small enough to stay in the cache."""
+_BLOCK_BYTES = 2**18
+"""A block's temporaries then stay in the cache. At 2 MB, parsing takes twice as long."""
 _SAMPLED_LINES = 24
+_LONGEST_CELL = 300
+"""In bytes, on average, after the body. A line with longer remarks is read the ordinary way."""
 _LEAST_BODY_SHARE = 0.5
 """With fewer of the columns in one run of numbers, the ordinary way is about as quick."""
-_EMPTY = ["", "NA", "N/A", "n/a", "NULL", "null", "#N/A", "-", "?"]
-"""The commonest of the cells that `Notation` takes as missing. Any other costs only time."""
+_MOST_ROWS_ABOVE = 10
+"""The header is looked for among these first rows. To miss it costs only time."""
 
 
 class IrregularError(Exception):
@@ -87,12 +87,23 @@ class Body:
     n_cells: int
     separator: bytes
 
-    def patterns(self) -> tuple[re.Pattern[bytes], re.Pattern[bytes]]:
+    @cached_property
+    def _patterns(self) -> tuple[re.Pattern[bytes], re.Pattern[bytes]]:
         """What stands before the body; and what stands after it, in a line that is reversed."""
         mark = re.escape(self.separator)
         cell = rb'(?:(?:"[^"]*")+|[^"%b]*)%b' % (mark, mark)
         before, after = (b"(?:%b){%d}" % (cell, n) for n in (self.first, self.n_cells - self.stop))
         return re.compile(before), re.compile(after)
+
+    def pieces(self, line: bytes) -> tuple[bytes, bytes, bytes] | None:
+        """The text before a line's body, the body, and the text after it."""
+        before, after = self._patterns
+        most = _LONGEST_CELL * (self.n_cells - self.stop)
+        head, tail = before.match(line), after.match(line[:-most:-1])
+        if not head or not tail or head.end() > len(line) - tail.end():
+            return None
+        end = len(line) - tail.end()
+        return line[: head.end() - 1], line[head.end() : end], line[end:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,33 +112,29 @@ class LargeGrid(Grid):
 
     file_rows: FileRows
     body: Body
-    sides: dict[int, str] = field(default_factory=dict)
+    sides: dict[int, list[str]]
     """For each usual row, its cells before and after the body."""
 
     def text(self, rows: Iterable[int], columns: Iterable[int]) -> np.ndarray:
         rows, wanted = list(rows), list(columns)
         first, n_body = self.body.first, self.body.stop - self.body.first
         inner = [k - first for k in wanted if first <= k < self.body.stop]
-        cells = np.full((len(rows), len(wanted)), "", dtype=object)
+        cells = []
         with self.path.open("rb") as file:
-            for k, row in enumerate(rows):
+            for row in rows:
                 if row not in self.sides:
-                    cells[k] = super().text([row], wanted)[0]
+                    cells += super().text([row], wanted)[0].tolist()
                     continue
-                sides = self.sides[row].split(JOINT)
-                own = self._body_cells(file, row, inner) if inner else {}
-                cells[k] = [
-                    (
-                        own[c - first] if c - first in own else sides[c - n_body * (c > first)]
-                    ).strip()
-                    for c in wanted
-                ]
-        return cells
+                sides, own = self.sides[row], self._body_cells(file, row, inner) if inner else {}
+                for k in wanted:
+                    beside = k if k < first else k - n_body
+                    cells.append((own[k - first] if k - first in own else sides[beside]).strip())
+        return np.array(cells, dtype=object).reshape(len(rows), len(wanted))
 
     def _body_cells(self, file: BinaryIO, row: int, wanted: list[int]) -> dict[int, str]:
         """Only as much of the body is split as lies between a wanted cell and the nearer end."""
         body, n_body = self.body, self.body.stop - self.body.first
-        pieces = _pieces(self.file_rows.read(file, row), *body.patterns())
+        pieces = body.pieces(self.file_rows.read(file, row))
         assert pieces is not None
         early, late = [k for k in wanted if 2 * k < n_body], [k for k in wanted if 2 * k >= n_body]
         head = pieces[1].split(body.separator, max(early, default=-1) + 1)
@@ -139,7 +146,7 @@ class LargeGrid(Grid):
 def line_bounds(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Where each line with more than separators begins and ends in the file, and its number."""
     bounds, start = [], 0
-    with path.open("rb", buffering=_BLOCK_BYTES) as file:
+    with path.open("rb", buffering=4 * _BLOCK_BYTES) as file:
         for number, line in enumerate(file, start=1):
             text = line.rstrip(b"\r\n")
             if b"\0" in text or b"\r" in text or text.endswith(b"\x1a"):  # UTF-16, old Macs, DOS
@@ -169,6 +176,7 @@ def large_grid(rows: FileRows, lines: np.ndarray, decimal: str | None) -> LargeG
         for first in track(range(0, len(rows), step), "Reading the table"):
             block = range(first, min(first + step, len(rows)))
             filling.add([(row, rows.read(file, row)) for row in block])
+    filling.add_sides()
     width = filling.filled_lengths.max()
     return LargeGrid(
         rows.path,
@@ -197,6 +205,7 @@ def _body(rows: FileRows) -> Body:
             numbers, is_text = parse_cells(cells, Notation())
             is_plain &= ~is_text & ~_are_quoted(line, separator, n_cells)
             is_filled |= ~np.isnan(numbers)
+    is_plain[_titled_columns(rows, n_cells)] = False  # their text is wanted, as labels or traits
     is_plain[:2], is_plain[np.flatnonzero(is_filled).max(initial=0) :] = False, False
     edges = np.flatnonzero(np.diff(np.r_[False, is_plain, False])).reshape(-1, 2).tolist()
     first, stop = max(edges, key=lambda run: run[1] - run[0], default=(0, 0))
@@ -205,27 +214,22 @@ def _body(rows: FileRows) -> Body:
     return Body(first, stop, n_cells, separator)
 
 
+def _titled_columns(rows: FileRows, n_cells: int) -> list[int]:
+    """The few outer columns whose title has no wavelength in it."""
+    for row in range(len(rows))[:_MOST_ROWS_ABOVE]:
+        titles = rows.cells(rows.line(row))
+        if len(titles) == n_cells:
+            found = [k for k, title in enumerate(titles) if not re.search(r"\d\d", title)]
+            outer = [k for k in found if min(k, n_cells - k) < n_cells / 10]
+            return outer if len(found) < n_cells / 10 else []
+    return []
+
+
 def _are_quoted(line: bytes, separator: bytes, n_cells: int) -> np.ndarray:
     cells = re.sub(rb'"[^"]*"', b'"', line).split(separator)
     if len(cells) != n_cells:
         raise IrregularError
     return np.array([b'"' in cell for cell in cells])
-
-
-def _pieces(
-    line: bytes, before: re.Pattern[bytes], after: re.Pattern[bytes]
-) -> tuple[bytes, bytes, bytes] | None:
-    """The text before a line's body, the body, and the text after it."""
-    head, tail = before.match(line), after.match(line[: -len(line) // 3 : -1])
-    if not head or not tail or head.end() > len(line) - tail.end():
-        return None
-    end = len(line) - tail.end()
-    return line[: head.end() - 1], line[head.end() : end], line[end:]
-
-
-def _n_cells(text: bytes, separator: bytes) -> int:
-    """NumPy counts ten times as quickly as `bytes.count`, where every few bytes are a hit."""
-    return 1 + int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord(separator)))
 
 
 class _Filling:
@@ -236,39 +240,40 @@ class _Filling:
         shape = len(rows), body.n_cells
         self.numbers, self.is_text = np.empty(shape), np.zeros(shape, dtype=bool)
         self.lengths, self.filled_lengths = np.full((2, len(rows)), body.n_cells)
-        self.sides: dict[int, str] = {}
-        self._patterns = body.patterns()
+        self.sides: dict[int, list[str]] = {}
         self._side_columns = np.r_[: body.first, body.stop : body.n_cells]
 
     def add(self, lines: list[tuple[int, bytes]]) -> None:
-        bodies = dict(self._usual_bodies(lines))
-        values = _parsed(list(bodies.values()), self.body, self.notation) if bodies else None
-        if values is None:
-            bodies = {}
-        else:
-            self.numbers[list(bodies), self.body.first : self.body.stop] = values
+        usual = {row: split for row, line in lines if (split := self._split(line))}
+        bodies = [body for _, body in usual.values()]
+        values = _parsed(bodies, self.body, self.notation) if bodies else None
+        if values is not None:
+            self.numbers[list(usual), self.body.first : self.body.stop] = values
+            self.sides |= {row: cells for row, (cells, _) in usual.items()}
         for row, line in lines:
-            if row not in bodies:
+            if row not in self.sides:
                 self._add_whole(row, line)
 
-    def _usual_bodies(self, lines: list[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
-        """The body of each line that has one. Its other cells are entered on the way."""
-        body = self.body
-        for row, line in lines:
-            pieces = _pieces(line, *self._patterns) if row else None  # the first is the header
-            if pieces is None or b'"' in pieces[1]:
-                continue
-            cells = self.rows.cells(pieces[0] + pieces[2])
-            after = joined_cells(cells[body.first :])
-            is_usual = _n_cells(pieces[1], body.separator) == body.stop - body.first
-            if is_usual and after and len(cells) == len(self._side_columns):
-                parsed = parse_cells(cells, self.notation)
-                self.numbers[row, self._side_columns], self.is_text[row, self._side_columns] = (
-                    parsed
-                )
-                self.filled_lengths[row] = body.stop + after.count(JOINT) + 1
-                self.sides[row] = JOINT.join(cells)
-                yield row, pieces[1]
+    def add_sides(self) -> None:
+        """A column at a time, so that a class's name is judged once."""
+        rows = np.array(list(self.sides), dtype=int)
+        by_column = zip(*self.sides.values(), strict=True)
+        for column, cells in zip(self._side_columns, by_column, strict=False):
+            codes: dict[str, int] = {}
+            own = [codes.setdefault(cell, len(codes)) for cell in cells]
+            numbers, is_text = parse_cells(list(codes), self.notation)
+            self.numbers[rows, column], self.is_text[rows, column] = numbers[own], is_text[own]
+            is_filled = np.array([bool(cell.strip(" ")) for cell in codes])[own]
+            self.filled_lengths[rows[is_filled]] = column + 1
+
+    def _split(self, line: bytes) -> tuple[list[str], bytes] | None:
+        """The cells on either side of a line's body, and the body. None if it is unusual."""
+        pieces = self.body.pieces(line)
+        if pieces is None or b'"' in pieces[1]:
+            return None
+        cells = self.rows.cells(pieces[0] + pieces[2])
+        is_usual = len(cells) == len(self._side_columns) and joined_cells(cells[self.body.first :])
+        return (cells, pieces[1]) if is_usual else None
 
     def _add_whole(self, row: int, line: bytes) -> None:
         cells = self.rows.cells(line)
@@ -277,41 +282,46 @@ class _Filling:
         if len(filled) > self.body.n_cells or not text.strip(JOINT + " \t\xa0"):
             raise IrregularError
         self.lengths[row], self.filled_lengths[row] = len(cells), len(filled)
-        self.numbers[row], self.is_text[row] = np.nan, False
+        self.numbers[row] = np.nan
         parsed = parse_cells(filled, self.notation)
         self.numbers[row, : len(filled)], self.is_text[row, : len(filled)] = parsed
 
 
 def _parsed(bodies: list[bytes], body: Body, notation: Notation) -> np.ndarray | None:
-    """Rows x columns. None if any cell is more than a plain number.
-
-    With a cell a line, Arrow sees one long column, and so has no cost for each of the table's.
-    """
-    import pyarrow as pa
-    from pyarrow import csv as arrow_csv
-
-    text = b"\n".join([*bodies, b""]).replace(body.separator, b"\n")
-    if notation.thousands and notation.thousands.encode() in text:
+    """Rows x columns. None if a row has another length, or a cell is more than a plain number."""
+    mark, n_columns = body.separator, body.stop - body.first
+    text = mark.join([*bodies, b""])
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(mark))
+    row_ends = np.cumsum([len(each) + 1 for each in bodies]) - 1
+    if not np.array_equal(ends[n_columns - 1 :: n_columns], row_ends):
         return None
+    if b" " in text:  # as in "0.1, 0.2"
+        text = (mark + text).replace(mark + b" ", mark)[1:]
+        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord(mark))
+    digits = text.translate(None, mark)
+    if notation.thousands and notation.thousands.encode() in digits:
+        return None
+    offsets = np.zeros(len(ends) + 1, dtype=np.int32)
+    offsets[1:] = ends - np.arange(len(ends))
+    values = _as_floats(digits.replace(b",", b"."), offsets)
+    return None if values is None else values.reshape(len(bodies), n_columns)
+
+
+def _as_floats(text: bytes, offsets: np.ndarray) -> np.ndarray | None:
+    """The cells between `offsets`, rounded as `float` rounds them. An empty one or NA is NaN."""
+    import pyarrow as pa
+
+    sizes = np.diff(offsets)
+    is_missing = sizes == 0
+    if b"N" in text:
+        pairs, characters = np.flatnonzero(sizes == 2), np.frombuffer(text, np.uint8)
+        first, second = characters[offsets[pairs]], characters[offsets[pairs] + 1]
+        is_missing[pairs] = (first == ord("N")) & (second == ord("A"))
+    buffers = np.packbits(~is_missing, bitorder="little"), offsets, text
+    cells = pa.Array.from_buffers(pa.string(), len(sizes), [*map(pa.py_buffer, buffers)])
     try:
-        table = arrow_csv.read_csv(
-            pa.py_buffer(text.replace(b",", b".")),
-            arrow_csv.ReadOptions(use_threads=False, block_size=len(text) + 1, column_names=["v"]),
-            arrow_csv.ParseOptions(quote_char=False, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(column_types={"v": pa.float64()}, null_values=_EMPTY),
-        )
+        numbers = cells.cast(pa.float64())
     except pa.ArrowInvalid:
         return None
-    return _as_numpy(table["v"].combine_chunks()).reshape(len(bodies), -1)
-
-
-def _as_numpy(column: "pa.Array") -> np.ndarray:
-    """From its buffers, with NaN for null: Arrow's own conversion would import pandas."""
-    validity, data = column.buffers()
-    values = np.frombuffer(data, np.float64, len(column))
-    if column.null_count == 0:
-        return values
-    is_valid = np.unpackbits(
-        np.frombuffer(validity, np.uint8), count=len(column), bitorder="little"
-    )
-    return np.where(is_valid, values, np.nan)
+    values = np.frombuffer(numbers.buffers()[1], np.float64, len(sizes))  # to_numpy imports pandas
+    return np.where(is_missing, np.nan, values) if is_missing.any() else values

@@ -24,7 +24,7 @@ from ppx.reading.tables.axis import (
 )
 from ppx.reading.tables.by_columns import spectra_in_columns
 from ppx.reading.tables.by_rows import named_bands, spectra_in_rows
-from ppx.reading.tables.grid import Grid
+from ppx.reading.tables.grid import Grid, count_by_column
 from ppx.reading.tables.long_form import long_form
 from ppx.reading.tables.own_axes import like_axis
 from ppx.reading.tables.strays import without_strays
@@ -261,7 +261,7 @@ def _axis_column(grid: Grid, is_wanted: bool) -> Finding | None:
     """The best band axis among the first columns, the last, and any titled as wavelengths."""
     titles = [(k, cell) for row in grid.wide_rows[:3] for k, cell in enumerate(grid.row(row))]
     titled = [k for k, cell in titles if cell[:1] not in "0123456789" and names_wavelengths(cell)]
-    n_filled = np.count_nonzero(grid.is_number, axis=0) + np.count_nonzero(grid.is_text, axis=0)
+    n_filled = count_by_column(grid.is_number) + grid.n_texts_by_column
     occupied = np.flatnonzero(n_filled > len(grid.rows) / 2).tolist()
     candidates = dict.fromkeys([*titled[:4], *occupied[:2], *occupied[-1:]])
     found = [_as_axis(grid, column, is_wanted) for column in candidates]
@@ -284,7 +284,8 @@ def _as_axis(grid: Grid, column: int, is_wanted: bool) -> Finding | None:
         return Finding(column, series, Evidence.STATED if is_in_order else Evidence.COUNTED)
     if not is_in_order:
         return None
-    has_text = np.delete(grid.is_text[series.places].mean(axis=0), column) > 0.5
+    n_texts = grid.n_texts_by_column - np.delete(grid.is_text, series.places, axis=0).sum(axis=0)
+    has_text = np.delete(n_texts, column) > len(series) / 2
     if has_text.any() and series.evidence < Evidence.STATED and not is_wanted:
         return None
     if is_stated or any(_BANDS.fullmatch(text) for text in (*titles[-1:], series.words)):
