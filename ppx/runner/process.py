@@ -7,6 +7,7 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
@@ -42,6 +43,22 @@ def _tune_heap() -> None:
     if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
         for parameter, value in _HEAP.items():
             ctypes.CDLL(None).mallopt(parameter, value)
+
+
+def thread_limits(cores: Sequence[int]) -> dict[str, str]:
+    """The environment that holds numerical libraries to these cores. None sets no limit."""
+    names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+    return dict.fromkeys(names, str(len(cores))) if cores else {}
+
+
+def keep_to(cores: Sequence[int]) -> None:
+    """Hold this process to these cores, both the libraries that it has and those to come."""
+    from threadpoolctl import threadpool_limits
+
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, cores)  # nothing else caps JAX's threads
+    os.environ.update(thread_limits(cores))
+    threadpool_limits(len(cores))
 
 
 def cache_compilations() -> None:

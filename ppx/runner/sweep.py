@@ -65,6 +65,7 @@ class Sweep:
         if self.folder.info["status"] != "running":
             self.folder.set_status("running")
         self.launcher.meanwhile = self._use_spare_time
+        self.launcher.command_is_busy = self.figures == "all"
 
     def run(self, specs: Sequence[JobSpec]) -> list[Record]:
         """Run those of `specs` that have no finished result in the folder."""

@@ -179,7 +179,7 @@ def test_changed_sample_ids_or_a_changed_table_of_responses_are_noticed(tmp_path
 
 @pytest.mark.parametrize(
     ("asked", "jobs", "data", "workers"),
-    [(None, 50, "a.csv", 4), (1, 50, "a.csv", 1), (None, 49, "a.csv", 1), (None, 50, "a.hdr", 1)],
+    [(None, 12, "a.csv", 4), (1, 12, "a.csv", 1), (None, 11, "a.csv", 1), (None, 12, "a.hdr", 1)],
 )
 def test_only_many_small_jobs_get_workers_unasked(
     tmp_path, monkeypatch, asked, jobs, data, workers
@@ -188,6 +188,18 @@ def test_only_many_small_jobs_get_workers_unasked(
     monkeypatch.setattr(local, "usable_cores", lambda: list(range(8)))
     monkeypatch.setattr(local, "Child", Mock())
     monkeypatch.setattr(local.Pool, "run", lambda self, specs: iter([self.size()]))
-    spec = JobSpec("", {}, {}, {}, {"dataset": {"name": "file", "path": str(tmp_path / data)}})
+    config = {"dataset": {"name": "file", "path": str(tmp_path / data)}, "signatures": None}
+    specs = [JobSpec("", {}, {}, {}, config | {"seed": seed}) for seed in range(jobs)]
     with local.Workers({}, asked, [], print) as launcher:
-        assert list(launcher.run([spec] * jobs)) == [workers]
+        assert list(launcher.run(specs)) == [workers]
+
+
+@pytest.mark.slow
+def test_workers_that_join_unasked_give_the_serial_numbers(tmp_path, ppx_here):
+    data = leaves(30, n_bands=20, seed=0)
+    as_frame(data, species=two_kinds(data).y).to_csv("leaves.csv", index=False)
+    words = ["run", "-m", "--json", "--data", "leaves.csv", "--labels", "species", "figures=none"]
+    words += ["protocol.repeats=1", "reducer=pca", "reducer.n_components=range(1,13)"]
+    side_by_side, serial = scores(run(*words, cwd=tmp_path).json), scores(ppx_here(*words).json)
+    assert len(serial) == 12
+    assert all(side_by_side[job] == pytest.approx(serial[job]) for job in serial)

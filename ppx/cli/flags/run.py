@@ -19,7 +19,7 @@ def declare(parser: ArgumentParser) -> None:
     flags.add_results_folder(parser)
     flags.add_plugin(parser)
     add("--config-dir", type=flags.path, metavar="DIR", help="your own GROUP/NAME.yaml variants")
-    about = "jobs side by side (default: 1, or up to 4 for 50 or more jobs on small data)"
+    about = "jobs side by side (default: 1, or up to 4 for 12 or more jobs on small data)"
     add("-j", "--jobs", type=flags.count, metavar="N", help=about)
     add("--resume", action="store_true", help="do only what an earlier, equal command left undone")
     flags.add_json(parser, "a JSON list, one object a job,")

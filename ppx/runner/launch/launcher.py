@@ -26,6 +26,8 @@ class Launcher(AbstractContextManager["Launcher"]):
     activity: Activity
     meanwhile: Callable[[], bool] = lambda: False
     """Called while no result waits. It does some of the command's own work, or returns False."""
+    command_is_busy: bool = False
+    """Whether that work needs a core for as long as the jobs run."""
 
     def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
         """Yield each job once its folder on this machine has a `result.json`."""

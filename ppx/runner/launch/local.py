@@ -12,14 +12,14 @@ from ppx.progress import listen
 from ppx.registry import lookup
 from ppx.runner.child import Child
 from ppx.runner.launch.crashes import cause_of_end, memory_kills
-from ppx.runner.launch.launcher import Launcher, record_loss
+from ppx.runner.launch.launcher import Launcher, batches, record_loss
 from ppx.runner.launch.pool import Pool
+from ppx.runner.process import thread_limits
 from ppx.runner.spec import JobSpec
 from ppx.writing.atomic import WriteError
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-MANY_JOBS = 50
-"""From here on, further workers save more time than it takes to start them."""
+MANY_JOBS = 12
+"""Even the smallest jobs, of a tenth of a second, then last as long as a worker takes to start."""
 _MOST_UNASKED_WORKERS = 4
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 _SMALL_BYTES = 50_000_000
@@ -30,6 +30,13 @@ def usable_cores() -> list[int]:
     if hasattr(os, "sched_getaffinity"):
         return sorted(os.sched_getaffinity(0))
     return list(range(os.cpu_count() or 1))
+
+
+def _shares_of_cores(workers: int) -> list[list[int]]:
+    """The cores of each worker. A single one is held to none."""
+    cores = usable_cores()
+    count = min(workers, len(cores))
+    return [cores[number::count] if count > 1 else [] for number in range(count)]
 
 
 def _has_small_data(spec: JobSpec) -> bool:
@@ -68,26 +75,24 @@ class Workers(Pool):
         if (self.workers or 1) > (cores := len(usable_cores())):
             note(f"-j {self.workers} is more than the {cores} cores here; running {cores} at once.")
         self._lock = threading.Lock()
-        self._children: dict[int, Child] = {}
-        self._share_cores(self.workers or 1)
+        self._cores = _shares_of_cores(self.workers or 1)
+        self._children = {0: self._start(0)}  # it imports while the command plans
         return self
 
     def run(self, specs: Sequence[JobSpec]) -> Iterator[JobSpec]:
-        count = min(len(usable_cores()), _MOST_UNASKED_WORKERS)
-        is_open = self.workers is None and not self.plugins and count > self.size()
-        if is_open and len(specs) >= MANY_JOBS and all(map(_has_small_data, specs)):
-            note(f"These jobs are many and small, so {count} run at once. -j sets the number.")
-            self._share_cores(count)
+        if self.size() == 1 and (count := self._unasked_workers(specs)) > 1:
+            self._cores = _shares_of_cores(count)
+            self._children[0].send({"cores": self._cores[0]})
         yield from super().run(specs)
 
-    def _share_cores(self, workers: int) -> None:
-        """Start the first worker at once, as it can import while the command plans."""
-        cores = usable_cores()
-        count = min(workers, len(cores))
-        self._cores = [cores[number::count] if count > 1 else [] for number in range(count)]
-        for child in self._children.values():
-            child.kill()
-        self._children = {0: self._start(0)}
+    def _unasked_workers(self, specs: Sequence[JobSpec]) -> int:
+        """Without `-j`, many small jobs take the cores that they would otherwise leave idle."""
+        if self.workers or self.plugins or len(specs) < MANY_JOBS:
+            return 1
+        if not all(map(_has_small_data, specs)):
+            return 1
+        idle_cores = len(usable_cores()) - self.command_is_busy
+        return min(idle_cores, len(batches(specs, at_least=1)), _MOST_UNASKED_WORKERS)
 
     def __exit__(self, *exception: object) -> None:
         with self._lock:
@@ -118,7 +123,6 @@ class Workers(Pool):
 
     def _start(self, worker: int) -> Child:
         cores = self._cores[worker]
-        limits = dict.fromkeys(_THREAD_LIMITS, str(len(cores))) if cores else {}
-        child = Child("ppx.runner.launch.worker", limits)
+        child = Child("ppx.runner.launch.worker", thread_limits(cores))
         child.send({"cores": cores, "plugins": [str(path) for path in self.plugins]})
         return child

@@ -12,7 +12,7 @@ from ppx.reading.base.unzipping import remove_unzipped
 from ppx.registry import entries
 from ppx.registry.plugins import load_plugin_file
 from ppx.runner.child import connect
-from ppx.runner.process import import_estimator_base
+from ppx.runner.process import import_estimator_base, keep_to
 from ppx.runner.spec import JobSpec
 from ppx.writing.atomic import WriteError
 
@@ -22,8 +22,8 @@ def serve() -> None:
     setup = next(messages, None)
     if setup is None:
         return
-    if setup["cores"] and hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, setup["cores"])  # nothing else caps JAX's threads
+    if setup["cores"]:
+        keep_to(setup["cores"])
     inbox: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_relay, args=(messages, inbox), daemon=True).start()
 
@@ -37,8 +37,11 @@ def serve() -> None:
     executor = Executor()
     with listen(lambda what, done, total: reply(f"{what} {done}/{total}")):
         while True:
+            if "cores" in (message := inbox.get()):  # further workers are joining it
+                keep_to(message["cores"])
+                continue
             try:
-                executor.run(JobSpec(**inbox.get()))
+                executor.run(JobSpec(**message))
             except WriteError as error:
                 reply({"loss": str(error)})
             else:
