@@ -41,10 +41,14 @@ def main(args: Namespace) -> int:
 
     table = pd.DataFrame({"sample": data.sample_ids(rows), **columns})
     if not written or len(table) <= MOST_PRINTED:
-        print_table(table, Console(markup=False, highlight=False, emoji=False))
+        print_table(table.map(_cell), Console(markup=False, highlight=False, emoji=False))
     for line in ["", *_advice(args, model, data, to_fill), *(f"Wrote {each}" for each in written)]:
         print(printable(line))
     return 0
+
+
+def _cell(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
 def _check_out(out: Path, data: Dataset) -> None:
@@ -60,8 +64,6 @@ def _for_adapting(
     matched = on_model_bands(model, data, args.force).data
     rows = picked_rows(model, matched, args.count, args.seed)
     predicted = model.predict(matched.take(rows), force=True)
-    if isinstance(model.target, Trait):
-        predicted = np.array([float(f"{value:.4g}") for value in predicted])
     return rows, {"predicted": predicted}
 
 
@@ -88,7 +90,7 @@ def _write(out: Path, data: Dataset, rows: np.ndarray, sheet: dict[str, np.ndarr
 
 
 def _advice(args: Namespace, model: Model, data: Dataset, to_fill: str) -> list[str]:
-    flag = "trait" if isinstance(model.target, Trait) else "labels"
+    flag = "labels" if model.target is None else model.target.flag
     words = [args.data, f"--{flag}", f"{args.out}:{to_fill}"]
     if data.scene_shape is None and data.sample_names is None:
         words = [str(args.out), f"--{flag}", to_fill]

@@ -9,8 +9,8 @@ from matplotlib.ticker import LogLocator
 from ppx.report.hints import as_guide, with_name, with_numbers
 from ppx.report.panel import Panel, job_view, sweep_view
 from ppx.report.style import INK, colour, legend_above, log_scale, new_figure, plain_number
-from ppx.tasks.transfer.answer import score_title
 from ppx.tasks.transfer.facts import TransferFacts
+from ppx.tasks.transfer.scales import SCALES
 from ppx.verdicts.record import Record
 from ppx.wording import shortened
 
@@ -34,7 +34,8 @@ def own_curve(record: Record) -> Iterator[Panel]:
 def _curves(records: Sequence[Record]) -> Panel:
     """The best job comes first, and gets its 95% interval."""
     best = records[0].facts(TransferFacts)
-    name, unit = score_title(best.score_name), 1 if best.score_name == "rmse" else 100
+    scale = SCALES[best.score_name]
+    name, unit = scale.title, scale.factor
     figure, (axes,) = new_figure(size=(8.0, 4.4))
     ends, drawn = [best.counts[0], best.counts[-1]], [best.untransferred, best.in_place]
     for number, record in enumerate(records[:MOST_CURVES]):
@@ -52,12 +53,12 @@ def _curves(records: Sequence[Record]) -> Panel:
     axes.plot(ends, [unit * best.in_place] * 2, color=INK, linewidth=1, label="trained in place")
 
     log_scale(axes, "x")
-    if unit == 1 and 0 < WIDE * min(drawn) < max(drawn):
+    if 0 < WIDE * min(drawn) < max(drawn):
         log_scale(axes, "y")
         steps = (1, 2, 5) if max(drawn) > 10 * min(drawn) else (1, 1.5, 2, 3, 5, 7)
         axes.yaxis.set_major_locator(LogLocator(subs=steps))
     axes.set_xticks(best.counts, [plain_number(count) for count in best.counts])
-    axes.set(xlabel="new samples", ylabel=name if unit == 1 else f"{name} (%)")
+    axes.set(xlabel="new samples", ylabel=scale.axis_title)
     legend_above(axes, 4)
     caption = (
         "Solid curves learn from lab values or labels, and dashed ones from standards. The band "
@@ -72,5 +73,5 @@ def _curves(records: Sequence[Record]) -> Panel:
 def each_domain(record: Record) -> Iterator[Panel]:
     prefix, arrays = "by_domain/", record.arrays
     columns = {key.removeprefix(prefix): arrays[key] for key in arrays if key.startswith(prefix)}
-    title = f"The {score_title(record.facts(TransferFacts).score_name)} in each new domain"
+    title = f"The {SCALES[record.facts(TransferFacts).score_name].title} in each new domain"
     yield Panel("domains", title, pd.DataFrame(columns))

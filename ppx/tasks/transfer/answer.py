@@ -5,39 +5,21 @@ from dataclasses import dataclass
 
 from ppx.tasks.base.verdict import Table, Verdict
 from ppx.tasks.transfer.facts import TransferFacts
-
-NEAR = 1.25
-"""An error within a quarter of that of a model trained in place counts as enough."""
-NEAR_POINTS = 0.01
-"""An error rate may be this much higher still, since that of a model in place may be zero."""
+from ppx.tasks.transfer.scales import SCALES
 
 _NOUNS = {"labels": "new samples", "standards": "standards"}
 
 
 def samples_needed(facts: TransferFacts) -> int | None:
     """The fewest from which on the score is near that of a model in place; None if none is."""
-    scores, needed = [facts.untransferred, *facts.scores], None
-    if _is_near(facts.untransferred, facts):
+    scale, needed = SCALES[facts.score_name], None
+    if scale.is_near(facts.untransferred, facts.in_place):
         return 0
-    for count, score in reversed(list(zip([0, *facts.counts], scores, strict=True))):
-        if not _is_near(score, facts):
+    for count, score in zip(facts.counts[::-1], facts.scores[::-1], strict=True):
+        if not scale.is_near(score, facts.in_place):
             break
         needed = count
     return needed
-
-
-def _is_near(score: float, facts: TransferFacts) -> bool:
-    if facts.score_name == "rmse":
-        return score <= NEAR * facts.in_place
-    return 1 - score <= NEAR * (1 - facts.in_place) + NEAR_POINTS
-
-
-def score_text(score_name: str, score: float) -> str:
-    return f"{score:.3g}" if score_name == "rmse" else f"{score:.1%}"
-
-
-def score_title(score_name: str) -> str:
-    return "RMSE" if score_name == "rmse" else "accuracy"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +33,7 @@ class SamplesNeeded(Verdict):
 
     def sentence(self) -> str:
         curve, noun = self.curve, _NOUNS[self.curve.evidence]
-        name, before = score_title(curve.score_name), self._text(curve.untransferred)
+        name, before = SCALES[curve.score_name].title, self._text(curve.untransferred)
         in_place = f"{self._text(curve.in_place)} trained in place"
         if self.needed == 0:
             return f"The model travels as it is: {name} {before}, against {in_place}."
@@ -72,7 +54,7 @@ class SamplesNeeded(Verdict):
             score, low, high = map(self._text, scores)
             rows.append([str(count), score, f"{low} to {high}"])
         rows.append([f"{curve.n_in_place}, trained in place", self._text(curve.in_place), ""])
-        return Table([_NOUNS[curve.evidence], score_title(curve.score_name), "95% interval"], rows)
+        return Table([_NOUNS[curve.evidence], SCALES[curve.score_name].title, "95% interval"], rows)
 
     def remarks(self) -> Sequence[str]:
         return [
@@ -81,4 +63,4 @@ class SamplesNeeded(Verdict):
         ]
 
     def _text(self, score: float) -> str:
-        return score_text(self.curve.score_name, score)
+        return SCALES[self.curve.score_name].text(score)

@@ -7,7 +7,7 @@ from ppx.models.pipeline import Pipeline
 from ppx.notes import Caveat
 from ppx.targets import Trait
 from ppx.tasks.base.verdict import Verdict
-from ppx.tasks.transfer.answer import score_text, score_title
+from ppx.tasks.transfer.scales import SCALES
 
 FEW = 8
 """With fewer samples, an RMSE may well be off by half."""
@@ -41,13 +41,12 @@ class Gain(Verdict):
     def sentence(self) -> str:
         if self.before is None or self.after is None:
             return f"The model was centred on {self.n_samples} new samples."
-        change = (
-            f"from {score_text(self.score, self.before)} to {score_text(self.score, self.after)}"
-        )
+        scale = SCALES[self.score]
+        change = f"from {scale.text(self.before)} to {scale.text(self.after)}"
         if self.evidence == "labels":
-            return f"{self.n_samples} new samples took the {score_title(self.score)} {change}."
-        what = "RMS difference from" if self.score == "rmse" else "agreement with"
-        return f"{self.n_samples} standards took the {what} the old instrument {change}."
+            return f"{self.n_samples} new samples took the {scale.title} {change}."
+        what = f"{scale.between_instruments} the old instrument"
+        return f"{self.n_samples} standards took the {what} {change}."
 
     def remarks(self) -> Sequence[str]:
         remarks = []
@@ -60,8 +59,8 @@ class Gain(Verdict):
     def cautions(self) -> Sequence[Caveat]:
         if self.before is None or self.after is None:
             return self._unchecked()
-        found = []
-        if self.after > self.before if self.score == "rmse" else self.after < self.before:
+        found, error = [], SCALES[self.score].error
+        if error(self.after) > error(self.before):
             problem = "On these samples the old model did better."
             remedy = "Keep it, or use transfer=none to renew only its uncertainty."
             found.append(Caveat(problem, remedy, kind="no_gain"))

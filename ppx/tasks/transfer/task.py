@@ -32,6 +32,7 @@ from ppx.tasks.transfer.domains import (
 )
 from ppx.tasks.transfer.facts import TransferFacts
 from ppx.tasks.transfer.models import trained, with_uncertainty
+from ppx.tasks.transfer.scales import SCALES
 from ppx.transfer.base.method import TrainingSet, TransferMethod
 from ppx.transfer.base.samples import NewSamples, Scans
 
@@ -77,7 +78,7 @@ def _has_truth(data: Dataset) -> None:
         "in_place_rmse",
         "untransferred_accuracy",
         "in_place_accuracy",
-        "samples_needed",
+        "n_needed",
     ),
 )
 def transfer(
@@ -219,7 +220,7 @@ def _affordable(counts: Sequence[int], most: int) -> list[int]:
 
 def _result(study: _Study, tests: list[_Test], counts: list[int], folds: list[Fold]) -> Result:
     target = target_of(study.job.data)
-    key = "rmse" if target.score_name == "rmse" else "overall_accuracy"
+    key = SCALES[target.score_name].metric
     by_count = {n: _metrics(study, tests, n) for n in (UNTRANSFERRED, IN_PLACE, *counts)}
     scores, lows, highs = (
         [float(by_count[n][k]) for n in counts] for k in (key, "ci_low", "ci_high")
@@ -240,7 +241,7 @@ def _result(study: _Study, tests: list[_Test], counts: list[int], folds: list[Fo
     metrics = {name: float(by_count[ranked][name]) for name in (key, "ci_low", "ci_high")}
     metrics[f"untransferred_{facts.score_name}"] = facts.untransferred
     metrics[f"in_place_{facts.score_name}"] = facts.in_place
-    metrics |= {"n_new_samples": ranked, "samples_needed": np.nan if needed is None else needed}
+    metrics |= {"n_new_samples": ranked, "n_needed": np.nan if needed is None else needed}
     result = Result(metrics)
     result.curves[f"{key}_by_samples"] = {
         0: facts.untransferred,
