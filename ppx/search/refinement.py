@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from ppx.data.channels import HALF_SUPPORT, Channels, Shape, as_light, band_edges, windows
 from ppx.deferred_jax import Array, jax, jit, jnp
@@ -106,6 +105,8 @@ def refined(
 
 
 def _samples(training: Training, ridge: np.ndarray) -> _Samples:
+    from scipy.ndimage import gaussian_filter1d
+
     line, rows = training.line, at_most(training.stats.labels, MOST_SAMPLES)
     spectra = as_light(training.X[rows]) if training.in_absorbance else training.X[rows]
     smooth = np.hstack([gaussian_filter1d(spectra[:, run], SOFTNESS) for run in training.runs])

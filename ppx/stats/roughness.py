@@ -1,7 +1,6 @@
 """Each band's noise, from how far it strays from the line between its two neighbours."""
 
 import numpy as np
-from scipy.ndimage import binary_closing, gaussian_filter1d, median_filter
 
 from ppx.data.band_runs import band_runs
 from ppx.data.dataset import Dataset
@@ -40,6 +39,8 @@ def fine_detail(stats: ClassStats, runs: list[slice]) -> np.ndarray:
 def _roughness(
     stats: ClassStats, runs: list[slice], stride: int = 1, lone: bool = True
 ) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter1d, median_filter
+
     variance = np.full(stats.n_features, np.nan)
     for run in runs:
         if run.stop - run.start > 2 * stride:
@@ -71,6 +72,8 @@ def noisy_bands(stats: ClassStats, runs: list[slice], noise: np.ndarray) -> np.n
     level. A sharp feature that moves from sample to sample is rough too, so the test is made again
     without lone bands and the strongest patterns of variation.
     """
+    from scipy.ndimage import binary_closing
+
     level = np.abs(np.median(stats.samples[:: -(-len(stats.labels) // 200)], axis=0)).mean()
 
     def stands_out(noise: np.ndarray) -> np.ndarray:

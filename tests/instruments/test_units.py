@@ -10,7 +10,7 @@ import ppx
 from ppx.data.channels import Channels, windows
 from ppx.instruments import Typical
 from ppx.instruments.base.passbands import BandLine, Passbands
-from ppx.instruments.base.units import Units, with_errors
+from ppx.instruments.base.units import Units, standard_units, with_errors
 from tests.instruments.literal_sensor import build_unit, flat_responses
 from tests.labelled_data import leaves
 
@@ -59,9 +59,9 @@ def test_the_errors_are_those_of_many_obvious_units(absorbance):
 
 
 def test_a_few_units_have_the_stated_spread():
-    shifts, gains = Units.of(Typical(), FILTERS, LINE, 1.0).drawn(16, np.random.default_rng(0))
-    np.testing.assert_allclose(shifts.T @ shifts / 16, 4 * np.eye(4), atol=1e-9)
-    np.testing.assert_allclose(gains.std(axis=0), 0.002)
+    shifts, gains = standard_units(16, 4, np.random.default_rng(0))
+    np.testing.assert_allclose(shifts.T @ shifts / 16, np.eye(4), atol=1e-9)
+    np.testing.assert_allclose(gains.std(axis=0), 1)
 
 
 def test_a_rule_on_the_copies_has_the_errors_on_its_diagonal():

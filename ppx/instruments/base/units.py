@@ -35,11 +35,6 @@ class Units:
         """With the centres and gains that were ordered, and only the noise."""
         return replace(self, centre_sd=0.0, gain_sd=0.0)
 
-    def drawn(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The shifts and the gains of an even `count` of units, each as units x channels."""
-        shifts, gains = np.hsplit(_balanced(count // 2, 2 * len(self.noise), rng), 2)
-        return self.centre_sd * shifts, 1 + self.gain_sd * gains
-
     def noisy(self, readings: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return readings + self.noise * rng.standard_normal(readings.shape)
 
@@ -58,6 +53,12 @@ class Units:
         gained = ABSORBANCE_PER_SHARE if self.passbands.in_absorbance else nominal
         of_gain = self.gain_sd**2 * np.mean(np.broadcast_to(gained, nominal.shape) ** 2, axis=0)
         return self.noise**2 + of_centre + of_gain
+
+
+def standard_units(count: int, n_channels: int, rng: np.random.Generator) -> np.ndarray:
+    """The errors of centre and of gain, in standard deviations: 2 x units x channels."""
+    draws = _balanced(-(-count // 2), 2 * n_channels, rng)[:count]
+    return np.array(np.hsplit(draws, 2))
 
 
 def with_errors(

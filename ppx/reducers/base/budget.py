@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from ppx.checks import require_count
 from ppx.data.channels import Channels
@@ -127,6 +126,8 @@ def _cancelling_pairs(training: Training) -> np.ndarray:
 
     Neither need separate anything alone, and random starts would seldom hold both.
     """
+    from scipy.ndimage import maximum_filter1d
+
     residuals = training.stats.residuals[:: -(-len(training.X) // 200)].astype(np.float32)
     residuals /= np.abs(residuals).max() or 1.0
     if is_spectrum(training.stats):

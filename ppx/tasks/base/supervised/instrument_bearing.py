@@ -45,6 +45,8 @@ MOST_CHANNELS = 32
 ENOUGH_READINGS = {"classifier": 1000, "regressor": 250}
 """Of test samples, for one point of a curve. All points share their units and their noise, so the
 change from one to the next is then right to about half a point, or to 2% of the RMSE."""
+MANY_SPLITS = 8
+"""With so many, one unit in each is enough to score a camera, whose channels are broad."""
 FEWEST_SPLITS, MOST_SPLITS = 2, 40
 """Of a curve. One split may be odd, and where each tests a single sample, the fits must end."""
 
@@ -163,6 +165,8 @@ def _cameras(measure: Measure, trials: Sequence["Trial"]) -> list[Camera]:
             _, channels, lacking = on_bands(SENSORS[name], job.data.axis)
             if not lacking:
                 tests = [bench_test(job, trial, channels) for trial in trials]
+                if len(tests) >= MANY_SPLITS:
+                    tests = [replace(test, n_own_units=1) for test in tests]
                 score = measure(tests, BenchTest.as_built)
                 found.append(Camera(name=name, title=title, n_channels=len(channels), score=score))
         job.fitted[key] = found

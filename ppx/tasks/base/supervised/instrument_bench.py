@@ -1,5 +1,6 @@
 """A test bench: units of a sensor read a split's samples, get their rule, and are tested."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Protocol, Self, runtime_checkable
@@ -11,7 +12,7 @@ from ppx.data.channels import Channels, as_light
 from ppx.data.dataset import Dataset
 from ppx.instruments.base.passbands import BandLine
 from ppx.instruments.base.protocol import Calibration, Instrument
-from ppx.instruments.base.units import Units, with_errors
+from ppx.instruments.base.units import Units, standard_units, with_errors
 from ppx.models.features import Features
 from ppx.regressors.gaussian_process import StraightOrCurved
 from ppx.roles.estimators import Predictor
@@ -20,6 +21,8 @@ from ppx.tasks.base.job import Job
 
 MOST_KEPT_VALUES = 2**23
 """Data up to this size (64 MB) is integrated once, for all splits and budgets."""
+LEAST_SHARED = 0.05
+"""A smaller share of the samples is integrated by itself: that is quicker than reading all."""
 MOST_PAIRED = 500
 """Up to so many training samples, a shared rule learns each with two pairs of errors, not one."""
 
@@ -33,39 +36,46 @@ class Retrains(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Light:
-    """Samples as units read them: the `columns` of an `integral`, with their `sizes`."""
+class Integrated:
+    """Spectra as their running `integral` along a `line`, and each one's mean absolute value."""
 
     line: BandLine
     integral: np.ndarray
     sizes: np.ndarray
-    """Each sample's mean absolute value."""
+
+    @classmethod
+    def of(cls, data: Dataset, spectra: np.ndarray) -> "Integrated":
+        line = BandLine.of(data.axis)
+        light = as_light(spectra) if data.quantity == "absorbance" else spectra
+        return cls(line, line.integral(light), np.abs(spectra).mean(axis=1))
+
+
+_integrated: WeakKeyDictionary[Dataset, Integrated] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Light:
+    """Some samples as units read them: these `columns` of the `source`."""
+
+    source: Integrated
     columns: np.ndarray | slice
 
     @classmethod
     def of(cls, data: Dataset, rows: np.ndarray) -> "Light":
-        if data.n_samples * data.n_bands > MOST_KEPT_VALUES:
-            return cls._of_spectra(data, data.take(rows))
+        is_large = data.n_samples * data.n_bands > MOST_KEPT_VALUES
+        if is_large or len(rows) < LEAST_SHARED * data.n_samples:
+            return cls(Integrated.of(data, data.take(rows)), slice(None))
         if data not in _integrated:
-            _integrated[data] = cls._of_spectra(data, data.X)
-        return replace(_integrated[data], columns=rows)
-
-    @classmethod
-    def _of_spectra(cls, data: Dataset, spectra: np.ndarray) -> "Light":
-        line = BandLine.of(data.axis)
-        light = as_light(spectra) if data.quantity == "absorbance" else spectra
-        return cls(line, line.integral(light), np.abs(spectra).mean(axis=1), slice(None))
+            _integrated[data] = Integrated.of(data, data.X)
+        return cls(_integrated[data], rows)
 
     @property
     def level(self) -> float:
-        return float(self.sizes[self.columns].mean())
+        return float(self.source.sizes[self.columns].mean())
 
     def read(self, units: Units, shifts: np.ndarray, gains: np.ndarray | None = None) -> np.ndarray:
         """Units x samples x channels, without noise."""
-        return units.passbands.read(self.integral, shifts, gains)[:, self.columns]
-
-
-_integrated: WeakKeyDictionary[Dataset, Light] = WeakKeyDictionary()
+        return units.passbands.read(self.source.integral, shifts, gains)[:, self.columns]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +93,7 @@ class Bench:
     train: Dataset
     light: Light
     seed: tuple[int, ...]
-    _read: dict[tuple[object, ...], tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    _kept: dict[Hashable, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -103,7 +113,7 @@ class Bench:
 
     @cached_property
     def units(self) -> Units:
-        return Units.of(self.instrument, self.channels, self.light.line, self.light.level)
+        return Units.of(self.instrument, self.channels, self.light.source.line, self.light.level)
 
     def tuned(self, may_bend: bool = True) -> Predictor:
         """The job's head, fitted on one reading of each training sample."""
@@ -123,17 +133,22 @@ class Bench:
 
     def readings(self, light: Light, units: Units, count: int, stream: int = 2) -> np.ndarray:
         """Units x samples x channels. The units stay the same; the noise is the `stream`'s."""
-        key = (light, units.centre_sd, units.gain_sd, count, stream)
-        if key not in self._read:  # other levels of noise need only other factors
-            exact = light.read(units, *self.drawn(units, count))
-            self._read[key] = exact, self.rng(stream).standard_normal(exact.shape)
-        exact, noise = self._read[key]
+        # Curves try many errors on the same units, and both sides of a split share an integral.
+        exact = self._once(
+            ("exact", light.source, units.centre_sd, units.gain_sd, count),
+            lambda: units.passbands.read(light.source.integral, *self.drawn(units, count)),
+        )[:, light.columns]
+        noise = self._once(
+            ("noise", exact.shape, stream), lambda: self.rng(stream).standard_normal(exact.shape)
+        )
         return exact + units.noise * noise
 
     def drawn(self, units: Units, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The shifts and gains of the first `count` units."""
-        shifts, gains = units.drawn(count + count % 2, self.rng(0))
-        return shifts[:count], gains[:count]
+        shifts, gains = self._once(
+            ("units", count), lambda: standard_units(count, len(self.channels), self.rng(0))
+        )
+        return units.centre_sd * shifts, 1 + units.gain_sd * gains
 
     def outputs(self, rules: list[Predictor], readings: np.ndarray) -> np.ndarray:
         """Units x samples x outputs, by each unit's own rule, or by one for all."""
@@ -150,6 +165,11 @@ class Bench:
 
     def rng(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([*self.seed, stream])
+
+    def _once(self, key: Hashable, compute: Callable[[], np.ndarray]) -> np.ndarray:
+        if key not in self._kept:
+            self._kept[key] = compute()
+        return self._kept[key]
 
     def _with_errors(self, units: Units, calibration: Calibration) -> np.ndarray:
         """Copies x samples x channels: the readings, with the errors that a rule must bear."""
