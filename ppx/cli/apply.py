@@ -87,8 +87,9 @@ def _of_samples(
     layers = paint(model.layers(data, args.force))
     if least is not None:
         layers = with_least_area(layers, least)
-    main_layer, is_trained = next(iter(layers.values())), words.trained_on(model, data)
-    output = _Output([*words.unfamiliar(layers, data), *words.scores(layers, data, is_trained)])
+    main_layer, output = next(iter(layers.values())), _Output(words.unfamiliar(layers, data))
+    if args.labels or args.trait:
+        output.lines += words.scores(layers, data, words.trained_on(model, data))
     if not _is_vector(args.out):
         output.add_layers(layers, args.out)
     elif "mask" in layers:
@@ -129,7 +130,7 @@ def _of_objects(
     table = ObjectTable.of(objects, model, args.force)
     layers = paint(table.layers)
     painted = {name: table.painted(layer) for name, layer in layers.items()}
-    output = _Output(words.objects(table, model))
+    output = _Output(words.objects(table, model, is_scored=bool(args.labels or args.trait)))
     is_table = args.out.suffix.lower() == ".csv"
     if _is_vector(args.out):
         output.add(args.out, write_geopackage, {"objects": objects.features(table.described())})

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from ppx.data.dataset import Dataset
 from ppx.data.layer import Layer
 from ppx.errors import PpxError
 from ppx.evaluation.new_data import score_text
+from ppx.evaluation.split import strata
 from ppx.mapping.areas import by_scene, class_areas, flagged_areas
 from ppx.mapping.ground import scenes_of
 from ppx.mapping.reference import Checked, checked_areas
@@ -37,9 +39,8 @@ def unfamiliar(layers: Mapping[str, Layer], data: Dataset) -> list[str]:
 
 def trained_on(model: Model, data: Dataset) -> np.ndarray:
     """A mask of the samples that are scored although the model was fitted on them."""
-    is_trained, rows = np.zeros(data.n_samples, bool), np.flatnonzero(_is_scored(data))
-    if len(rows):
-        is_trained[rows] = _training_samples(model, data.subset(rows))
+    is_trained, rows = np.zeros(data.n_samples, bool), np.flatnonzero(strata(data) >= 0)
+    is_trained[rows] = _training_samples(model, data.subset(rows))
     return is_trained
 
 
@@ -55,12 +56,10 @@ def _training_samples(model: Model, data: Dataset) -> np.ndarray:
 
 def scores(layers: Mapping[str, Layer], data: Dataset, is_trained: np.ndarray) -> list[str]:
     """The score, and if the model was fitted on some of the samples, that of the others too."""
-    if data.labels is None and data.trait is None:
-        return []
-    said, is_new = [score_text(layers, data)], _is_scored(data) & ~is_trained
+    said, others = [score_text(layers, data)], np.flatnonzero((strata(data) >= 0) & ~is_trained)
     if not is_trained.any():
         return said
-    if not is_new.any():
+    if len(others) == 0:
         return [
             *said,
             "Careful: the model was fitted on all of these samples, so this is no test, and the "
@@ -70,13 +69,10 @@ def scores(layers: Mapping[str, Layer], data: Dataset, is_trained: np.ndarray) -
         f"Careful: the model was fitted on {is_trained.sum():,} of these samples, so that score "
         "flatters it."
     )
-    others = data.changed(
-        trait=None if data.trait is None else np.where(is_new, data.trait, np.nan)
-    )
-    if data.labels is not None:
-        others = others.changed(labels=np.where(is_new, data.labels, -1))
+    new = data.subset(others)
+    layers = {key: replace(own, data=new, values=own.values[others]) for key, own in layers.items()}
     with suppress(PpxError):  # none of the others is of a class that the model knows
-        said.append(f"On the others alone: {score_text(layers, others)}")
+        said.append(f"On the others alone: {score_text(layers, new)}")
     return said
 
 
@@ -115,14 +111,17 @@ def areas(classes: Layer, data: Dataset, model: Model) -> tuple[pd.DataFrame, li
     return by_scene(data, {name: each.table for name, each in checked.items()}), lines
 
 
-def objects(table: "ObjectTable", model: Model) -> list[str]:
+def objects(table: "ObjectTable", model: Model, is_scored: bool) -> list[str]:
     spectra, layers, found = table.spectra, table.layers, table.objects
     sizes = np.bincount(found.owners)
-    said = [f"{counted(len(sizes), 'object')}, of {sizes.min():,} to {sizes.max():,} pixels."]
-    # The model may have learnt from the objects' pixels, or from a table of their means.
-    is_trained = np.bincount(found.owners, trained_on(model, found.data)[found.rows]) > 0
-    is_trained |= trained_on(model, spectra)
-    said += [*unfamiliar(layers, spectra), *scores(layers, spectra, is_trained)]
+    span = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes.min(), sizes.max())))
+    said = [f"{counted(len(sizes), 'object')}, of {span} pixels.", *unfamiliar(layers, spectra)]
+    if is_scored:
+        if strata(spectra).max() < 0:
+            raise PpxError("No object holds a pixel of --labels or --trait, so none can be scored.")
+        # The model may have learnt from the objects' pixels, or from a table of their means.
+        is_trained = np.bincount(found.owners, trained_on(model, found.data)[found.rows]) > 0
+        said += scores(layers, spectra, is_trained | trained_on(model, spectra))
     if "classes" not in layers:
         return said
     for scene, held in scenes_of(found.data):
@@ -131,12 +130,6 @@ def objects(table: "ObjectTable", model: Model) -> list[str]:
             said += [f"{scene.name}:"] * bool(found.data.scene.stack)
             said += class_counts(layers["classes"], own)
     return said
-
-
-def _is_scored(data: Dataset) -> np.ndarray:
-    if data.trait is not None:
-        return np.isfinite(data.trait)
-    return np.zeros(data.n_samples, bool) if data.labels is None else data.labels >= 0
 
 
 def _mapped(table: pd.DataFrame, scene: str) -> list[str]:

@@ -8,13 +8,12 @@ from sklearn.base import BaseEstimator
 from ppx.checks import require_choice
 from ppx.data.dataset import Dataset
 from ppx.data.scales import even_rows
-from ppx.errors import PpxError
 from ppx.notes import note
 from ppx.registry import register
 from ppx.segmentation.base.components import noise_axes
 from ppx.spatial.base.filters import edge_preserving_mean, local_mean, morphological_profile
 from ppx.spatial.base.strips import in_strips, training_scene
-from ppx.spatial.base.vote import PixelRule, evidence, neighbours, neighbours_gain, pixel_rule
+from ppx.spatial.base.vote import Labelled, PixelRule, evidence, neighbours, neighbours_gain
 from ppx.stats.sphering import Sphering
 
 Context = Literal["auto", "wide", "near"]
@@ -90,11 +89,11 @@ class AutoContext(BaseEstimator):
         pixels = training_scene(self, X)
         scene, self.gain_ = pixels.whole, np.nan
         if self.context == "auto":
-            self.gain_ = neighbours_gain(_labelled(pixels), scene)
+            self.gain_ = neighbours_gain(Labelled.of(pixels), scene)
         self.context_ = self._chosen_context()
         self.rule_: PixelRule | None = None
         if self.context_ == "near":
-            self.rule_ = pixel_rule(_labelled(pixels))
+            self.rule_ = Labelled.of(pixels).pixel_rule()
 
         spectra, differences = _sampled(scene)
         sphering = Sphering.of_data(Dataset.from_array(spectra))
@@ -146,14 +145,6 @@ class AutoContext(BaseEstimator):
             morphological_profile(principal[..., :_PROFILED], present, _SIDES),
         ]
         return np.concatenate(parts, axis=-1)
-
-
-def _labelled(pixels: Dataset) -> Dataset:
-    if pixels.trait is not None:
-        return pixels.subset(np.isfinite(pixels.trait))
-    if pixels.labels is None or pixels.labels.max() < 0:
-        raise PpxError("spatial=auto learns from labelled pixels: give them with --labels.")
-    return pixels.subset(pixels.labels >= 0)
 
 
 def _sampled(scene: Dataset) -> tuple[np.ndarray, np.ndarray]:

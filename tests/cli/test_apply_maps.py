@@ -59,6 +59,16 @@ def test_reference_points_give_adjusted_areas_unless_the_model_was_fitted_on_the
     assert "adjusted_hectares" not in pd.read_csv("map_areas.csv")
 
 
+def test_a_score_on_some_training_samples_is_said_and_given_without_them(apply):
+    cube = cube_of(FIELDS, seed=1)
+    cube[:10] = cube_of(FIELDS)[:10]
+    write_cube("mixed.tif", cube)
+    write_shapes("rye.geojson", [shapely.box(8, 0, 24, 30)], crop=["rye"])
+    said = apply("mixed.tif", "--labels", "rye.geojson", "--out", "map.tif").out
+    assert "fitted on 160 of these samples" in said
+    assert "On the others alone: Accuracy 100.0%" in said and "on 320 samples" in said
+
+
 def test_each_of_several_scenes_keeps_its_rows_coordinates_and_hectares(apply, tmp_path, ppx_here):
     (tmp_path / "dates").mkdir()
     write_cube("dates/june.tif", cube_of(FIELDS))

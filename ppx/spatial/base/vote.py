@@ -4,11 +4,14 @@ No statistic of the unlabelled scene tells that. A town is as smooth as farmland
 distance, and the difference lies in whether the classes follow its patches.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import softmax
 
 from ppx.classifiers.lda import LinearDiscriminant
 from ppx.data.dataset import Dataset
+from ppx.data.labels import require_labels
 from ppx.regressors.ridge import Ridge
 from ppx.stats.folds import at_most, inner_folds
 
@@ -22,9 +25,26 @@ _OWN_POWER, _VOTE_POWER = 2, 4
 noise. A mean of many pixels' probabilities is flatter than one pixel's, and needs more."""
 
 
-def pixel_rule(train: Dataset) -> PixelRule:
-    """A linear rule on single pixels, which the few labels of a map can bear."""
-    return (LinearDiscriminant() if train.trait is None else Ridge()).fit(train)
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """The `pixels` whose class or trait is known, their `strata`, and the rule that suits them."""
+
+    pixels: Dataset
+    strata: np.ndarray
+    rule: type[PixelRule]
+
+    @classmethod
+    def of(cls, data: Dataset) -> "Labelled":
+        if data.trait is not None:
+            pixels = data.subset(np.isfinite(data.trait))
+            return cls(pixels, np.zeros(pixels.n_samples, int), Ridge)
+        is_known = require_labels(data) >= 0
+        strata = np.unique(require_labels(data)[is_known], return_inverse=True)[1]
+        return cls(data.subset(is_known), strata, LinearDiscriminant)
+
+    def pixel_rule(self) -> PixelRule:
+        """A linear rule on single pixels, which the few labels of a map can bear."""
+        return self.rule().fit(self.pixels)
 
 
 def evidence(rule: PixelRule, features: np.ndarray) -> np.ndarray:
@@ -34,20 +54,21 @@ def evidence(rule: PixelRule, features: np.ndarray) -> np.ndarray:
     return softmax(features @ rule.coef_.T + rule.intercept_, axis=1)
 
 
-def neighbours_gain(train: Dataset, scene: Dataset) -> float:
+def neighbours_gain(labelled: Labelled, scene: Dataset) -> float:
     """By how many standard errors the vote of a held-out pixel's neighbours beats its own call.
 
-    `train` are labelled pixels of `scene`. The rule sees one pixel at a time, so that it cannot
+    The `labelled` pixels lie in `scene`. The rule sees one pixel at a time, so that it cannot
     gain by knowing a place again, as one with spatial features would.
     """
-    train = train.subset(at_most(_strata(train), _MOST_FITTED))
+    rows = at_most(labelled.strata, _MOST_FITTED)
+    train = labelled.pixels.subset(rows)
     is_judged = np.zeros(train.n_samples, bool)
     is_judged[np.random.default_rng(0).permutation(train.n_samples)[:_MOST_JUDGED]] = True
     gains = [np.empty((2, 0))]
-    for kept, held in inner_folds(_strata(train), 5, train.groups):
+    for kept, held in inner_folds(labelled.strata[rows], 5, train.groups):
         if len(kept) > 2 and is_judged[held].any():
-            rule, judged = pixel_rule(train.subset(kept)), train.subset(held[is_judged[held]])
-            gains.append(_gains(rule, judged, scene))
+            rule = labelled.rule().fit(train.subset(kept))
+            gains.append(_gains(rule, train.subset(held[is_judged[held]]), scene))
     gain, plain_gain = np.hstack(gains)
     if len(gain) < 2 or gain.std() == 0:
         return 0.0
@@ -93,9 +114,3 @@ def _gains(rule: PixelRule, judged: Dataset, scene: Dataset) -> np.ndarray:
 
 def _share(odds: np.ndarray, is_true: np.ndarray) -> np.ndarray:
     return (odds * is_true).sum(axis=1) / odds.sum(axis=1)
-
-
-def _strata(train: Dataset) -> np.ndarray:
-    if train.trait is not None:
-        return np.zeros(train.n_samples, int)
-    return np.unique(np.asarray(train.labels), return_inverse=True)[1]
