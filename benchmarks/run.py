@@ -17,11 +17,8 @@ from statistics import median
 from typing import Any
 
 from benchmarks.harness import Limit, Row
-from benchmarks.record import assemble, machine, record, table
+from benchmarks.record import assemble, record, table
 
-__all__ = ["PAGE", "machine"]
-
-PAGE = Path(__file__).parents[1] / "docs" / "speed.md"
 _PEERS = ("Work", "Peer", "ppx, first call", "ppx, later", "Peer", "Ratio", "Target", "The answers")
 _LIMITS = ("Work", "Measured", "Target")
 _GROWTH = ("Kind", "Within the target", "Median", "Missed, or else nearest to it")

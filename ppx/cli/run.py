@@ -7,14 +7,14 @@ import sys
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.console import Console
 
 from ppx.cli.table import print_answer, print_table
-from ppx.cli.terminal import Terminal, results_console
+from ppx.cli.terminal import Terminal, printable, results_console
 from ppx.errors import PpxError
 from ppx.file_inputs import FILE_INPUTS
 from ppx.runner.launch.local import Workers, usable_cores
@@ -45,7 +45,7 @@ def main(args: Namespace) -> int:
         contents = [{**r.content, "dir": str(r.folder)} for r in outcome.records]
         print(json.dumps(contents, indent=1))
     if "ok" in statuses:
-        results_console(stderr=args.json).print(_places(outcome, args.out), soft_wrap=True)
+        print(printable(_places(outcome, args.out)), file=sys.stderr if args.json else sys.stdout)
     elif "failed" in statuses:
         args.terminal.say("Results are in " + _near(outcome.report.path.parent), prefix="")
     else:  # no job had a meaning, so the command was wrong
@@ -131,6 +131,12 @@ class AnswerDisplay(SweepDisplay):
         for record in records:
             if record.status == "skipped":
                 self._terminal.say(record.content["error"], prefix=f"skipped: {record.label}: ")
+        with self._console.capture() as captured:
+            self._print(ranking, answer, statuses)
+        with suppress(OSError):  # as under `| head`, which must not cost the report
+            print(captured.get(), end="", file=self._console.file, flush=True)
+
+    def _print(self, ranking: "Ranking", answer: "Answer", statuses: Counter[str]) -> None:
         print_answer(answer, self._console)
         print_table(ranking.text(_MOST_ROWS), self._console)
         lines = ["", *ranking.caveats()]

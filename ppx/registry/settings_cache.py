@@ -78,7 +78,8 @@ def _type_as_data(annotation: object) -> list[Any]:
         if annotation is known:
             return [name]
     other = Setting("", annotation, REQUIRED)
-    verdicts = {other.accepts(value) for value in (None, True, 1, 1.5, "text", [1], {})}
+    plain_values: list[object] = [None, True, 1, 1.5, "text", [1], {}]
+    verdicts = set(map(other.accepts, plain_values))
     if len(verdicts) > 1:
         raise ValueError(f"{annotation} takes some plain values and not others")
     return ["other", other.expected.removeprefix("a "), verdicts.pop()]

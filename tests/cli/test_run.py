@@ -1,5 +1,6 @@
 """`ppx run` and `ppx list`, as a user sees them."""
 
+import io
 import os
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from omegaconf import OmegaConf
+from rich.console import Console
 
 from ppx.cli.completion import candidates
 from ppx.runner.launch.local import usable_cores
@@ -184,3 +186,14 @@ def test_scikit_learn_works_though_its_base_came_without_scipy_stats():
         assert filled[2, 0] == 2 and sys.modules["scipy.stats"].norm.cdf(0) == 0.5
     """
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
+
+
+def test_a_closed_pipe_does_not_cost_the_report(ppx_here, tmp_path, monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            if text:
+                raise BrokenPipeError
+
+    monkeypatch.setattr("ppx.cli.run.results_console", lambda stderr: Console(file=Closed()))
+    assert ppx_here("run", "reducer=pca", "protocol.repeats=1", "figures=none").status == 0
+    assert list(tmp_path.glob("outputs/*/*/report.html"))

@@ -120,7 +120,7 @@ def test_every_built_in_is_described(kind):
     [
         ("from ppx.cli.main import parse; parse(['ui'])", "numpy jax sklearn mlflow hydra rich"),
         ("from ppx.cli.main import main; main(['list'])", "numpy jax sklearn hydra"),
-        ("import ppx; ppx.reducers.SPPP, ppx.reducers.Filters, ppx.regressors.PLS", "jax"),
+        ("from ppx.reducers import *; from ppx.classifiers import *", "jax"),
         ("import ppx; ppx.reducers.PCA, ppx.classifiers.__all__", "mlflow hydra matplotlib"),
     ],
 )
