@@ -88,7 +88,7 @@ def _tags(record: Record) -> dict[str, str]:
         "ppx.dir": str(record.folder),
         "ppx.code": content["code"],
         "ppx.data_hash": (content["data"] or {}).get("hash"),
-        "ppx.split": record.details.get("split"),
+        "ppx.split": record.split,
         "ppx.error": content["error"] and content["error"][:LONGEST_TAG],
         "ppx.trial": content["is_trial"] and "true",
         **{f"version.{name}": number for name, number in content["versions"].items()},
