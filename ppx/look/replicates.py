@@ -7,6 +7,7 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.evaluation.replicates import suspected_groupings
 from ppx.look.fences import squares_fence
+from ppx.look.marks import marks_of
 
 LEAST_RATIO = 9.0
 """A scan that disagrees lies at least three times as far from its replicates as is usual. The
@@ -72,7 +73,7 @@ def _named_sets(data: Dataset) -> tuple[str, np.ndarray] | None:
         if np.sum(np.unique(names, return_counts=True)[1] > 1) >= FEWEST_SETS:
             return "their equal names", names
     most = MOST_SCANS
-    if data.labels is None and data.trait is None:
+    if not marks_of(data).is_known.any():
         data = data.changed(labels=np.zeros(data.n_samples, np.int32), class_names=("all",))
         most = MOST_UNLABELLED_SCANS
     for found in suspected_groupings(data):

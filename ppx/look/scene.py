@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppx.data.dataset import Dataset
+from ppx.look.marks import Marks, marks_of
 
 MOST_PIXELS = 90_000
 """About as many as the picture has room for on the page."""
@@ -20,9 +21,8 @@ class Picture:
     bands: np.ndarray
     """The three bands, by their place among the good ones, that stand for red, green and blue."""
     values: np.ndarray
-    labels: np.ndarray | None
-    """Each cell's class, or -1."""
-    trait: np.ndarray | None
+    marks: np.ndarray
+    """Each cell's class or trait, as `Marks.values` has them."""
 
     @classmethod
     def of(cls, scene: Dataset, is_noisy: np.ndarray) -> "Picture":
@@ -34,12 +34,7 @@ class Picture:
         if (shown >= 0).any():
             pixels = scene.subset(shown[shown >= 0])
             values[shown >= 0] = pixels.apply(lambda block: block[:, bands], progress="Reading")
-        labels = trait = None
-        if scene.labels is not None:
-            labels = _in_place(scene, scene.labels, scene.labels >= 0, stride, fill=-1)
-        if scene.trait is not None:
-            trait = _in_place(scene, scene.trait, np.isfinite(scene.trait), stride, fill=np.nan)
-        return cls(bands, values, labels, trait)
+        return cls(bands, values, _in_place(scene, marks_of(scene), stride))
 
 
 def _colour_bands(scene: Dataset, is_noisy: np.ndarray) -> np.ndarray:
@@ -51,13 +46,10 @@ def _colour_bands(scene: Dataset, is_noisy: np.ndarray) -> np.ndarray:
     return good[(np.array([5, 3, 1]) * len(good)) // 6]
 
 
-def _in_place(
-    scene: Dataset, values: np.ndarray, is_known: np.ndarray, stride: int, fill: float
-) -> np.ndarray:
+def _in_place(scene: Dataset, marks: Marks, stride: int) -> np.ndarray:
     """Every known value marks its cell, so that single points are not lost between the strides."""
     assert scene.scene_shape is not None
-    shape = [-(-size // stride) for size in scene.scene_shape]
-    rows, columns = np.divmod(scene.positions[is_known], scene.scene_shape[1])
-    image = np.full(shape, fill, dtype=values.dtype)
-    image[rows // stride, columns // stride] = values[is_known]
+    image = np.full([-(-size // stride) for size in scene.scene_shape], np.nan)
+    rows, columns = np.divmod(scene.positions[marks.is_known], scene.scene_shape[1])
+    image[rows // stride, columns // stride] = marks.values[marks.is_known]
     return image

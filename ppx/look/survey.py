@@ -8,6 +8,7 @@ import numpy as np
 from ppx.data.dataset import Dataset
 from ppx.data.wild_values import WildValue, wild_values
 from ppx.look.components import Components, evenly_spaced
+from ppx.look.marks import Marks, marks_of
 from ppx.look.odd_samples import OddSample, odd_samples
 from ppx.look.replicates import Replicates
 from ppx.look.scene import Picture
@@ -33,6 +34,7 @@ class Survey:
     samples: Dataset
     """Those that were looked at: all of a table, or some of a scene's pixels."""
     ids: np.ndarray
+    marks: Marks
     is_noisy: np.ndarray
     """A mask of the bands that hold little but noise, and are left out of `treated`."""
     steps: tuple[str, ...]
@@ -64,6 +66,7 @@ class Survey:
             data=data,
             samples=samples,
             ids=samples.sample_ids(),
+            marks=marks_of(samples),
             is_noisy=is_noisy,
             steps=tuple(name for name, _ in treatment),
             treated=treated,
@@ -78,11 +81,7 @@ class Survey:
 def _some_pixels(scene: Dataset) -> Dataset:
     """Half from all over the scene, and half from its labels, with as many from each class."""
     generator = np.random.default_rng(0)  # even steps could fall on one column
-    pools = []
-    if scene.trait is not None:
-        pools = [np.flatnonzero(np.isfinite(scene.trait))]
-    elif scene.labels is not None:
-        pools = [np.flatnonzero(scene.labels == code) for code in range(len(scene.class_names))]
+    pools = [rows for _, rows in marks_of(scene).parts()]
     chosen = [evenly_spaced(pool, max(MOST_PIXELS // (2 * len(pools)), 1)) for pool in pools]
     rest = max(MOST_PIXELS - sum(map(len, chosen)), MOST_PIXELS // 2)
     anywhere = generator.choice(scene.n_samples, min(rest, scene.n_samples), replace=False)

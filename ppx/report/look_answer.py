@@ -8,6 +8,7 @@ import numpy as np
 from ppx.data.band_runs import stretches
 from ppx.data.identity import exclude_setting
 from ppx.data.units import worded_range
+from ppx.look.marks import marks_of
 from ppx.look.odd_samples import REASONS
 from ppx.look.survey import FEWEST_SAMPLES, Survey
 from ppx.notes import Caveat
@@ -146,7 +147,7 @@ def _verdict(survey: Survey) -> Verdict:
             observations=observations,
             shape=data.scene_shape,
             n_bands=data.n_bands,
-            n_labelled=_count_labelled(survey),
+            n_labelled=int(marks_of(data).is_known.sum()),
         )
     if survey.components is None:
         return TooFewToJudge(n_samples=data.n_samples, observations=observations)
@@ -159,13 +160,6 @@ def _verdict(survey: Survey) -> Verdict:
         reasons={survey.ids[odd.row]: odd.reasons for odd in survey.odd},
         setting=exclude_setting(excluded) if excluded else "",
     )
-
-
-def _count_labelled(survey: Survey) -> int:
-    data = survey.data
-    if data.trait is not None:
-        return int(np.isfinite(data.trait).sum())
-    return 0 if data.labels is None else int(np.sum(data.labels >= 0))
 
 
 def _suspects(survey: Survey) -> list[str]:

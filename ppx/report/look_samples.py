@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ppx.look.marks import ClassMarks, TraitMarks, marks_of
 from ppx.look.odd_samples import REASONS
 from ppx.look.survey import Survey
-from ppx.report.class_figures import MARKERS, legend_beside
+from ppx.report.class_figures import legend_beside
 from ppx.report.hints import SampleSpectra, as_guide, tell_points, with_spectra
-from ppx.report.look_colours import ODD, colour_caption, series_of, some_of_each
+from ppx.report.look_colours import ODD, Colouring
 from ppx.report.look_spectra import axis_of, coarser
 from ppx.report.panel import Panel
 from ppx.report.style import INK, PALE, colour, log_scale, new_figure, plain_number
@@ -37,7 +38,7 @@ def scores(survey: Survey) -> Iterator[Panel]:
         _draw_samples(axes, survey, {names[0]: values[:, 0], names[up]: values[:, up]})
     legend_beside(figure, all_axes[0].get_legend_handles_labels()[0])
     caption = "Each sample's scores, with each component's share of the variance."
-    caption += colour_caption(survey.data) + _POINTING
+    caption += Colouring.of(survey.marks).caption + _POINTING
     yield Panel("scores", "Principal components", figure, caption)
 
 
@@ -74,18 +75,17 @@ def odd_table(survey: Survey) -> Iterator[Panel]:
 
 
 def trait_spread(survey: Survey) -> Iterator[Panel]:
-    trait, name = survey.data.trait, survey.data.trait_name
-    if trait is None or not np.isfinite(trait).any():
+    marks = marks_of(survey.data)
+    if not isinstance(marks, TraitMarks):
         return
-    known = trait[np.isfinite(trait)]
+    name, known = marks.name, marks.values[marks.is_known]
     figure, (left, right) = new_figure(1, 2, (8.6, 2.8), width_ratios=(1, 1.5))
     left.hist(known, bins=int(np.clip(np.sqrt(len(known)), 5, 40)), color=colour(0), rwidth=0.92)
     left.set(xlabel=name, ylabel="samples")
-    assert survey.samples.trait is not None
     _draw_samples(
         right,
         survey,
-        {"place in the file": survey.samples.positions + 1, name: survey.samples.trait},
+        {"place in the file": survey.samples.positions + 1, name: survey.marks.values},
     )
     low, median, high = (plain_number(each, 4) for each in np.quantile(known, [0, 0.5, 1]))
     caption = (
@@ -97,10 +97,10 @@ def trait_spread(survey: Survey) -> Iterator[Panel]:
 
 
 def class_sizes(survey: Survey) -> Iterator[Panel]:
-    labels, names = survey.data.labels, survey.data.class_names
-    if labels is not None:
-        counts = np.bincount(labels[labels >= 0], minlength=len(names))
-        yield Panel("classes", "The classes", pd.DataFrame({"class": names, "samples": counts}))
+    marks = marks_of(survey.data)
+    if isinstance(marks, ClassMarks):
+        sizes = [(name, len(rows)) for name, rows in marks.parts()]
+        yield Panel("classes", "The classes", pd.DataFrame(sizes, columns=["class", "samples"]))
 
 
 def replicates(survey: Survey) -> Iterator[Panel]:
@@ -128,13 +128,13 @@ def _draw_samples(axes: Axes, survey: Survey, plane: Mapping[str, np.ndarray]) -
     """`plane` has the name and the values of x, then of y. Odd samples are ringed."""
     (across, x), (up, y) = plane.items()
     odd = np.array([each.row for each in survey.odd], dtype=int)
-    rows = np.union1d(some_of_each(survey.samples, MOST_POINTS), odd)
+    colouring = Colouring.of(survey.marks)
+    rows = np.union1d(colouring.some_of_each(MOST_POINTS), odd)
     size = 3.5 if len(rows) > 200 else 5
-    for number, series in enumerate(series_of(survey.samples)):
+    for series in colouring.series:
         own = np.intersect1d(series.rows, rows)
-        marker = MARKERS[number % len(MARKERS)] if survey.samples.trait is None else "o"
         style: dict[str, Any] = {"color": series.shade, "ms": size, "mew": 0, "alpha": 0.8}
-        as_guide(axes.plot(x[own], y[own], marker, label=series.name or None, **style)[0])
+        as_guide(axes.plot(x[own], y[own], series.marker, label=series.name or None, **style)[0])
     if len(odd):
         as_guide(axes.plot(x[odd], y[odd], "o", c=ODD, ms=size + 5, mfc="none", label="odd")[0])
     axes.set(xlabel=across, ylabel=up)
@@ -162,10 +162,4 @@ def _spectra_of(survey: Survey, rows: np.ndarray) -> SampleSpectra:
 
 
 def _known_of(survey: Survey, rows: np.ndarray) -> dict[str, Any]:
-    samples = survey.samples
-    known = {"sample": survey.ids[rows]}
-    if samples.labels is not None:
-        known["class"] = np.array([*samples.class_names, ""], dtype=object)[samples.labels[rows]]
-    if samples.trait is not None:
-        known.setdefault(samples.trait_name, samples.trait[rows])
-    return known
+    return {"sample": survey.ids[rows], **survey.marks.column(rows)}

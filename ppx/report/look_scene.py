@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from ppx.data.band_runs import stretches
 from ppx.data.dataset import Dataset
 from ppx.data.units import worded_positions
+from ppx.look.marks import ClassMarks
 from ppx.look.scene import Picture
 from ppx.look.survey import Survey
 from ppx.report.class_figures import add_class_legend, shortened
@@ -28,7 +29,7 @@ def picture(survey: Survey) -> Iterator[Panel]:
     found, data = survey.picture, survey.data
     if found is None:
         return
-    has_marks = found.labels is not None or found.trait is not None
+    has_marks = bool(np.isfinite(found.marks).any())
     shape = found.values.shape
     columns = 1 if shape[1] > 2 * shape[0] else None
     grid = SceneGrid.of_data(data)
@@ -76,21 +77,20 @@ def _numbers(bands: np.ndarray) -> str:
 
 def _draw_marks(figure: Figure, axes: Axes, survey: Survey, found: Picture) -> None:
     """The labels or the trait, over the scene in pale grey."""
-    data, brightness = survey.data, found.values.mean(axis=2)
-    grey = false_colour(brightness[..., None])
+    grey = false_colour(found.values.mean(axis=2, keepdims=True))
     draw_scene(axes, 0.55 + 0.45 * grey)
-    if found.trait is not None:
-        name = shortened(data.trait_name, 30)
-        drawn = draw_scene(axes, _enlarged(found.trait), quantity=name, cmap="viridis")
+    marks, cells = survey.marks, _enlarged(found.marks)
+    if isinstance(marks, ClassMarks):
+        colours = np.insert(class_colours(len(marks.class_names)) / 255, 3, 1.0, axis=1)
+        palette = np.vstack([colours, np.zeros(4)])
+        drawn = draw_scene(axes, palette[np.nan_to_num(cells, nan=-1).astype(int)])
+        hints_of(drawn).pixels = PixelValues("class", cells, marks.class_names)
+        add_class_legend(figure, marks.class_names)
+    else:
+        name = shortened(marks.name, 30)
+        drawn = draw_scene(axes, cells, quantity=name)
         drawn.set_cmap("viridis")  # in which a cell without a value is clear
         figure.colorbar(drawn, ax=axes, label=name, shrink=0.8)
-    elif found.labels is not None:
-        codes = _enlarged(np.where(found.labels < 0, np.nan, found.labels))
-        colours = np.insert(class_colours(len(data.class_names)) / 255, 3, 1.0, axis=1)
-        palette = np.vstack([colours, np.zeros(4)])
-        drawn = draw_scene(axes, palette[np.nan_to_num(codes, nan=-1).astype(int)])
-        hints_of(drawn).pixels = PixelValues("class", codes, data.class_names)
-        add_class_legend(figure, data.class_names)
 
 
 def _enlarged(marks: np.ndarray) -> np.ndarray:

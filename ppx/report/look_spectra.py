@@ -12,7 +12,7 @@ from ppx.look.survey import Survey
 from ppx.report.band_figures import half_spacing
 from ppx.report.class_figures import legend_beside
 from ppx.report.hints import as_guide, hints_of
-from ppx.report.look_colours import ODD, colour_caption, series_of, some_of_each
+from ppx.report.look_colours import ODD, Colouring
 from ppx.report.panel import Panel
 from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import GRID, PALE, legend_above, new_figure, plot_spectrum, with_gaps
@@ -35,7 +35,7 @@ def all_spectra(survey: Survey) -> Iterator[Panel]:
     if survey.steps:
         shown[f"after {', '.join(survey.steps)}"] = survey.treated
     figure, all_axes = new_figure(len(shown), 1, (7.4, 0.6 + 2.5 * len(shown)), sharex=True)
-    drawn = some_of_each(samples, MOST_LINES)
+    drawn = Colouring.of(survey.marks).some_of_each(MOST_LINES)
     for axes, (title, data) in zip(all_axes, shown.items(), strict=True):
         _draw_spectra(axes, survey, data, drawn)
         axes.set_title(title, loc="left", fontsize=9)
@@ -95,7 +95,7 @@ def _draw_spectra(axes: Axes, survey: Survey, data: Dataset, drawn: np.ndarray) 
     odd = np.array([each.row for each in survey.odd if each.is_suspect][:MOST_ODD], dtype=int)
     rows = np.setdiff1d(drawn, odd)
     positions, spectra = coarser(data, rows, MOST_POINTS)
-    for series in series_of(survey.samples):
+    for series in Colouring.of(survey.marks).series:
         if (is_own := np.isin(rows, series.rows)).any():
             ids = survey.ids[rows[is_own]]
             opacity = float(np.clip(2.5 / np.sqrt(len(ids)), 0.2, 1))
@@ -127,7 +127,7 @@ def _add_lines(
 
 def _spectra_caption(survey: Survey, n_drawn: int) -> str:
     data = survey.data
-    caption = "Point at a line for its sample." + colour_caption(data)
+    caption = "Point at a line for its sample." + Colouring.of(survey.marks).caption
     if n_drawn < data.n_samples:
         caption += f" {n_drawn:,} of the {data.n_samples:,} are drawn."
     if n_drawn * data.n_bands > MOST_POINTS:

@@ -1,15 +1,13 @@
 """The methods paragraph, fit for a paper: what the job that the answer names did, with sources."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from string import Formatter
 
 from ppx.data.units import widths_in_unit, worded_positions
-from ppx.registry import Entry, entries
+from ppx.registry import entries
 from ppx.report.labels import value_text
 from ppx.report.method_names import PHRASES
+from ppx.report.method_phrase import Node, method_phrase, without_folder
 from ppx.report.references import Citations
 from ppx.report.scene_grid import SceneGrid
 from ppx.report.spectral_axis import SpectralAxis
@@ -22,9 +20,6 @@ from ppx.tasks.verify.facts import VerifyFacts
 from ppx.verdicts.record import Record
 from ppx.wording import counted, joined, listed
 
-Node = Mapping[str, object]
-"""An option's `name`, and its settings."""
-
 _ROLES = {
     "spatial": "Spatial context was added by {}.",
     "classifier": "Samples were classified by {}.",
@@ -33,11 +28,6 @@ _ROLES = {
     "endmembers": "Endmembers were extracted by {}.",
     "abundances": "Abundances were estimated by {}.",
     "segmenter": "The scene was segmented by {}.",
-}
-_SAID_ELSEWHERE = {
-    "dataset": ("path", "labels", "trait", "groups", "exclude", "test", "test_labels", "average"),
-    "reducer": ("n_bands", "n_components"),
-    "protocol": ("repeats", "train"),
 }
 _SCALES = {"log": "logarithm", "root": "square root"}
 _TREATMENTS = {
@@ -113,7 +103,7 @@ class _Paragraph:
             said += f", in {counted(len(record.arrays['confusion']), 'class')}"
         yield f"{said}."
         if chosen.get("average"):
-            yield f"Replicate scans were averaged by {_short(chosen['average'])}."
+            yield f"Replicate scans were averaged by {without_folder(chosen['average'])}."
 
     def _left_out(self) -> Iterator[str]:
         record = self.record
@@ -238,7 +228,7 @@ class _Paragraph:
             return
         facts, chosen = self.record.facts(AssessmentFacts), self.record.config["dataset"]
         if chosen.get("test"):
-            how = f"testing on {value_text(_short(chosen['test'])).strip('[]')}"
+            how = f"testing on {value_text(without_folder(chosen['test'])).strip('[]')}"
         else:
             how = self._method("protocol", self.record.config["protocol"])
         size = f"with {counted(facts.n_train, 'training sample')}"
@@ -246,7 +236,7 @@ class _Paragraph:
             size = f"in {facts.n_splits} splits {size} on average"
         yield f"Performance was estimated by {how}, {size}."
         if facts.unit == "group":
-            same = f" (by {_short(chosen['groups'])})" if chosen.get("groups") else ""
+            same = f" (by {without_folder(chosen['groups'])})" if chosen.get("groups") else ""
             yield f"Samples of one group{same} were never split between training and test."
         yield (
             "Every step was fitted on the training samples alone, and the score and its 95% "
@@ -267,7 +257,7 @@ class _Paragraph:
         values: dict[str, dict[str, None]] = {}
         for rival in sorted(rivals, key=lambda each: each.folder.name):
             for key, value in rival.axes.items():
-                values.setdefault(key, {})[value_text(_short(value))] = None
+                values.setdefault(key, {})[value_text(without_folder(value))] = None
         varied = [
             f"{_in_words(key)} ({listed(own, _MOST_NAMED)})"
             for key, own in values.items()
@@ -292,53 +282,20 @@ class _Paragraph:
         """A task that serves classes and traits has both in its config."""
         return "classifier" if "rmse" in self.record.metrics else "regressor"
 
+    def _method(self, kind: str, node: Node, phrase: str = "") -> str:
+        return method_phrase(self.citations, kind, node, phrase)
+
     def _node(self, kind: str) -> Node | None:
         """The job's option of `kind`, or the one that `auto` took. None if it used none."""
         config = self.record.config
         if kind == "segmenter" and config["task"]["name"] == "segment":
             return {"name": config["task"]["method"]}
-        if taken := (self.record.details.get("chosen") or {}).get(kind):
-            return {"name": taken}
+        taken = self.record.facts(DetectFacts).chosen if self.record.has(DetectFacts) else None
+        if taken and kind in taken:
+            return {"name": taken[kind]}
         name = config.get(kind, {}).get("name", "none")
         is_unused = name == "none" or (name == "auto" and name not in PHRASES.get(kind, {}))
         return None if is_unused else config[kind]
-
-    def _method(self, kind: str, node: Node, phrase: str = "") -> str:
-        """Such as "the standard normal variate (Barnes et al., 1989)"."""
-        name = str(node["name"])
-        entry = entries(kind).get(name)
-        cite = entry.traits.get("cite", "") if entry else ""
-        stated = set(_SAID_ELSEWHERE.get(kind, ()))
-        if not phrase and (template := PHRASES.get(kind, {}).get(name)):
-            template, _, other = template.removesuffix("]").partition(" [")
-            cite = cite or other
-            stated |= {field for _, field, _, _ in Formatter().parse(template) if field}
-            phrase = template.format_map({key: value_text(_short(v)) for key, v in node.items()})
-        aside = [] if phrase or entry is None else [_summary(entry)]
-        aside += [_changed_settings(entry, node, stated), cite and self.citations.cite(cite)]
-        brackets = "; ".join(filter(None, aside))
-        phrase = phrase or f"the method '{name}'"
-        return f"{phrase} ({brackets})" if brackets else phrase
-
-
-def _summary(entry: Entry) -> str:
-    """The first sentence of a plugin's docstring, as a clause."""
-    first = re.split(r"\. (?=[A-Z])", entry.summary)[0].rstrip(".").replace("`", "")
-    is_name = re.match(r"\S*([A-Z']|ian$)", first[1:].partition(" ")[0])
-    return first if is_name else first[:1].lower() + first[1:]
-
-
-def _changed_settings(entry: Entry | None, node: Node, stated: set[str]) -> str:
-    """Those that are not at their defaults. A plugin's are all given, as no version fixes them."""
-    defaults = {}
-    if entry is not None and entry.built_in:
-        defaults = {key: value_text(each.default) for key, each in entry.settings.items()}
-    given = {
-        key: value_text(_short(value))
-        for key, value in node.items()
-        if key != "name" and key not in stated and value is not None
-    }
-    return ", ".join(f"{key} = {text}" for key, text in given.items() if text != defaults.get(key))
 
 
 def _in_words(key: str) -> str:
@@ -347,10 +304,3 @@ def _in_words(key: str) -> str:
 
 def _with_and(numbers: str) -> str:
     return " and ".join(numbers.rsplit(", ", 1))
-
-
-def _short(value: object) -> object:
-    """A file by its name alone."""
-    if isinstance(value, list):
-        return [_short(each) for each in value]
-    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value

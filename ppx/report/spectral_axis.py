@@ -26,10 +26,7 @@ class SpectralAxis:
     @classmethod
     def of(cls, record: "Record") -> "SpectralAxis":
         """That of the job's bands, after its preprocessing."""
-        unit = record.content["data"].get("unit")
-        if unit is None:  # as in a job of ppx 0.2
-            unit = "nm" if record.details.get("has_wavelengths") else "index"
-        return cls(record.arrays["wavelengths"], unit)
+        return cls(record.arrays["wavelengths"], record.content["data"]["unit"])
 
     @property
     def name(self) -> str:

@@ -123,7 +123,7 @@ def test_a_large_scene_keeps_every_labelled_point():
     labels = np.zeros((700, 400), int)
     labels[[101, 333], [7, 399]] = 1, 2
     picture = Survey.of(Dataset.from_array(cube, labels)).picture
-    assert np.argwhere(picture.labels >= 0).tolist() == [[50, 3], [166, 199]]
+    assert np.argwhere(np.isfinite(picture.marks)).tolist() == [[50, 3], [166, 199]]
     np.testing.assert_array_equal(picture.values, cube[::2, ::2][..., picture.bands])
 
 

@@ -15,8 +15,10 @@ from tests.labelled_data import classify_job, spectra
 def drawn(reducer, data=None):
     """The first split's reducer, and the panels of the job by name."""
     chosen = {"task": ("classify", {"refit": False}), "protocol": ("holdout", {"repeats": 3})}
-    result = classify_job(data or spectra((14, 14), n_bands=48), reducer=reducer, **chosen).run()
-    stored = {"details": result.details, "choices": {}, "content": {"data": {}}}
+    data = data or spectra((14, 14), n_bands=48)
+    result = classify_job(data, reducer=reducer, **chosen).run()
+    unit = data.axis.unit
+    stored = {"details": result.details, "choices": {}, "content": {"data": {"unit": unit}}}
     record = SimpleNamespace(arrays=result.arrays, **stored)
     with styled():
         views = (final_groups, group_search, wavelet_coefficients)
