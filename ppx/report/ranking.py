@@ -10,13 +10,12 @@ import pandas as pd
 from ppx.tasks.base.supervised.facts import ChannelFacts
 from ppx.verdicts.channels import count_of
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import amount, is_trait, percent, score_of
+from ppx.verdicts.scales import amount
+from ppx.verdicts.scores import SCALES, scale_of, score_of
 from ppx.verdicts.standing import Place, order, places_of, ranked_metric, set_key
 
 _AGAINST_BEST = {"within noise": "cannot tell"}
 """A job that is not shown to be worse has not been shown to be as good."""
-_NO_LIMIT = 1000
-"""An upper end of so many times a ratio says only that the tests set it no limit."""
 _SHARES = (
     "overall_accuracy",
     "average_accuracy",
@@ -85,7 +84,7 @@ class Ranking:
             | {key: place.record.metrics.get(key) for key in metrics}
             | {"p_value": place.p_value, "against_best": place.verdict}
             | dict(zip(("behind", "behind_low", "behind_high"), place.behind or (), strict=False))
-            | _ratio_columns(place)
+            | dict(zip(scale_of(place.record).gap_columns, place.gap or (), strict=False))
             | dict(place.record.choices)
             | {"data_hash": place.record.content["data"]["hash"], "dir": str(place.record.folder)}
             for place in self.places
@@ -108,8 +107,10 @@ class Ranking:
             row[heading(key)] = text or row.get(heading(key), "")  # two may share a heading
             if key == metrics[0]:
                 row["95% interval"] = _interval_text(record)
-        row["behind by"], row["times best"] = "", ""
-        row["times best" if is_trait(record) else "behind by"] = _gap_text(place)
+        row |= {scale.gap_heading: "" for scale in SCALES.values()}
+        if place.gap is not None:
+            own, best = score_of(record), score_of(place.best)
+            row[own.scale.gap_heading] = own.scale.gap_cell(place.gap, own.value, best.value)
         return row | {"against best": _AGAINST_BEST.get(place.verdict, place.verdict)}
 
     def caveats(self) -> list[str]:
@@ -122,12 +123,7 @@ class Ranking:
             )
         if any(ranked_metric(place.record) == "average_accuracy" for place in self.places):
             said.append("Where one class is most of the samples, jobs are ranked by class mean.")
-        if any(not is_trait(place.record) for place in compared):
-            said.append(
-                "'Behind by' is in points, with a 95% interval that allows for picking the best."
-            )
-        if any(is_trait(place.record) for place in compared):
-            said.append("'Times best' is the RMSE over the best job's, with a 95% interval.")
+        said += dict.fromkeys(scale_of(place.record).gap_note for place in compared)
         if any(place.verdict == "within noise" for place in compared):
             said.append("'Cannot tell' does not mean as good: see how far the interval reaches.")
         return said
@@ -183,43 +179,7 @@ def _as_read(places: Sequence[Place]) -> list[Place]:
 
 def _interval_text(record: Record) -> str:
     """Of the ranked metric."""
-    if ranked_metric(record) not in ("overall_accuracy", "average_accuracy", "rmse"):
-        return ""
-    score = score_of(record)
-    if math.isnan(score.low):
-        return ""
-    if score.measure == "rmse":
-        return f"{amount(score.low)}-{amount(score.high)}"
-    return f"{100 * score.low:.1f}-{100 * score.high:.1f}"
-
-
-def _gap_text(place: Place) -> str:
-    """Such as "2.1 (-0.4 to 4.6)" in points, or "1.25 (1.08 to 1.44)" as a ratio of RMSEs."""
-    if place.gap is None:
-        return ""
-    value, low, high, _ = place.gap
-    if is_trait(place.record):
-        value_text, ends = amount(value), [_apart_from(1, low, "#.3g"), amount(high)]
-        has_interval = math.isfinite(low) and high < _NO_LIMIT * value
-    else:
-        own, best = (float(percent(score_of(job).value, 1)) for job in (place.record, place.best))
-        value_text = f"{best - own:.1f}"  # of the figures in the table, so that they add up
-        ends = [_apart_from(0, 100 * low, ".1f"), f"{100 * high:.1f}"]
-        has_interval = low > -1 or high < 1
-    return f"{value_text} ({' to '.join(ends)})" if has_interval else value_text
-
-
-def _apart_from(no_gap: float, end: float, form: str) -> str:
-    """A lower end that excludes `no_gap` gets the digits that show it."""
-    if end > no_gap == float(f"{end:{form}}"):
-        return f"{max(end, no_gap + 0.001):.3f}"
-    return f"{end:z{form}}"
-
-
-def _ratio_columns(place: Place) -> dict[str, float]:
-    if place.gap is None or not is_trait(place.record):
-        return {}
-    return dict(zip(("ratio", "ratio_low", "ratio_high"), place.gap, strict=False))
+    return score_of(record).interval(1) if ranked_metric(record) in SCALES else ""
 
 
 def _basis(record: Record) -> dict[str, object]:

@@ -7,7 +7,8 @@ from ppx.tasks.base.supervised.facts import AssessmentFacts, TraitFacts
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.classes import missed_class
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Score, percent, score_of
+from ppx.verdicts.scales import percent
+from ppx.verdicts.scores import Score, score_of
 from ppx.verdicts.standing import Place
 from ppx.wording import counted, listed
 

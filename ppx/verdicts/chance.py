@@ -8,14 +8,15 @@ from ppx.notes import Caveat
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ClassScore, GuessFacts
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.record import Record
+from ppx.verdicts.scales import ERRORS, percent
 from ppx.verdicts.scores import (
     Measure,
     Score,
     class_scores,
-    is_trait,
     luck_of,
+    measure_of,
     measures_of,
-    percent,
+    scale_of,
     score_of,
 )
 from ppx.wording import counted, listed, shortened
@@ -43,7 +44,7 @@ class ChanceTest:
             return True
         if 0 < job.facts(AssessmentFacts).n_tested < FEWEST_CASES:
             return False
-        if is_trait(job):
+        if scale_of(job) is ERRORS:
             return self._trait_passes(job)
         if scarce_classes(job):
             return False
@@ -111,7 +112,7 @@ def slight_gain_cautions(job: Record) -> list[Caveat]:
         return []
     measure = _telling_measure(job)
     score, guess = score_of(job, measure), guess_of(job, measure)
-    if not is_trait(job) and score.value >= 2 * guess.value:  # as among many classes
+    if class_scores(job) and score.value >= 2 * guess.value:  # as among many classes
         return []
     if job.has(GuessFacts) and score.value <= (job.facts(GuessFacts).training_guess or 0) / 2:
         caution = Caveat(
@@ -142,10 +143,8 @@ def _n_units(job: Record) -> int:
 
 
 def _telling_measure(job: Record) -> Measure:
-    if is_trait(job):
-        return "rmse"
     if not class_scores(job):
-        return "overall_accuracy"
+        return measure_of(job)
     excess = guess_of(job, "overall_accuracy").value - guess_of(job, "average_accuracy").value
     return "average_accuracy" if excess > UNEQUAL else "overall_accuracy"
 
@@ -172,9 +171,9 @@ class AtChance(Verdict):
         )
 
     def remedy(self) -> str:
-        values = "values" if self.score.measure == "rmse" else "labels"
+        truth = self.score.scale.truth
         return (
-            f"Use no model or wavelength from this run. Check with ppx look that the {values} fit "
+            f"Use no model or wavelength from this run. Check with ppx look that the {truth} fit "
             "the spectra. A weak effect needs more samples to show."
         )
 

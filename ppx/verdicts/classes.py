@@ -7,7 +7,8 @@ from ppx.tasks.base.supervised.facts import ClassScore
 from ppx.tasks.base.verdict import Table
 from ppx.verdicts.chance import FEWEST_CASES
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Score, class_scores, measure_of, percent
+from ppx.verdicts.scales import percent
+from ppx.verdicts.scores import Score, class_scores, measure_of
 from ppx.wording import listed, shortened
 
 LOST_POINTS = 0.2

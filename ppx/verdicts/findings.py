@@ -4,37 +4,34 @@ import math
 from dataclasses import dataclass
 
 from ppx.evaluation.outcomes import decoded
-from ppx.evaluation.paired import LEVEL, difference, ratio
+from ppx.evaluation.paired import LEVEL
 from ppx.notes import Caveat
 from ppx.tasks.base.supervised.facts import AssessmentFacts, SinglePixelFacts, TraitFacts
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.chance import FEWEST_CASES
 from ppx.verdicts.record import Record
+from ppx.verdicts.scales import amount, percent
 from ppx.verdicts.scores import (
-    Measure,
     Score,
-    amount,
     class_scores,
-    is_trait,
     measure_of,
+    measures_of,
     outcomes_of,
-    percent,
     score_of,
 )
 
 MUCH_BIAS = 0.25
 """Of the mean squared error. The bias is then half the RMSE, and removing it gains 13% or more."""
-SLIGHT = 0.02
-"""Of the RMSE. A smaller correction for the luck of the pick is not worth a sentence."""
-HARM = 0.01
-"""Spatial context is said to hurt where it costs a point of accuracy, or 1% of the RMSE."""
+SLIGHT = 0.25
+"""Margins: half a point, or 1.25% of the RMSE. A smaller correction is not worth a sentence."""
+HARM = 0.5
+"""Margins. Spatial context is said to hurt where it costs a point, or 2.5% of the RMSE."""
 
 
 def luck_findings(job: Record, luck: float, n_jobs: int) -> list[Verdict]:
     score = score_of(job)
     expected = score.worsened(luck)
-    is_slight = score.measure == "rmse" and expected.value < (1 + SLIGHT) * score.value
-    if is_slight or expected.figure() == score.figure():
+    if expected.margins_behind(score) < SLIGHT or expected.figure() == score.figure():
         return []
     return [Picked(expected=Score(expected.measure, expected.value), n_jobs=n_jobs)]
 
@@ -55,7 +52,7 @@ def fit_findings(job: Record) -> list[Verdict]:
 
 def bias_cautions(job: Record) -> list[Caveat]:
     """Where the bias is much of the error, and more than twice its standard error."""
-    if not is_trait(job):
+    if "bias" not in job.metrics:
         return []
     bias, rmse = job.metrics["bias"], job.metrics["rmse"]
     scatter = math.sqrt(max(rmse**2 - bias**2, 0))
@@ -77,20 +74,18 @@ def bias_cautions(job: Record) -> list[Caveat]:
 
 def context_findings(job: Record) -> list[Verdict]:
     """For a job with spatial features, how single pixels do on the same tests."""
-    measure: Measure = "rmse" if is_trait(job) else "overall_accuracy"
-    own = outcomes_of(job, measure)
-    if own is None or not job.has(SinglePixelFacts):
+    if not job.has(SinglePixelFacts):
         return []
-    alone = decoded(job.facts(SinglePixelFacts).pixel_outcomes)
-    if measure == "rmse":
-        value, found, harm = math.sqrt(alone.mean), ratio(own, alone), 1 + HARM
-    else:
-        value, found, harm = 1 - alone.mean, difference(own, alone), HARM
+    measure = next(each for each in measures_of(job) if each != "average_accuracy")
+    own, alone = outcomes_of(job, measure), decoded(job.facts(SinglePixelFacts).pixel_outcomes)
+    with_context = Score(measure, job.metrics[measure])
+    without = Score(measure, with_context.scale.value(alone.mean))
+    found = None if own is None else with_context.scale.compared(own, alone)
     return [
         SinglePixels(
-            score=Score(measure, value),
-            with_context=Score(measure, job.metrics[measure]),
-            context_hurt=found is not None and found.value >= harm,
+            score=without,
+            with_context=with_context,
+            context_hurt=with_context.margins_behind(without) >= HARM,
             is_sure=found is not None and found.p_value < LEVEL,
             is_auto=job.choices.get("spatial") == "auto",
         )

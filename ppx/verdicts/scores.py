@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -11,9 +11,11 @@ from ppx.evaluation.outcomes import Outcomes, decoded
 from ppx.evaluation.paired import least_loss, selection_bias
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ClassFacts, ClassScore
 from ppx.verdicts.record import Record
+from ppx.verdicts.scales import ERRORS, SHARES, Scale
 
 Measure = Literal["overall_accuracy", "average_accuracy", "rmse"]
 MEASURE_NAMES = {"overall_accuracy": "accuracy", "average_accuracy": "class mean", "rmse": "RMSE"}
+SCALES: dict[str, Scale] = {"overall_accuracy": SHARES, "average_accuracy": SHARES, "rmse": ERRORS}
 
 
 @dataclass(frozen=True)
@@ -26,33 +28,47 @@ class Score:
     high: float = math.nan
 
     @property
+    def scale(self) -> Scale:
+        return SCALES[self.measure]
+
+    @property
     def loss(self) -> float:
         """The share of errors, or the mean squared error."""
-        return self.value**2 if self.measure == "rmse" else 1 - self.value
+        return self.scale.loss(self.value)
 
     def worsened(self, loss: float) -> "Score":
         """With `loss` more, at its value and at both ends."""
-        figures = np.array([self.value, self.low, self.high])
-        moved = np.sqrt(figures**2 + loss) if self.measure == "rmse" else figures - loss
-        value, low, high = moved.tolist()
-        return replace(self, value=value, low=low, high=high)
+        figures, scale = (self.value, self.low, self.high), self.scale
+        return Score(self.measure, *(scale.value(scale.loss(each) + loss) for each in figures))
+
+    def margins_behind(self, other: "Score") -> float:
+        """How much worse it is: 1 for 2 points of accuracy, or for 5% more RMSE."""
+        return self.scale.margins(self.scale.gap(self.value, other.value))
+
+    def is_near(self, other: "Score", decimals: int = 1) -> bool:
+        """Within one margin as the two are printed, so that no reader's sum comes out otherwise."""
+        scale = self.scale
+        own, bar = (scale.loss(scale.as_printed(each.value, decimals)) for each in (self, other))
+        return own <= scale.allowed(bar)
+
+    def decimals_beside(self, other: "Score") -> int:
+        """Whole percents, unless they would put the two on the wrong side of the margin."""
+        return int(self.is_near(other, 0) != self.is_near(other, 1))
 
     def figure(self, decimals: int = 0) -> str:
         """Such as "91%" or "0.214"."""
-        if self.measure == "rmse":
-            return amount(self.value)
-        return f"{percent(self.value, decimals)}%"
+        return self.scale.figure(self.value, decimals)
+
+    def interval(self, decimals: int = 0) -> str:
+        """Such as "88-93". Empty where there is none."""
+        if math.isnan(self.low):
+            return ""
+        return self.scale.interval(self.value, self.low, self.high, decimals)
 
     def with_interval(self, decimals: int = 0) -> str:
-        """Such as "91% (88-93)" or "0.214 (0.18-0.25)"."""
-        if math.isnan(self.low):
-            return self.figure(decimals)
-        if self.measure == "rmse":
-            return f"{self.figure()} ({amount(self.low)}-{amount(self.high)})"
-        high = f"{100 * self.high:.{decimals}f}"
-        if self.value >= 0.99:  # it has a decimal, and must not be rounded to above its upper end
-            high = percent(round(self.high, 3))
-        return f"{self.figure(decimals)} ({percent(self.low, decimals)}-{high})"
+        """Such as "91% (88-93)" or "0.214 (0.180-0.250)"."""
+        ends = self.interval(decimals)
+        return f"{self.figure(decimals)} ({ends})" if ends else self.figure(decimals)
 
     def text(self, decimals: int = 0) -> str:
         """Such as "91% (88-93)", "class mean 91% (88-93)" or "RMSE 0.214 (0.18-0.25)"."""
@@ -71,9 +87,13 @@ def is_trait(record: Record) -> bool:
 
 
 def measure_of(record: Record) -> Measure:
-    if is_trait(record):
+    if "rmse" in record.metrics:
         return "rmse"
     return record.facts(ClassFacts).judged_by if record.has(ClassFacts) else "overall_accuracy"
+
+
+def scale_of(record: Record) -> Scale:
+    return SCALES[measure_of(record)]
 
 
 def measures_of(record: Record) -> list[Measure]:
@@ -120,17 +140,3 @@ def luck_of(
     if len(outcomes) < max(len(jobs), 2) or len({each.key for each in outcomes}) > 1:
         return 0.0
     return selection_bias(outcomes, choose)
-
-
-def percent(share: float, decimals: int = 0) -> str:
-    """Only a share of 1 is shown as 100."""
-    if 0.99 <= share < 1:
-        return f"{min(100 * share, 99.9):.1f}"
-    return f"{100 * max(share, 0):.{decimals}f}"
-
-
-def amount(value: float, digits: int = 3) -> str:
-    """To `digits` significant figures, with no exponent unless it is tiny or vast."""
-    if 10**digits <= abs(rounded := float(f"{value:.{digits}g}")) < 1e9:
-        return f"{rounded:,.0f}"
-    return f"{value:#.{digits}g}".rstrip(".") if value else "0"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ppx.evaluation.outcomes import FEW_GROUPS
-from ppx.evaluation.paired import LEVEL, Difference, difference, ratio
+from ppx.evaluation.paired import LEVEL, Difference
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Measure, is_trait, measure_of, outcomes_of
+from ppx.verdicts.scores import Measure, measure_of, outcomes_of, scale_of, score_of
 
 AgainstBest = Literal["best", "worse", "within noise", "too few groups to tell", ""]
 """The values of `against_best`, which scripts read."""
@@ -36,11 +36,10 @@ class Place:
     @property
     def behind(self) -> Difference | None:
         """The gap in the ranked metric's own units."""
-        if self.gap is None or not is_trait(self.record):
-            return self.gap
-        least = self.best.metrics["rmse"]
-        low, high = (end if math.isinf(end) else least * (end - 1) for end in self.gap[1:3])
-        return Difference(self.record.metrics["rmse"] - least, low, high, self.gap.p_value)
+        if self.gap is None:
+            return None
+        own, best = score_of(self.record), score_of(self.best)
+        return own.scale.in_own_units(self.gap, own.value, best.value)
 
     @property
     def verdict(self) -> AgainstBest:
@@ -84,7 +83,7 @@ def gap(
     own, theirs = outcomes_of(record, measure), outcomes_of(other, measure)
     if own is None or theirs is None:
         return None
-    return ratio(own, theirs, n_jobs) if is_trait(record) else difference(own, theirs, n_jobs)
+    return scale_of(record).compared(own, theirs, n_jobs)
 
 
 def ranked_metric(record: Record) -> str | None:

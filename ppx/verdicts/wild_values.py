@@ -8,11 +8,11 @@ from ppx.tasks.base.supervised.facts import WildFacts, WildRow
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.chance import ChanceTest
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Score, is_trait, score_of
+from ppx.verdicts.scores import Score, score_of
 from ppx.wording import counted
 
-SPOILT_RMSE, SPOILT_POINTS = 1.5, 0.05
-"""The scores are spoilt where the wild values raise the RMSE by half, or cost 5 points."""
+SPOILT = 5
+"""Margins. The scores are spoilt where wild values cost 10 points, or add a quarter to the RMSE."""
 MOST_NAMED = 3
 
 
@@ -23,10 +23,7 @@ def spoilt_verdict(jobs: Sequence[Record], is_useful: bool) -> Verdict | None:
         return None
     best = min(cleaned, key=lambda job: score_of(job).loss)
     without, with_them = score_of(best), min(map(score_of, jobs), key=lambda score: score.loss)
-    if is_trait(best):
-        is_much_better = with_them.value > SPOILT_RMSE * without.value
-    else:
-        is_much_better = with_them.value < without.value - SPOILT_POINTS
+    is_much_better = with_them.margins_behind(without) > SPOILT
     if not ChanceTest(list(cleaned)).passes(best) or (is_useful and not is_much_better):
         return None
     facts = cleaned[best].facts(WildFacts)

@@ -13,6 +13,7 @@ from ppx.errors import PpxError
 from ppx.evaluation.replicates import MIXED_SETS, Grouping, confounding_column, suspected_groupings
 from ppx.evaluation.split import Split, group_codes, neighbourhoods, strata
 from ppx.notes import caveat, note
+from ppx.targets import target_of
 from ppx.tasks.base.job import Job
 from ppx.wording import counted, listed, shortened
 
@@ -87,10 +88,9 @@ def _warn_of_likeness(grouping: Grouping) -> None:
 
 def splits(job: Job) -> list[Split]:
     """The job's splits, which follow from its data, protocol and seed alone."""
-    data, labels = job.data, strata(job.data)
-    usable = drawn = job.make("protocol")(data)
-    if data.trait is None:
-        usable = [split for split in drawn if len(np.unique(labels[split.train])) >= 2]
+    data, target = job.data, target_of(job.data)
+    drawn, truth = job.make("protocol")(data), target.truth(data)
+    usable = [split for split in drawn if target.can_learn_from(truth[split.train])]
     if not usable:
         raise PpxError(
             "No split has two classes to train on. With --groups, each class needs samples in "
