@@ -41,11 +41,16 @@ def expanded(words):
     return [path for word in words for path in sorted(glob.glob(word))[-1:] or [word]]  # noqa: PTH207
 
 
-def quick(words):
-    """With two splits, unless the command counts them or makes only one."""
-    own = r"protocol[.=]|task=|search=|--test|.*\.yaml|transfer$"
-    is_own = any(re.match(own, word) for word in words)
-    return [*words, "protocol.repeats=2"] if words[0] == "run" and not is_own else words
+def quick(words, code):
+    """With two splits and few budgets, unless the command or the page's `code` counts on more."""
+    if words[0] != "run":
+        return words
+    fewer = []
+    if not any(re.match(r"protocol[.=]|task=|search=|--test|.*\.yaml|transfer$", w) for w in words):
+        fewer.append("protocol.repeats=2")
+    if words[1] == "bands" and not any("n_bands" in word for word in words):
+        fewer.append("reducer.n_bands=1,2,3,4,5" if "bands/*/" in code else "reducer.n_bands=3")
+    return [*words, *fewer]
 
 
 def can_run(words):
@@ -90,7 +95,7 @@ def test_examples_run(page, ppx_here, examples, monkeypatch):
                 continue
             if words[0] == "compare":  # in this process, `run` leaves the sending to `sync`
                 ppx_here("sync", *words[words.index("--out") :][:2] if "--out" in words else ())
-            ran = ppx_here(*quick(expanded(words)))
+            ran = ppx_here(*quick(expanded(words), code))
             assert ran.status == 0, f"ppx {shlex.join(words)}\n{ran.out}{ran.err}"
 
 

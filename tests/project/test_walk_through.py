@@ -29,7 +29,8 @@ def test_from_a_download_to_a_map(ppx_here, monkeypatch):
     crops = [crop for crop in ("maize", "rape", "wheat") for _ in range(4)]
     written(Path("fields.gpkg"), fields, "EPSG:4326", crop=crops)
 
-    for words in commands(blocks(ROOT / "docs" / "products.md")[0][1]):
+    on_enmap = "ppx apply results/bands/*/001-*/model.ppx ENMAP01-L2A.zip --out crops_enmap.tif"
+    for words in commands(blocks(ROOT / "docs" / "products.md")[0][1] + on_enmap):
         ran = ppx_here(*expanded(words))
         assert ran.status == 0, ran.out + ran.err
     remove_unzipped()
