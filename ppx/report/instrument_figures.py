@@ -11,10 +11,10 @@ from ppx.report.panel import Panel
 from ppx.report.score_axes import score_label
 from ppx.report.style import GRID, INK, PALE, colour, legend_above, log_scale, new_figure
 from ppx.tasks.base.supervised.facts import ChannelFacts
-from ppx.tasks.base.supervised.instrument_facts import BearingFacts, InstrumentFacts
+from ppx.tasks.base.supervised.instrument_facts import MARGINS, BearingFacts, InstrumentFacts
 from ppx.verdicts.channels import budget_text, channels_of
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Score, is_trait, score_of
+from ppx.verdicts.scores import Score, measure_of, score_of
 
 
 def sensor_panels(
@@ -72,11 +72,11 @@ def _ring(axes: Axes, record: Record, place: float) -> None:
 
 
 def _shown(record: Record, scores: list[float]) -> np.ndarray:
-    return np.array(scores) * (1 if is_trait(record) else 100)
+    return np.array(scores) * MARGINS[measure_of(record)].shown_times
 
 
 def _bearing_caption(record: Record) -> str:
-    margin = "5% more RMSE" if is_trait(record) else "2 points"
+    margin = MARGINS[measure_of(record)].words
     said = (
         "The same channels on simulated units with other errors, scored on held-out samples. The "
         f"ring is this job's instrument. Left of the dotted line, noise costs over {margin}."

@@ -49,43 +49,31 @@ def criterion_for(
 
 
 def criterion_of(readings: Readings, index: SeparationIndex, trait: np.ndarray | None) -> Criterion:
-    if trait is None and index.name == "normal_error":
-        return NormalErrorCriterion(readings, index, None)
-    if trait is not None or index.trait("of_terms"):
-        return MomentCriterion(readings, index, trait)
-    return SampleCriterion(readings, index)
+    if trait is not None:
+        return TraitCriterion(readings, trait)
+    if index.name == "normal_error":
+        return NormalErrorCriterion(readings, index)
+    return (PairsCriterion if index.trait("of_terms") else SampleCriterion)(readings, index)
 
 
 class MomentCriterion(Criterion):
-    """For an index of means and covariances, or for the share of a trait that is explained.
+    """For a function of `d' S^-1 d`, for each row `d` of `apart` (rows x candidates).
 
-    With the set projected out, a candidate is left the variance `v` and the difference of means
-    `e`. Adding it adds `e^2 / v` to `d' S^-1 d`, and `ln v` to `ln |S|`. For a trait, `d` is the
-    covariance with it. An index that knows only one covariance gets that pooled over all classes.
+    With the set projected out, a candidate is left the variance `v` and the part `e` of `d`.
+    Adding it adds `e^2 / v` to `d' S^-1 d`, and `ln v` to `ln |S|`. `weights` (matrices x samples)
+    has each squared residual's weight in each covariance. By default there is only the pooled one.
     """
 
     is_quick = True
 
     def __init__(
-        self, readings: Readings, index: SeparationIndex, trait: np.ndarray | None
+        self, readings: Readings, apart: np.ndarray, weights: np.ndarray | None = None
     ) -> None:
-        stats, self.readings = readings.stats, readings
-        self.index, self.pairs = None if trait is not None else index, stats.pairs
+        stats, self.readings, self.apart = readings.stats, readings, apart
         self.n_candidates = stats.n_features
         self.residuals = np.ascontiguousarray(stats.residuals.T)
-        if trait is not None:
-            standard = (trait - trait.mean()) / (trait.std(ddof=1) or 1.0)
-            self.apart = (self.residuals @ standard / stats.freedom)[None]
-        else:
-            self.apart = stats.means[self.pairs[1]] - stats.means[self.pairs[0]]
-        # The errors between two classes grow as the geometric mean of their sizes.
-        sizes = np.sqrt(stats.counts[self.pairs[0]] * stats.counts[self.pairs[1]], dtype=np.float32)
-        is_weighed = trait is None and index.trait("by_priors")
-        self.offsets = np.log(sizes.mean() / sizes)[:, None] if is_weighed else None
-        # Matrices x samples: each squared residual's weight in each covariance.
-        self.weights = np.full((1, len(stats.labels)), 1 / stats.freedom)
-        if trait is None and index.trait("share"):
-            self.weights = mixing(index, stats, POOLING) @ stats.unbiased
+        pooled = np.full((1, len(stats.labels)), 1 / stats.freedom)
+        self.weights = pooled if weights is None else weights
         self.variances = self.weights @ self.residuals.T**2 + readings.added_variances
         self.floor = LEAST_NEW * self.variances + 1e-14 * (self.apart**2).max(axis=0) + 1e-200
         self._batch = int(np.clip(_BATCH_VALUES // self.apart.size, 1, _MOST_SETS))
@@ -129,18 +117,9 @@ class MomentCriterion(Criterion):
         np.put_along_axis(values, sets, -np.inf, axis=1)
         return values
 
+    @abstractmethod
     def _scored(self, distances: np.ndarray, factors: np.ndarray, left: np.ndarray) -> np.ndarray:
-        if self.index is None:
-            return -np.log(np.maximum(1 - distances[0], 1e-14))
-        count = distances.shape[1]
-        filled = np.arange(self._batch if count > 2 else count) % count  # few shapes to compile
-        if len(left) == 1:
-            terms = PairTerms(distances.astype(np.float32)[:, filled], None, None, None)
-        else:
-            known = 2 * np.log(np.diagonal(factors, axis1=2, axis2=3)).sum(axis=2, keepdims=True)
-            mixed, own = np.split((known + np.log(left))[:, filled], [len(distances)])
-            terms = PairTerms(distances[:, filled], mixed, *(own[c] for c in self.pairs))
-        return self.index.scored(terms, self.offsets)[:count]
+        """Sets x candidates, from rows x sets x candidates of `d' S^-1 d`."""
 
     def _covariances(self, places: np.ndarray) -> np.ndarray:
         """Of some candidates with all: places x matrices x candidates."""
@@ -174,7 +153,44 @@ class _KeptRows:
         return self.rows[self.slots[places]]
 
 
-class NormalErrorCriterion(MomentCriterion):
+class TraitCriterion(MomentCriterion):
+    """Minus the log of the share of a trait's variance that is left. `d` is its covariance."""
+
+    def __init__(self, readings: Readings, trait: np.ndarray) -> None:
+        standard = (trait - trait.mean()) / (trait.std(ddof=1) or 1.0)
+        super().__init__(
+            readings, (standard @ readings.stats.residuals / readings.stats.freedom)[None]
+        )
+
+    def _scored(self, distances: np.ndarray, factors: np.ndarray, left: np.ndarray) -> np.ndarray:
+        return -np.log(np.maximum(1 - distances[0], 1e-14))
+
+
+class PairsCriterion(MomentCriterion):
+    """For an index of means and covariances. `d` is the difference of each pair of class means."""
+
+    def __init__(self, readings: Readings, index: SeparationIndex) -> None:
+        stats = readings.stats
+        self.index, self.pairs, (first, second) = index, stats.pairs, stats.pairs
+        # The errors between two classes grow as the geometric mean of their sizes.
+        sizes = np.sqrt(stats.counts[first] * stats.counts[second], dtype=np.float32)
+        self.offsets = np.log(sizes.mean() / sizes)[:, None] if index.trait("by_priors") else None
+        weights = mixing(index, stats, POOLING) @ stats.unbiased if index.trait("share") else None
+        super().__init__(readings, stats.means[second] - stats.means[first], weights)
+
+    def _scored(self, distances: np.ndarray, factors: np.ndarray, left: np.ndarray) -> np.ndarray:
+        count = distances.shape[1]
+        filled = np.arange(self._batch if count > 2 else count) % count  # few shapes to compile
+        if len(left) == 1:
+            terms = PairTerms(distances.astype(np.float32)[:, filled], None, None, None)
+        else:
+            known = 2 * np.log(np.diagonal(factors, axis1=2, axis2=3)).sum(axis=2, keepdims=True)
+            mixed, own = np.split((known + np.log(left))[:, filled], [len(distances)])
+            terms = PairTerms(distances[:, filled], mixed, *(own[c] for c in self.pairs))
+        return self.index.scored(terms, self.offsets)[:count]
+
+
+class NormalErrorCriterion(PairsCriterion):
     """For the index `normal_error`, whose best partner is found without scoring every pair."""
 
     def best_partners(self, sets: np.ndarray, barred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

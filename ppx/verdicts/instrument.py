@@ -7,16 +7,16 @@ from ppx.evaluation.paired import LEVEL
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
 from ppx.tasks.base.supervised.instrument_facts import (
     BEST_SNR,
+    MARGINS,
     BearingFacts,
     Camera,
     InstrumentFacts,
-    is_borne,
 )
 from ppx.tasks.base.verdict import Verdict
 from ppx.verdicts.chance import ChanceTest
 from ppx.verdicts.channels import budget_text
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import Score, is_trait, measure_of, score_of
+from ppx.verdicts.scores import Score, measure_of, score_of
 from ppx.verdicts.standing import gap
 from ppx.wording import joined
 
@@ -237,11 +237,11 @@ def _changes(record: Record) -> list[BetterSensor]:
 
 def _better_sensor(record: Record, whole: Record) -> BetterSensor | None:
     """The first change that brings the job near all bands; or else, that closes much of the gap."""
-    own, aim, trait = score_of(record).value, score_of(whole).value, is_trait(record)
-    if is_borne(own, aim, trait) or measure_of(record) != measure_of(whole):
+    own, aim, margin = score_of(record).value, score_of(whole).value, MARGINS[measure_of(record)]
+    if margin.bears(own, aim) or measure_of(record) != measure_of(whole):
         return None
-    helpful = [each for each in _changes(record) if not is_borne(own, each.score.value, trait)]
-    near = [each for each in helpful if is_borne(each.score.value, aim, trait)]
+    helpful = [each for each in _changes(record) if not margin.bears(own, each.score.value)]
+    near = [each for each in helpful if margin.bears(each.score.value, aim)]
     closing = [each for each in helpful if (each.score.value - own) / (aim - own) >= CLOSES]
     return next(iter(near + closing), None)
 
@@ -258,8 +258,8 @@ def _no_such_sensor(jobs: Sequence[Record], whole: Record) -> list[Verdict]:
 
 def _off_the_shelf(chosen: Record, cameras: Sequence[Camera]) -> OffTheShelf:
     ranked = sorted(cameras, key=lambda camera: _score(chosen, camera["score"]).loss)
-    own = score_of(chosen).value
-    near = [camera for camera in ranked if is_borne(camera["score"], own, is_trait(chosen))]
+    own, margin = score_of(chosen).value, MARGINS[measure_of(chosen)]
+    near = [camera for camera in ranked if margin.bears(camera["score"], own)]
     return OffTheShelf(
         cameras=ranked,
         scores=[_score(chosen, camera["score"]) for camera in ranked],

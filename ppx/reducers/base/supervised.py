@@ -1,9 +1,10 @@
 """What the reducers that learn from labels share."""
 
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 
 from ppx.data.dataset import Dataset
@@ -12,9 +13,6 @@ from ppx.errors import IncompatibleError
 from ppx.reducers.base.linear import LinearReducer
 from ppx.registry import entries
 from ppx.search.training import Training
-
-if TYPE_CHECKING:
-    from ppx.reducers.band_ratio import BandRatio
 
 
 class SupervisedReducer(LinearReducer):
@@ -39,11 +37,9 @@ class SupervisedReducer(LinearReducer):
         return tags
 
 
-def supervised_set(
-    reducer: "SupervisedReducer | BandRatio", X: Dataset | ArrayLike, y: ArrayLike | None
-) -> Dataset:
+def supervised_set(reducer: BaseEstimator, X: Dataset | ArrayLike, y: ArrayLike | None) -> Dataset:
     """The arguments of `fit` as samples with classes, or with a trait if the reducer takes one."""
-    if reducer.takes_trait and is_trait(X, y):
+    if _takes_trait(reducer) and is_trait(X, y):
         return measured_set(reducer, X, y)
     if y is None and is_trait(X, y):
         suited = [name for name, entry in entries("reducer").items() if _takes_trait(entry.target)]

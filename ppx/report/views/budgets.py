@@ -15,6 +15,7 @@ from ppx.report.ranking import Ranking
 from ppx.report.score_axes import score_and_interval, score_columns, score_label, trait_of
 from ppx.report.spectral_axis import SpectralAxis
 from ppx.report.style import GRID, INK, PALE, colour, legend_above, new_figure
+from ppx.tasks.base.supervised.instrument_facts import MARGINS
 from ppx.verdicts.budgets import Budgets
 from ppx.verdicts.chance import guess_of
 from ppx.verdicts.channels import (
@@ -26,7 +27,7 @@ from ppx.verdicts.channels import (
     steadiness_text,
 )
 from ppx.verdicts.record import Record
-from ppx.verdicts.scores import is_trait, measure_of, score_of
+from ppx.verdicts.scores import measure_of, score_of
 
 STAND_INS_CAPTION = (
     "At another place, a channel adds at least four fifths of what it adds now, on the training "
@@ -101,7 +102,7 @@ def _draw_curves(axes: Axes, found: Budgets, records: Sequence[Record]) -> None:
         axes.axhline(whole, color=INK, linestyle="--", linewidth=1, label=found.all_bands.label)
     if found.is_at_chance:
         guess = guess_of(found.chosen, measure_of(found.chosen))
-        chance = guess.value * (1 if is_trait(found.chosen) else 100)
+        chance = guess.value * MARGINS[guess.measure].shown_times
         axes.axhline(chance, color=PALE, linestyle=":", label="chance")
     axes.set(xlabel="number of channels", ylabel=score_label(found.chosen))
     axes.set_xticks([count for count in counts if count <= 6 or count % 5 == 0 or count == 8])

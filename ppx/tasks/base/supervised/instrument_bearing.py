@@ -23,7 +23,6 @@ from ppx.tasks.base.supervised.instrument_facts import (
     BearingFacts,
     Camera,
     InstrumentFacts,
-    is_borne,
 )
 from ppx.tasks.base.supervised.instrument_scores import (
     MOST_TESTED,
@@ -71,11 +70,11 @@ def add_instrument(result: Result, job: Job, trials: Sequence["Trial"], rows: np
     if len(model.channels) > MOST_CHANNELS:
         return
     details, trials = result.details, [trial for trial in trials if len(trial.rows)]
-    by_class = ClassFacts.are_in(details) and ClassFacts.of(details).judged_by == "average_accuracy"
-    measure = Measure(job, by_class)
-    name = "rmse" if measure.is_trait else "average_accuracy" if by_class else "overall_accuracy"
+    measure = Measure(
+        job, ClassFacts.of(details).judged_by if ClassFacts.are_in(details) else "rmse"
+    )
     with collect_notes():  # they would repeat those of the job's own fits
-        bearing = _bearing(measure, trials, model, result.metrics[name], snr)
+        bearing = _bearing(measure, trials, model, result.metrics[measure.metric], snr)
         if ChannelFacts.are_in(details):
             bearing = replace(bearing, cameras=_cameras(measure, trials))
             add_tolerances(
@@ -93,7 +92,7 @@ def _bearing(
     as_built = measure(tests, BenchTest.as_built)
 
     def score(losses: Callable[[BenchTest], np.ndarray]) -> float:
-        return round(measure.moved(own_score, as_built, measure(tests, losses)), 10)
+        return round(measure.margin.moved(own_score, as_built, measure(tests, losses)), 10)
 
     def at_snr(level: float, calibration: Calibration) -> float:
         def losses(test: BenchTest) -> np.ndarray:
@@ -118,7 +117,7 @@ def _bearing(
         at_snr(level, instrument.calibration) for level in track(ratios, "Trying other errors")
     ]
     downward = [pair for pair in zip(ratios, by_snr, strict=True) if pair[0] <= snr][::-1]
-    borne = list(takewhile(lambda pair: is_borne(pair[1], own_score, measure.is_trait), downward))
+    borne = list(takewhile(lambda pair: measure.margin.bears(pair[1], own_score), downward))
     has_bent = isinstance(model.head, GaussianProcess) and _may_bend(measure.job)
     return BearingFacts(
         snr_levels=ratios,
@@ -158,7 +157,7 @@ def _cameras(measure: Measure, trials: Sequence["Trial"]) -> list[Camera]:
     """The built-in sensors that the data covers whole. Every budget of a study shares them."""
     job, splits = measure.job, fingerprint([trial.split for trial in trials])
     others = {group: option for group, option in job.options.items() if group != "reducer"}
-    key = f"cameras {splits} {others} {job.seed} {measure.by_class}"
+    key = f"cameras {splits} {others} {job.seed} {measure.metric}"
     if key not in job.fitted:
         found = []
         for name, title in track(list(CAMERAS.items()), "Trying cameras"):

@@ -55,8 +55,41 @@ class BearingFacts(Facts):
     cameras: list[Camera] | None = None
 
 
-def is_borne(score: float, reference: float, is_trait: bool) -> bool:
-    """Whether `score`, an RMSE or an accuracy, is near the `reference` or better."""
-    if is_trait:
+class AccuracyMargin:
+    """How accuracies are compared: by their difference."""
+
+    words = f"{100 * NEAR_POINTS:.0f} points"
+    shown_times = 100
+
+    def bears(self, score: float, reference: float) -> bool:
+        """Whether `score` is near the `reference`, or better."""
+        return score >= reference - NEAR_POINTS - 1e-12
+
+    def moved(self, score: float, start: float, end: float) -> float:
+        """`score`, changed as `start` is to give `end`."""
+        return min(max(score + end - start, 0.0), 1.0)
+
+
+class RmseMargin:
+    """How RMSEs are compared: by their ratio."""
+
+    words = f"{NEAR_RMSE:.0%} more RMSE"
+    shown_times = 1
+
+    def bears(self, score: float, reference: float) -> bool:
         return score <= reference * (1 + NEAR_RMSE) + 1e-12
-    return score >= reference - NEAR_POINTS - 1e-12
+
+    def moved(self, score: float, start: float, end: float) -> float:
+        """A further error adds its square. A fall is taken as a ratio, so as to stay above 0."""
+        if end >= start:
+            return (score**2 + end**2 - start**2) ** 0.5
+        return score * end / start
+
+
+Margin = AccuracyMargin | RmseMargin
+MARGINS: dict[str, Margin] = {
+    "overall_accuracy": AccuracyMargin(),
+    "average_accuracy": AccuracyMargin(),
+    "rmse": RmseMargin(),
+}
+"""By the metric that a job is judged by."""

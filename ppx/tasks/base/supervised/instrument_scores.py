@@ -16,6 +16,7 @@ from ppx.models.pipeline import Pipeline
 from ppx.roles.estimators import Predictor
 from ppx.tasks.base.job import Job
 from ppx.tasks.base.supervised.instrument_bench import Bench, Light
+from ppx.tasks.base.supervised.instrument_facts import MARGINS, Margin
 
 if TYPE_CHECKING:
     from ppx.tasks.base.supervised.trial import Trial
@@ -62,14 +63,14 @@ class BenchTest:
 
 @dataclass(frozen=True)
 class Measure:
-    """From losses to the score that judges the job, which is the class mean if `by_class`."""
+    """From losses to the `metric` that judges the job."""
 
     job: Job
-    by_class: bool
+    metric: str
 
     @property
-    def is_trait(self) -> bool:
-        return self.job.data.trait is not None
+    def margin(self) -> Margin:
+        return MARGINS[self.metric]
 
     def __call__(
         self, tests: Sequence[BenchTest], losses: Callable[[BenchTest], np.ndarray]
@@ -78,16 +79,10 @@ class Measure:
 
     def of_losses(self, tests: Sequence[BenchTest], losses: np.ndarray) -> float:
         weights = None
-        if self.by_class:
+        if self.metric == "average_accuracy":
             labels = strata(self.job.data)[np.concatenate([test.rows for test in tests])]
             weights = 1 / np.bincount(labels)[labels]
         return float(tests[0].bench.target.score(np.average(losses, weights=weights)))
-
-    def moved(self, score: float, start: float, end: float) -> float:
-        """`score`, changed as much as `start` is to give `end`."""
-        if self.is_trait:
-            return score * end / start if start > 0 else score
-        return float(np.clip(score + end - start, 0, 1))
 
 
 def bench_test(job: Job, trial: "Trial", camera: Channels | None = None) -> BenchTest:

@@ -10,9 +10,6 @@ from ppx.evaluation.split import Split
 from ppx.models.pipeline import Pipeline
 from ppx.tasks.base.result import Result
 from ppx.tasks.base.supervised.facts import Channel, ChannelFacts
-from ppx.tasks.base.supervised.instrument_facts import (
-    is_borne,
-)
 from ppx.tasks.base.supervised.instrument_scores import (
     MOST_TESTED,
     SHARED_UNITS,
@@ -54,7 +51,7 @@ def tolerances(measure: Measure, model: Pipeline, rows: np.ndarray) -> dict[str,
         def fails(level: float) -> bool:
             losses = bench.losses(moved(level * signs), test.rows)
             scores = (measure.of_losses([test], own) for own in losses)
-            return not all(is_borne(score, reference, measure.is_trait) for score in scores)
+            return not all(measure.margin.bears(score, reference) for score in scores)
 
         n_borne = bisect_left(levels, True, key=fails)
         return float(levels[n_borne - 1]) if n_borne else 0.0
