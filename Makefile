@@ -25,7 +25,7 @@ lint: $(VENV)/.dev
 
 # The manual, in site/. Any warning, such as a broken link, fails it.
 docs: $(VENV)/.docs
-	$(BIN)/mkdocs build --strict $(ARGS)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict $(ARGS)
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.run $(ARGS)

@@ -38,9 +38,6 @@ def python() -> str:
     packages = {name: each for name, each in public.items() if inspect.ismodule(each)}
     own = {name: each for name, each in public.items() if name not in packages}
     parts = ["## ppx", *(_directive(f"ppx.{name}", each) for name, each in own.items())]
-    model = inspect.signature(ppx.load_model, eval_str=True).return_annotation
-    if model not in own.values():
-        parts.append(_directive("What load_model returns", model))
     for name, package in packages.items():
         parts.append(f"## ppx.{name}")
         parts += [_directive(each, getattr(package, each)) for each in package.__all__]
