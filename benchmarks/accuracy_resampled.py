@@ -37,7 +37,8 @@ TEST_SIZES = (30, 100, 1000)
 METHOD = """
 A few real spectra are drawn {n_draws} times and scored with `lda` or `ridge`, and the rest of their
 set gives the truth. The figure is how often the 95% interval holds it. The RMSE's allowance for a
-gross error was chosen on other draws of these traits and of the errors below.
+gross error was chosen with these very sets in view, and for chlorophyll on these draws, so other
+data may fare worse.
 """
 SIMULATED = """With simulated errors, for a trait whose standard deviation is four times the RMSE,
 in 2,000 draws. In brackets is the upper end over the measured RMSE, at the median."""

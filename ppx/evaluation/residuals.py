@@ -11,10 +11,10 @@ INFLUENCE = 0.1
 """Less than for an accuracy: squared errors vary far more by themselves than through training."""
 UNSEEN = 2
 """Errors as large as the largest, that the upper limit allows the test samples to have missed."""
-GROSS_RMSES, GROSS_DEVIATIONS = 10, 2
-"""It also allows for one gross error, as from a swapped or spoilt sample: ten times the RMSE, but
-no more than two of the trait's standard deviations. Real sets have one in a hundred or so, and a
-small sample that has met none shows no sign of them."""
+GROSS_RMSES, GROSS_DEVIATIONS = 10, 4
+"""It also allows for one gross error, as from a swapped or strange sample: ten times the RMSE, but
+no more than the trait's range, which is about four standard deviations. Real sets have one in a
+hundred or so, and a small sample that has met none shows no sign of them."""
 
 
 @dataclass(frozen=True, eq=False)
