@@ -73,6 +73,13 @@ class Samples:
     ids: np.ndarray | None = None
     """A table's identities, fixed when it is read. Ask `Dataset.sample_ids` for them."""
 
+    @property
+    def is_known(self) -> np.ndarray:
+        """A mask of those with a value of the trait, or without a trait, with a label."""
+        if self.trait is not None:
+            return ~np.isnan(self.trait)
+        return np.zeros(len(self.positions), bool) if self.labels is None else self.labels >= 0
+
     def group_codes(self) -> np.ndarray | None:
         """Each sample's place among the sorted groups. A scene's come in runs, sorted as one."""
         if self.groups is None or len(self.groups) == 0:

@@ -22,7 +22,7 @@ from ppx.reading.scenes import screened_scenes
 from ppx.reading.stage1_find import locate, reading_of, sources_in
 from ppx.reading.stage2_decode import Part, decoded_parts
 from ppx.reading.stage3_settle import settled, with_quantity
-from ppx.reading.stage4_screen import screened
+from ppx.reading.stage4_screen.screen import screened
 from ppx.reading.stage5_match.marks import matched
 from ppx.reading.stage6_label.attach import attached
 from ppx.reading.stage6_label.exclusion import with_clear_ids, without_excluded

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ppx.reading.formats.frames import in_order_of
-from ppx.reading.stage4_screen import BandChoice
+from ppx.reading.stage4_screen.screen import BandChoice
 from ppx.reading.stage6_label.exclusion import Exclusion
 
 _FLAGS = ("labels", "trait", "groups", "average")

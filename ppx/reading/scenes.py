@@ -17,7 +17,7 @@ from ppx.reading.combining.layout import Tile, shape_of
 from ppx.reading.combining.scenes import Box, Piece, is_whole, united_scenes
 from ppx.reading.places.ground import ElsewhereError
 from ppx.reading.request import Request
-from ppx.reading.stage4_screen import FEWEST_FOR_CONSTANT, BandChoice, note_dropped, screened
+from ppx.reading.stage4_screen.screen import FEWEST_FOR_CONSTANT, BandChoice, note_dropped, screened
 from ppx.reading.stage5_match.marks import mask_of
 from ppx.wording import counted, dimensions, listed
 

@@ -318,3 +318,45 @@ def test_a_letterhead_may_stand_above_the_header(tmp_path, above):
 def test_a_failed_duplicate_is_not_averaged_in(tmp_path, failed):
     rows = [["id", "protein"], *([*plain(k), protein(k)] for k in range(N)), ["S01", failed]]
     checked(read(spectra(tmp_path, ["id"], plain), trait=write_rows(tmp_path / "l.csv", rows)), N)
+
+
+UNFORESEEN = {
+    "numbers under unknown titles": (
+        ["Muster"],
+        lambda k: [501 + k],
+        ["Kennung"],
+        lambda k: [901 + k],
+    ),
+    "codes that repeat": (["id"], plain, ["Kennung"], lambda k: [f"X{k // 2}"]),
+    "numbers for words": (["id"], plain, ["Kennung"], lambda k: [k + 1]),
+    "one id as two columns": (["id"], lambda k: ["{}{}".format(*plots(k))], ["bed", "row"], plots),
+    "no ids among the spectra": ([], lambda k: [], ["block", "plot"], plots),
+    "an index that was shuffled": (["id"], plain, [""], lambda k: [k]),
+    "decimal ids, one other": (
+        ["pos"],
+        lambda k: [f"{k}.1"],
+        ["where"],
+        lambda k: [f"{k or 99}.1"],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", UNFORESEEN)
+def test_whatever_could_be_a_key_rules_the_order_out(tmp_path, kind):
+    path, lab = spectra(tmp_path, *UNFORESEEN[kind][:2]), sheet(tmp_path, *UNFORESEEN[kind][2:])
+    with pytest.raises(PpxError, match=r"dataset\.key=order"):
+        read(path, trait=lab)
+
+
+@pytest.mark.parametrize("form", ["{}.1", "50{:02}"])
+def test_the_same_list_under_unknown_titles_is_a_key(tmp_path, form):
+    path = spectra(tmp_path, ["Muster"], lambda k: [form.format(k)])
+    checked(read(path, trait=sheet(tmp_path, ["Kennung"], lambda k: [form.format(k)])), N)
+
+
+def test_a_sheet_of_results_alone_is_joined_by_order(tmp_path):
+    rows = [["fat", "score", "protein"], *([k % 5 / 10, k % 3, protein(k)] for k in range(N))]
+    lab = write_rows(tmp_path / "lab.csv", rows)
+    assert "by the order" in checked(
+        read(spectra(tmp_path, ["id"], plain), trait=f"{lab}:protein"), N
+    )

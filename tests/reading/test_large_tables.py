@@ -8,7 +8,8 @@ from numpy.testing import assert_array_equal
 
 from ppx import PpxError
 from ppx.notes import collect_notes
-from ppx.reading.tables import delimited, large
+from ppx.reading.tables import delimited
+from ppx.reading.tables.large import grid as large
 from tests.reading.samples import read, write_rows
 
 N, N_BANDS = 30, 40

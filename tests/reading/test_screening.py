@@ -3,13 +3,13 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from ppx import PpxError
-from ppx.reading import stage4_screen as screening
+from ppx.reading.stage4_screen import survey
 from tests.reading.samples import cube, pixels, read, said, write_envi
 
 
 @pytest.fixture(autouse=True, params=[30, 10**6])
 def block_size(request, monkeypatch):
-    monkeypatch.setattr(screening, "BLOCK_VALUES", request.param)
+    monkeypatch.setattr(survey, "BLOCK_VALUES", request.param)
 
 
 def test_bad_constant_and_zero_bands_go_and_the_others_keep_their_numbers(tmp_path):

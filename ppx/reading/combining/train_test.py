@@ -25,7 +25,7 @@ def train_then_test(train: Dataset, test: Dataset, keep_scales: bool) -> Dataset
     if train.scene_shape and test.scene_shape:
         layout = stacked({part.name: part.scene for part in parts})
     else:
-        parts = [part.subset(_is_known(part)) for part in parts]
+        parts = [part.subset(part.samples.is_known) for part in parts]
         parts[1] = _with_own_ids(parts[1], parts[0])
     union = united(_with_groups(*parts), layout, keep_scales)
     data = union.with_column(free_title("split", union.data.columns), SIDES).data
@@ -36,9 +36,9 @@ def train_then_test(train: Dataset, test: Dataset, keep_scales: bool) -> Dataset
 
 def on_one_scene(train: Dataset, test: Dataset) -> Dataset:
     """A pixel that both sides label is trained on, and so cannot be tested."""
-    is_tested = _is_known(test)
+    is_tested = test.samples.is_known
     n_labelled = int(is_tested.sum())
-    is_tested &= ~np.isin(test.positions, train.positions[_is_known(train)])
+    is_tested &= ~np.isin(test.positions, train.positions[train.samples.is_known])
     if not is_tested.any():
         raise PpxError("--test-labels labels no pixel that is not trained on. Name other labels.")
     if n_both := n_labelled - int(is_tested.sum()):
@@ -59,10 +59,6 @@ def _with_own_ids(test: Dataset, train: Dataset) -> Dataset:
     return test.changed(ids=np.array(own, dtype=object))
 
 
-def _is_known(data: Dataset) -> np.ndarray:
-    return np.asarray(data.labels) >= 0 if data.trait is None else ~np.isnan(data.trait)
-
-
 def _with_groups(train: Dataset, test: Dataset) -> list[Dataset]:
     """Where only one side has groups, each sample of the other stands alone."""
     if (train.groups is None) == (test.groups is None):
@@ -70,7 +66,7 @@ def _with_groups(train: Dataset, test: Dataset) -> list[Dataset]:
     return [
         part
         if part.groups is not None
-        else part.changed(groups=np.where(_is_known(part), _numbered(side, part), ""))
+        else part.changed(groups=np.where(part.samples.is_known, _numbered(side, part), ""))
         for side, part in zip(SIDES, (train, test), strict=True)
     ]
 

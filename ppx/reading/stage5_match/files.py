@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ppx.errors import PpxError
-from ppx.notes import note
-from ppx.reading.base.contents import Contents, is_missing
+from ppx.reading.base.contents import Contents
 from ppx.reading.base.decoding import Options
 from ppx.reading.base.notation import Notation
 from ppx.reading.base.wavelengths import names_wavelengths
@@ -17,6 +16,7 @@ from ppx.reading.places.images import is_by_place, on_scene, one_band
 from ppx.reading.places.shapes import Shapes
 from ppx.reading.stage1_find import Location, format_of, sheet_and_column
 from ppx.reading.stage2_decode import decoded
+from ppx.reading.stage5_match.kinds import Kind
 from ppx.reading.stage5_match.tables import matched_table
 from ppx.reading.tables.grid import Grid
 from ppx.wording import dimensions
@@ -53,7 +53,7 @@ class Marks:
         return used, own
 
 
-def read_marks(location: Location, contents: Contents, options: Options, is_trait: bool) -> Marks:
+def read_marks(location: Location, contents: Contents, options: Options, kind: Kind) -> Marks:
     """The labels, the trait or the groups in a file, for the samples of `contents`."""
     path, entry = location.path, format_of(location.path)
     name, encoding = location.part or path.stem, options.get("encoding")
@@ -61,35 +61,35 @@ def read_marks(location: Location, contents: Contents, options: Options, is_trai
         values = _marks_variable(location, entry.traits["variables"](path), contents)
         if values.ndim == 1 and contents.scene_shape and entry.name == "matlab":
             values = values.reshape(contents.scene_shape, order="F")
-        return Marks(fitted(path.name, values, contents, is_trait), name, files=(path,))
+        return Marks(fitted(path.name, values, contents, kind), name, files=(path,))
     if "sheets" in entry.traits:
         grids = entry.traits["sheets"](path, encoding, options.get("decimal"))
         grid, column = sheet_and_column(location, grids)
         if contents.scene_shape and grid.width > 1 and not grid.is_text.any():
-            return Marks(fitted(path.name, grid.numbers, contents, is_trait), name, files=(path,))
-        return _from_sheet(grid, column, name, contents, options, is_trait)
+            return Marks(fitted(path.name, grid.numbers, contents, kind), name, files=(path,))
+        return _from_sheet(grid, column, name, contents, options, kind)
     image = decoded(location, entry, {"encoding": encoding})
     if image.scene_shape is None:
         raise PpxError(f"{path.name} holds spectra, not labels. Give a column or an image.")
     if is_by_place(image, contents):
-        values = on_scene(path, image, contents, is_trait)
+        values = on_scene(path, image, contents, kind.is_continuous)
     elif image.scene_shape == contents.scene_shape:
-        values = one_band(path, image, is_trait)
+        values = one_band(path, image, kind.is_continuous)
     else:
         raise _misfit(path.name, image.scene_shape, contents)
-    values = fitted(path.name, values, contents, is_trait)
+    values = fitted(path.name, values, contents, kind)
     return Marks(
         values, name, image.legend, files=image.files, is_placed=is_by_place(image, contents)
     )
 
 
 def _from_sheet(
-    grid: Grid, column: str | None, name: str, contents: Contents, options: Options, is_trait: bool
+    grid: Grid, column: str | None, name: str, contents: Contents, options: Options, kind: Kind
 ) -> Marks:
-    found, path = matched_table(grid, column, contents, is_trait, options), grid.path
+    found, path = matched_table(grid, column, contents, kind, options), grid.path
     values = found.values
     if contents.scene_shape and all(cell.isdecimal() for cell in values):
-        values = fitted(path.name, values.astype(float), contents, is_trait)
+        values = fitted(path.name, values.astype(float), contents, kind)
     name = name if found.title.startswith("column_") else found.title
     return Marks(values, name, {}, found.columns, grid.notation, found.places, (path,))
 
@@ -111,24 +111,13 @@ def _marks_variable(
     return values
 
 
-def fitted(name: str, values: np.ndarray, contents: Contents, is_trait: bool) -> np.ndarray:
-    """Floats for a trait. Else text for a table, and for a scene whole numbers, 0 for no label."""
+def fitted(name: str, values: np.ndarray, contents: Contents, kind: Kind) -> np.ndarray:
+    """A value a sample, from an array that must have the data's shape."""
     if values.shape not in ((contents.n_samples,), contents.scene_shape):
         raise _misfit(name, values.shape, contents)
-    is_numeric = values.dtype.kind in "biuf"
-    if is_trait and is_numeric:
-        return values.astype(float).ravel()
-    if contents.scene_shape is None or not is_numeric:
+    if values.dtype.kind not in "biuf":
         return as_text(values)
-    flat = np.where(is_missing(values, ()), 0, values).ravel()
-    if np.any(flat != np.round(flat)) or flat.max() >= 2**31:
-        raise PpxError(
-            f"{name} is no label image: its values are not all whole class numbers. If they are "
-            "measurements, give it to --trait."
-        )
-    if flat.min() < 0:
-        note(f"Negative values in {name} are taken as unlabelled.")
-    return np.maximum(flat, 0).astype(np.int32)
+    return kind.of_numbers(name, values, contents)
 
 
 def _misfit(name: str, shape: tuple[int, ...], contents: Contents) -> PpxError:

@@ -29,6 +29,7 @@ from ppx.reading.stage5_match.drawn import (
     unplaced,
 )
 from ppx.reading.stage5_match.files import Marks, fitted, read_marks
+from ppx.reading.stage5_match.kinds import kind_of
 from ppx.reading.stage5_match.patterns import from_pattern, is_pattern
 from ppx.reading.stage5_match.tiles import of_each_tile, spread
 from ppx.wording import counted, listed
@@ -177,19 +178,19 @@ def _check_own(marks: Marks, tile: Tile, is_shared: bool) -> None:
 def _marks(
     flag: str, wanted: object, contents: Contents, data: Dataset | None, options: Options
 ) -> Marks | Shapes:
-    is_number = flag in ("trait", "mask")
+    kind = kind_of(flag)
     if not isinstance(wanted, str | PathLike) and np.asarray(wanted).ndim:
-        values = fitted(f"The array given as {flag}", _array(wanted), contents, is_number)
+        values = fitted(f"The array given as {flag}", _array(wanted), contents, kind)
         return Marks(values, str(getattr(wanted, "name", None) or flag))
     text = str(wanted)
     if title := column_named(contents.columns, text):
         cells = as_text(contents.columns[title])
         return Marks(cells, title, notation=contents.notation, places=contents.places)
     if text in contents.images:
-        return Marks(fitted(text, contents.images[text], contents, is_number), text)
+        return Marks(fitted(text, contents.images[text], contents, kind), text)
     if found := find_beside(text, next(iter(contents.files), None)):
         shapes = read_shapes(found, contents, options)
-        return shapes or read_marks(found, contents, options, is_number)
+        return shapes or read_marks(found, contents, options, kind)
     if contents.sample_names is not None and is_pattern(text):
         return Marks(from_pattern(text, contents.sample_names), flag, places=contents.places)
     near = suggest(text, [*contents.columns, *contents.images])

@@ -157,13 +157,10 @@ def in_units(data: Dataset, marks: Marks) -> Dataset:
 
 def _unmarked(scene: Dataset, is_out: np.ndarray) -> Dataset:
     """The pixels stay, for maps, but are neither trained on nor tested."""
+    if n_lost := int(np.count_nonzero(is_out & scene.samples.is_known)):
+        note(f"Left out {counted(n_lost, 'labelled pixel')} with no group.")
     labels = None if scene.labels is None else np.where(is_out, -1, scene.labels)
     trait = None if scene.trait is None else np.where(is_out, np.nan, scene.trait)
-    is_marked = (False if scene.labels is None else scene.labels >= 0) | (
-        False if scene.trait is None else ~np.isnan(scene.trait)
-    )
-    if n_lost := int(np.count_nonzero(is_out & is_marked)):
-        note(f"Left out {counted(n_lost, 'labelled pixel')} with no group.")
     return scene.changed(labels=labels, trait=trait)
 
 

@@ -20,7 +20,8 @@ from ppx.reading.base.notation import is_number, notation_of
 from ppx.reading.base.text import read_lines
 from ppx.reading.tables import guesses
 from ppx.reading.tables.grid import Grid
-from ppx.reading.tables.large import FileRows, IrregularError, large_grid, line_bounds, sampled
+from ppx.reading.tables.large.file_rows import FileRows, IrregularError, line_bounds, sampled
+from ppx.reading.tables.large.grid import large_grid
 
 LARGE_BYTES = 3 * 10**6
 """From this size, the fast parser repays the time of its import."""

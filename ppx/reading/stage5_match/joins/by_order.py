@@ -14,9 +14,10 @@ from ppx.wording import counted
 def check_no_ids(name: str, sheet: Sequence[Column], data: Sequence[Column]) -> None:
     """Refuse a sheet that has ids of its own, when no key was found among them."""
     own = _likeliest_first([each for each in data if each.could_be_ids])
-    ids = [each for each in sheet if each.could_be_ids and not each.is_row_number]
-    ids = [each for each in ids if own or each.is_mostly_distinct or each.names_samples]
-    theirs = _likeliest_first([column for column in ids if own or not column.counts_rows])
+    columns = [each for each in sheet if not _keeps_the_order(each)]
+    ids = [each for each in columns if _could_be_key(each, own, data)]
+    theirs = _likeliest_first([each for each in ids if own or not each.counts_rows])
+    theirs = theirs or _key_in_parts([each for each in columns if not each.counts_rows])
     if not theirs:
         return
     same_order = f"if the rows are in the spectra's order, set dataset.key={BY_ORDER}"
@@ -30,6 +31,31 @@ def check_no_ids(name: str, sheet: Sequence[Column], data: Sequence[Column]) -> 
         f"'{theirs[0].title}', and the data have '{own[0].filled[0]}' in '{own[0].title}'. Spell "
         f"them alike, or name the columns with dataset.key=IN_SHEET:IN_DATA; or, {same_order}."
     )
+
+
+def _keeps_the_order(column: Column) -> bool:
+    """Row numbers do, unless the rows were sorted or shuffled since they were numbered."""
+    return column.is_row_number and column.whole_numbers == sorted(column.whole_numbers or ())
+
+
+def _could_be_key(column: Column, own_ids: Sequence[Column], data: Sequence[Column]) -> bool:
+    """Ids that repeat, as a plant's do, are groups if the data have no ids at all."""
+    if column.is_index:
+        return True
+    if column.could_be_ids:
+        return bool(own_ids) or column.is_mostly_distinct or column.names_samples
+    return any(column.shares_most_cells_with(each) and column.cells != each.cells for each in data)
+
+
+def _key_in_parts(sheet: Sequence[Column]) -> list[Column]:
+    """The columns that tell the rows apart only together, as block and plot do."""
+    parts = [
+        each
+        for each in sheet
+        if not each.is_measured and 1 < len(each.distinct) <= len(each.cells) / 2
+    ]
+    rows = list(zip(*(each.cells for each in parts), strict=True))
+    return parts if len(set(rows)) == len(rows) else []
 
 
 def _likeliest_first(columns: list[Column]) -> list[Column]:

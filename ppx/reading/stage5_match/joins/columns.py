@@ -27,6 +27,8 @@ _INDEX_TITLE = re.compile(r"column_\d+|unnamed: ?\d+|index|idx|x(\.\d+)?|\.\.\.\
 _COUNTER_TITLE = re.compile(r"n|no|nr|num(ber)?|rowno|order|seq\w*|count(er)?|item|lfdnr")
 _WHOLE = re.compile(r"\d{1,18}")
 _MEASURED = re.compile(r"[<>]? ?[+-]?\d*[.,]\d+(e[+-]?\d+)? ?%?")
+_FEWEST_CODES = 6
+"""So many codes such as X07 are ids, however often each is repeated. Fewer may be treatments."""
 _MOSTLY_DISTINCT = 0.8
 """A column of ids may repeat a few of them: a standard, or a sample that was analysed twice."""
 
@@ -119,7 +121,16 @@ class Column:
             return False
         if self.is_titled_as_ids:
             return True
-        return self.is_mostly_distinct and (self.is_untitled or not self.is_numeric)
+        if self.is_numeric and not self.is_untitled:  # whole results seldom all differ
+            return self.whole_numbers is not None and self.is_unique
+        are_codes = all(re.search(r"\d", cell) for cell in self.distinct)
+        return self.is_mostly_distinct or (are_codes and len(self.distinct) >= _FEWEST_CODES)
+
+    def shares_most_cells_with(self, other: "Column") -> bool:
+        """Whether both are much the same list of distinct values, which chance does not explain."""
+        n_shared = len(set(self.distinct) & set(other.distinct))
+        n_values = max(len(self.distinct), len(other.distinct))
+        return self.is_mostly_distinct and n_shared >= _MOSTLY_DISTINCT * n_values
 
     def is_namesake_of(self, other: "Column") -> bool:
         return not self.is_untitled and title_key(self.title) == title_key(other.title)

@@ -168,7 +168,7 @@ def _links(sheet: Sequence[Column], data: Sequence[Column]) -> list[Link]:
 
 def _may_link(theirs: Column, own: Column, data: Sequence[Column]) -> bool:
     if theirs.is_measured or own.is_measured:
-        return theirs.is_namesake_of(own)
+        return theirs.is_namesake_of(own) or theirs.shares_most_cells_with(own)
     return not own.is_index or not any(column.could_be_ids for column in data)
 
 
@@ -187,7 +187,11 @@ def _is_beyond_chance(link: Link) -> bool:
     if sheet.is_index:
         return link.is_complete
     if sheet.could_be_ids and data.could_be_ids:
-        return link.share >= LEAST_SHARED_NUMBERS and not _are_counted_apart(sheet, data)
+        are_titled = all(each.is_titled_as_ids or each.is_untitled for each in (sheet, data))
+        is_enough = (
+            link.share >= LEAST_SHARED_NUMBERS if are_titled else sheet.shares_most_cells_with(data)
+        )
+        return (is_enough or link.is_complete) and not _are_counted_apart(sheet, data)
     return link.is_complete and sheet.is_mostly_distinct
 
 
@@ -236,6 +240,8 @@ def _uncontested(name: str, keys: Sequence[Key]) -> Key:
 
 def _numbers_rows(link: Link, sheet: Sequence[Column], data: Sequence[Column]) -> bool:
     """Whether a column is plainly its file's row numbers, beside the ids that the file goes by."""
+    if link.is_namesake and not link.sheet.counts_rows and not _other_ids(link.sheet, sheet):
+        return False  # the sheet goes by the data's row numbers
     sides = (link.sheet, sheet), (link.data, data)
     return any(column.is_row_number and _other_ids(column, columns) for column, columns in sides)
 

@@ -72,7 +72,8 @@ def _is_counted(column: Column) -> bool:
     return column.whole_numbers is not None and is_various and not column.is_titled_as_ids
 
 
-def two_labels(name: str, repeats: Mapping[Id, list[int]], cells: np.ndarray) -> PpxError:
+def two_labels(name: str, key: Key, cells: np.ndarray) -> PpxError:
+    repeats = disputed(key, cells)
     own, rows = next(iter(repeats.items()))
     more = f" It does so for {counted(len(repeats) - 1, 'more id')}." if len(repeats) > 1 else ""
     return PpxError(
