@@ -18,6 +18,9 @@ SKEWED = 1.0
 """The skewness from which a distribution is usually called highly skewed."""
 LEAST_GAIN = 0.05
 """Of the RMSE. A curved scale magnifies the error of a strange sample, and must be worth that."""
+MOST_EXTRAPOLATED = 2
+"""Times the largest training value. Through a square or a power of ten, one strange spectrum would
+else be predicted at ten times that."""
 _MOST_SAMPLES, _MOST_BANDS = 600, 200
 """Of the ridge that compares the scales, which then takes a few hundredths of a second."""
 _LARGEST_LOG = 30
@@ -87,8 +90,11 @@ def _is_skewed(values: np.ndarray) -> bool:
     return bool(rest.std() > 0 and np.mean((rest - rest.mean()) ** 3) > SKEWED * rest.std() ** 3)
 
 
-def evident_bounds(values: np.ndarray) -> Bounds:
-    """0 below, and 1 or 100 above, where the values crowd against the limit and never pass it."""
+def evident_bounds(values: np.ndarray, scale: Scale) -> Bounds:
+    """0 below, and 1 or 100 above, where the values crowd against the limit and never pass it.
+
+    A curved scale has an upper bound in any case.
+    """
 
     def is_crowded(limit: float) -> bool:
         beyond = ndtr(-abs(limit - values.mean()) / values.std())
@@ -98,6 +104,8 @@ def evident_bounds(values: np.ndarray) -> Bounds:
         return None, None
     ceiling = next((limit for limit in (1.0, 100.0) if values.max() <= limit), None)
     high = ceiling if ceiling is not None and is_crowded(ceiling) else None
+    if high is None and scale != "linear":
+        high = float(f"{MOST_EXTRAPOLATED * values.max():.2g}")
     return (0.0 if is_crowded(0) else None), high
 
 

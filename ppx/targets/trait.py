@@ -56,7 +56,7 @@ class Trait(Target):
         scale = best_scale(train) if scale == "auto" else scale or "linear"
         check_scale(values, scale, self.name)
         if bounds == "auto":
-            bounds = evident_bounds(values)
+            bounds = evident_bounds(values, scale)
         else:
             bounds = given_bounds(bounds or (), values, self.name)
         if scale != "linear" and bounds[0] is None:

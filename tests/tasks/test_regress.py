@@ -124,6 +124,8 @@ def test_a_skewed_trait_is_fitted_on_its_logarithm_and_reported_in_its_unit(tmp_
     assert chosen.metrics["rmse"] < 0.5 * plain.metrics["rmse"]
     chosen.model.save(tmp_path / "model.ppx")
     model = ppx.load_model(tmp_path)
+    strange = new.X[:5] - 0.3 * np.exp(-(((new.wavelengths - 970) / 25) ** 2))
+    assert model.predict(strange) == pytest.approx(2 * data.y.max(), rel=0.05)
     low, high = model.predict_interval(new).T
     is_held = ((low <= new.y) & (new.y <= high))[np.argsort(model.predict(new))]
     assert low.min() >= 0 and min(is_held[:100].mean(), is_held[-100:].mean()) >= 0.82

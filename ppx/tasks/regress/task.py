@@ -82,7 +82,8 @@ def regress(
     bounds : list of two numbers or "auto", default "auto"
         The least and the most that a prediction or an interval may be, as in `[0,100]` or
         `[0,null]`. `[]` sets none. "auto" takes 0, and 1 or 100, where the training values crowd
-        against that limit and never pass it.
+        against that limit and never pass it. On a root or a logarithm, it also stops at twice the
+        largest training value.
     intervals : {"local", "constant"}, default "local"
         Whether the width of the 90% intervals follows the prediction, or is the same for all.
 
@@ -156,8 +157,8 @@ def _note_choices(trait: Trait, says_scale: bool, says_bounds: bool) -> None:
     limits += [] if high is None else [f"above {high:g}"]
     if says_bounds and limits:
         note(
-            f"No prediction of {trait.name} goes {' or '.join(limits)}, as the measured values "
-            "stop there. task.bounds=[] lifts that."
+            f"No prediction of {trait.name} goes {' or '.join(limits)}, which no measured value "
+            "passes. task.bounds=[] lifts that."
         )
 
 
