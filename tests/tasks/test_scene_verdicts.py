@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter
 
 import ppx
 from ppx import Dataset
-from tests.mixed_scenes import WAVELENGTHS, library, run, scene
+from tests.mixed_scenes import WAVELENGTHS, library, materials, run, scene
 
 VAPOUR = np.abs(WAVELENGTHS - 1920).argmin()
 
@@ -28,6 +28,15 @@ def test_a_water_vapour_band_is_left_out_unless_it_is_kept(task, reducer):
         run(task, scene(), reducer=reducer),
     ):
         assert len(kept[0].arrays["wavelengths"]) == 30
+
+
+def test_a_minerals_own_sharp_band_is_not_taken_for_vapour():
+    spectra = materials()[1:].copy()
+    spectra[0, VAPOUR] -= 0.3
+    rng = np.random.default_rng(0)
+    cube = rng.dirichlet(np.ones(3), (30, 40)) @ spectra + rng.normal(0, 0.001, (30, 40, 30))
+    result, _ = run("unmix", Dataset.from_array(cube, wavelengths=WAVELENGTHS))
+    assert len(result.arrays["wavelengths"]) == 30
 
 
 def test_an_endmember_like_no_signature_has_no_match():

@@ -6,6 +6,7 @@ Such a band varies more than any material does, so it would become a component o
 from dataclasses import replace
 
 import numpy as np
+from sklearn.utils.extmath import randomized_svd
 
 from ppx.data.band_runs import band_runs, in_ranges, stretches, worded_ranges
 from ppx.data.dataset import Dataset
@@ -18,6 +19,7 @@ _WATER_VAPOUR = ((1340.0, 1460.0), (1790.0, 1960.0))
 """In nm. Hardly any sunlight reaches the ground there."""
 _ROUGHER = 10
 """Times the usual band. A leaf's own water bands are smooth, and stay far under it."""
+_PATTERNS = 8  # principal components: about as many as a scene has materials
 _MOST_SAMPLES = 2000  # enough to measure a band's roughness within a few percent
 
 
@@ -46,17 +48,23 @@ def _spoilt_by_vapour(sample: Dataset) -> np.ndarray:
     """A mask of the water-vapour ranges that hold a rough band.
 
     The selectors' test passes over a lone rough band, which elsewhere can be a sharp feature.
+    Minerals have such features here too, so only what the other bands cannot explain is judged.
     """
     spoilt = np.zeros(sample.n_bands, bool)
-    if not sample.has_wavelengths:
+    ranges = [in_ranges(sample.wavelengths, ends, "water vapour") for ends in _WATER_VAPOUR]
+    is_clear = ~np.any(ranges, axis=0)
+    if not sample.has_wavelengths or is_clear.all() or not is_clear.any():
         return spoilt
+    centred = sample.X - sample.X.mean(axis=0)
+    clear = centred[:, is_clear]
+    patterns = randomized_svd(clear, min(_PATTERNS, *clear.shape), random_state=0)[0]
+    unexplained = centred - patterns @ (patterns.T @ centred)
     roughness = np.zeros(sample.n_bands)
     for run in band_runs(sample.bands, sample.wavelengths):
         if run.stop - run.start > 2:
-            bends = np.diff(sample.X[:, run], 2).std(axis=0) / np.sqrt(6)
+            bends = np.diff(unexplained[:, run], 2).std(axis=0) / np.sqrt(6)
             roughness[run] = np.pad(bends, 1, "edge")
     limit = max(_ROUGHER * np.median(roughness), NOISY_SHARE * np.abs(sample.X).mean())
-    for ends in _WATER_VAPOUR:
-        inside = in_ranges(sample.wavelengths, ends, "water vapour")
+    for inside in ranges:
         spoilt |= inside & np.any(roughness[inside] > limit)
     return spoilt
