@@ -47,4 +47,5 @@ def _mapped(shared: dict, mask: Layer, presences: np.ndarray) -> Mapped:
     n_units = int(presence_units(mask.data, presences).max()) + 1
     unit = "polygon" if n_units < len(presences) else "presence"
     areas = {} if mask.data.scene_shape is None else flagged_areas(mask).to_dict("list")
-    return Mapped(**shared | {"n_targets": n_units}, areas=areas, unit=unit)
+    figures: dict = shared | {"n_targets": n_units}
+    return Mapped(**figures, areas=areas, unit=unit)
