@@ -76,7 +76,11 @@ def accuracy_and_time(records: Sequence[Record]) -> Iterator[Panel]:
     if trait_of(shown[0]) is None:
         right.set_ylim(top=min(right.get_ylim()[1], 101))
     log_scale(right, "x")
-    if right.get_xlim()[1] < 100 * right.get_xlim()[0]:  # too few powers of ten to read by
+    shortest, longest = right.get_xlim()
+    if longest < 5 * shortest:  # too few powers of ten to read by
+        right.xaxis.set_major_locator(MaxNLocator(4))
+        right.minorticks_off()
+    elif longest < 100 * shortest:
         right.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     right.grid(color=GRID)
     caption = "Colour stands for the reducer and shape for what follows it, on both sides."
