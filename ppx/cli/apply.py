@@ -69,7 +69,7 @@ def main(args: Namespace) -> int:
     spare_inputs(output.files, inputs)
     with all_or_none():
         written = [file for write in output.writers for file in write()]
-    for line in [*output.lines, *(f"Wrote {file}" for file in written)]:
+    for line in [*map(words.wrapped, output.lines), *(f"Wrote {file}" for file in written)]:
         print(printable(line))
     return 0
 

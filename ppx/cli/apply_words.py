@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +27,18 @@ if TYPE_CHECKING:
     from ppx.mapping.object_table import ObjectTable
 
 _ALL = slice(None)
+_CAREFUL = "Careful: "
+_WIDTH = 100  # columns, as for the answer of a run
+
+
+def wrapped(line: str) -> str:
+    """Prose within the answer's width. A table's rows end in no full stop, and stay whole."""
+    if not line.endswith("."):
+        return line
+    indent = " " * len(_CAREFUL) * line.startswith(_CAREFUL)
+    return fill(
+        line, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def unfamiliar(layers: Mapping[str, Layer], data: Dataset) -> list[str]:
