@@ -14,6 +14,7 @@ from ppx.spatial.base import strips
 from tests.labelled_data import AWKWARD_NAMES, classify_job, scene, spectra
 
 PLACE = rasterio.Affine(20, 0, 500_000, 0, -20, 4_480_000)
+NEED_LABELS = ("classify", "regress", "transfer", "verify")
 NEW = scene(signal=3, seed=1)
 
 
@@ -110,7 +111,7 @@ def test_a_refusal_names_its_cause_and_writes_nothing(data, out, cause, apply, t
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-@pytest.mark.parametrize("task", sorted(set(names("task")) - {"classify", "regress"}))
+@pytest.mark.parametrize("task", [name for name in names("task") if name not in NEED_LABELS])
 def test_every_tasks_model_repeats_its_jobs_image(task, ppx_here):
     write_scene("scene.tif")
     (job,) = ppx_here("run", f"task={task}", "--data", "scene.tif", "figures=none", "--json").json
