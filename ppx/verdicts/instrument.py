@@ -7,7 +7,6 @@ from ppx.evaluation.paired import LEVEL
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
 from ppx.tasks.base.supervised.instrument_facts import (
     BEST_SNR,
-    MARGINS,
     BearingFacts,
     Camera,
     InstrumentFacts,
@@ -237,12 +236,13 @@ def _changes(record: Record) -> list[BetterSensor]:
 
 def _better_sensor(record: Record, whole: Record) -> BetterSensor | None:
     """The first change that brings the job near all bands; or else, that closes much of the gap."""
-    own, aim, margin = score_of(record).value, score_of(whole).value, MARGINS[measure_of(record)]
-    if margin.bears(own, aim) or measure_of(record) != measure_of(whole):
+    own, aim = score_of(record), score_of(whole)
+    if own.measure != aim.measure or own.is_near(aim):
         return None
-    helpful = [each for each in _changes(record) if not margin.bears(own, each.score.value)]
-    near = [each for each in helpful if margin.bears(each.score.value, aim)]
-    closing = [each for each in helpful if (each.score.value - own) / (aim - own) >= CLOSES]
+    helpful = [each for each in _changes(record) if not own.is_near(each.score)]
+    near = [each for each in helpful if each.score.is_near(aim)]
+    most_left = (1 - CLOSES) * abs(aim.value - own.value)
+    closing = [each for each in helpful if abs(aim.value - each.score.value) <= most_left]
     return next(iter(near + closing), None)
 
 
@@ -258,8 +258,7 @@ def _no_such_sensor(jobs: Sequence[Record], whole: Record) -> list[Verdict]:
 
 def _off_the_shelf(chosen: Record, cameras: Sequence[Camera]) -> OffTheShelf:
     ranked = sorted(cameras, key=lambda camera: _score(chosen, camera["score"]).loss)
-    own, margin = score_of(chosen).value, MARGINS[measure_of(chosen)]
-    near = [camera for camera in ranked if margin.bears(camera["score"], own)]
+    near = [each for each in ranked if _score(chosen, each["score"]).is_near(score_of(chosen))]
     return OffTheShelf(
         cameras=ranked,
         scores=[_score(chosen, camera["score"]) for camera in ranked],

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tests.labelled_data import as_frame, leaves, two_kinds
+from tests.labelled_data import as_frame, leaves, spectra, two_kinds
 
 BANDS = ["run", "bands", "--data", "leaves.csv", "--labels", "kind", "protocol.repeats=3"]
 QUICK = [*BANDS, "reducer.n_bands=2,3", "figures=none"]
@@ -69,3 +69,11 @@ def test_an_impossible_setting_runs_nothing(ppx_here):
     ran = ppx_here(*QUICK, "instrument.snr=-5")
     assert ran.status == 2 and "instrument.snr must be" in ran.err
     assert not list(Path().glob("outputs/bands/*/*/result.json"))
+
+
+def test_a_camera_that_does_as_well_is_recommended(ppx_here):
+    data = spectra((60, 60), n_bands=121, signal=2)
+    as_frame(data, kind=data.y).to_csv("leaves.csv", index=False)
+    said = words(ppx_here(*QUICK))
+    assert "Before you order filters, try the Mavic 3M" in said
+    assert "preprocess.sensor=mavic3m" in said
