@@ -82,10 +82,6 @@ class Score:
         return f"{article} {MEASURE_NAMES[self.measure]} of {self.with_interval(decimals)}"
 
 
-def is_trait(record: Record) -> bool:
-    return "rmse" in record.metrics
-
-
 def measure_of(record: Record) -> Measure:
     if "rmse" in record.metrics:
         return "rmse"
