@@ -87,7 +87,7 @@ def _centres_and_widths(grid: Grid, header: int) -> Parts:
     return {name: (centre, size) for name, (centre, size) in zip(names, pairs, strict=True)}
 
 
-def _titled(titles: Sequence[object], patterns: Sequence[str]) -> list[int]:
+def _titled(titles: Sequence[str], patterns: Sequence[str]) -> list[int]:
     """The columns whose title has a word of the first pattern, then those of the next."""
     return [
         column
