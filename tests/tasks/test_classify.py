@@ -68,14 +68,14 @@ def test_jobs_with_one_seed_share_their_splits():
     assert first == other_methods != other_seed
 
 
-def test_a_class_absent_from_training_is_left_out_and_counted():
+def test_a_class_absent_from_training_is_scored_apart():
     data = spectra((20, 20, 6), signal=3, n_groups=2, names=("oak", "elm", "yew"))
     data = replace(data, groups=np.where(data.labels == 2, "day 0", data.groups))
-    with collect_notes() as notes:
-        result = classify_job(data, protocol="grouped").run()
+    result = classify_job(data, protocol="grouped").run()
     assert (result.details["n_unscored"], result.details["n_tested"]) == (6, 40)
     assert result.metrics["overall_accuracy"] == result.metrics["average_accuracy"] == 1
-    assert any(text.startswith("6 test samples") and "yew" in text for text in notes)
+    strangers = result.details["further_verdicts"][0]["figures"]
+    assert (strangers["count"], strangers["classes"]) == (6, ["yew"])
     assert "yew" in result.model.predict(data.X)
 
 
