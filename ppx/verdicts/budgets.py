@@ -157,8 +157,9 @@ def short_measure(job: Record, other: Record) -> Measure | None:
 
 
 def _has_budget(job: Record) -> bool:
-    is_set = "reducer.n_bands" in job.axes or job.flat_config.get("reducer.n_bands") is not None
-    return is_set and job.has(ChannelFacts)
+    if not job.has(ChannelFacts):
+        return False
+    return "reducer.n_bands" in job.axes or job.flat_config.get("reducer.n_bands") is not None
 
 
 def _loss(job: Record) -> float:
