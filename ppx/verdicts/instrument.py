@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ppx.evaluation.paired import LEVEL
+from ppx.instruments.typical import Typical
 from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
 from ppx.tasks.base.supervised.instrument_facts import (
     BEST_SNR,
@@ -30,7 +31,9 @@ def sensor_phrase(record: Record) -> str:
     if not record.has(InstrumentFacts):
         return ""
     facts = record.facts(InstrumentFacts)
-    sensor = "a typical sensor" if facts.instrument == "typical" else f"'{facts.instrument}'"
+    errors = Typical(facts.snr, facts.centre_sd, facts.gain_sd)
+    is_typical = facts.instrument == "typical" and errors == Typical()
+    sensor = "a typical sensor" if is_typical else "your sensor"
     rule = "calibrated unit by unit" if facts.calibration == "each" else "with one rule for all"
     return f"on {sensor}, {rule}"
 

@@ -74,6 +74,7 @@ def test_an_impossible_setting_runs_nothing(ppx_here):
 def test_a_camera_that_does_as_well_is_recommended(ppx_here):
     data = spectra((60, 60), n_bands=121, signal=2)
     as_frame(data, kind=data.y).to_csv("leaves.csv", index=False)
-    said = words(ppx_here(*QUICK))
+    said = words(ppx_here(*QUICK, "instrument.snr=500"))
+    assert "on your sensor, calibrated" in said
     assert "Before you order filters, try the Mavic 3M" in said
     assert "preprocess.sensor=mavic3m" in said
