@@ -41,7 +41,8 @@ page cache. A command is timed inside its process, without MLflow, and its time 
 is taken off. `ppx apply`, with 16 classes and its `confidence` and `unfamiliar` layers, is set
 beside a bare NumPy loop over BIL that reads, multiplies and takes the largest. The tasks are set
 beside a bare covariance in float64. Each cell has the wall time in such passes, which the target is
-for, and then the CPU time in passes on one thread.
+for, and then the CPU time in passes on one thread. The memory is the largest of any layout. The
+peak counts mapped pages of the file, which in BSQ may be several MB of every band.
 
 With {kernel}, the loop takes {loop.wall:.2f} s ({loop.cpu:.2f} CPU s) and the covariance
 {covariance.wall:.2f} s ({covariance.cpu:.2f} CPU s)."""
@@ -172,7 +173,9 @@ def _bare(work: Callable[[Path], None], header: Path) -> Cost:
 
 
 def _kernel() -> str:
-    blas = next(each for each in threadpool_info() if each["user_api"] == "blas")
+    """NumPy's, as SciPy brings a BLAS of its own."""
+    loaded = [each for each in threadpool_info() if each["user_api"] == "blas"]
+    blas = max(loaded, key=lambda each: "numpy" in each["filepath"])
     return f"the {blas.get('architecture')} kernel of {blas['internal_api']} {blas['version']}"
 
 
