@@ -16,11 +16,9 @@ from ppx.models.features import Features
 from ppx.models.input_stage import InputStage
 from ppx.models.model import Model
 from ppx.models.old_formats import upgraded
-from ppx.models.saving import FORMAT_VERSION, MANIFEST, RefusedModelError, check_sizes, save_model
+from ppx.models.saving import FORMAT_VERSION, MANIFEST, RefusedModelError, check_sizes
 from ppx.models.soundness import check_parts
 from ppx.models.state import ARRAY_KINDS, MissingMethodError, decode
-
-__all__ = ["load_model", "model_file", "save_model"]
 
 
 def load_model(path: str | Path) -> Model:

@@ -56,7 +56,7 @@ class Model(Pipeline):
         features: Features,
         head: Head | None = None,
         spatial: SpatialFeatures | None = None,
-        class_names: Sequence[str] = (),
+        *,
         output_names: Sequence[str] = (),
         target: Target | None = None,
     ) -> "Model":

@@ -61,7 +61,7 @@ def write_outputs(folder: Path, result: "Result") -> None:
 
 
 def _write_model(path: Path, model: "Model") -> None:
-    from ppx.models.archive import RefusedModelError, save_model
+    from ppx.models.saving import RefusedModelError, save_model
 
     try:
         save_model(model, path)

@@ -7,7 +7,8 @@ import rasterio
 from PIL import Image
 
 from ppx.data import dataset
-from ppx.models.archive import load_model, save_model
+from ppx.models.archive import load_model
+from ppx.models.saving import save_model
 from ppx.reading.formats.gdal_images import StripCube
 from ppx.registry import names
 from ppx.spatial.base import strips

@@ -12,7 +12,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 import ppx
 from ppx.errors import PpxError
 from ppx.models import saving
-from ppx.models.archive import load_model, save_model
+from ppx.models.archive import load_model
+from ppx.models.saving import save_model
 from ppx.models.state import decode, encode
 from ppx.registry import catalogue, entries
 from tests.labelled_data import AWKWARD_NAMES, classify_job, leaves, scene, spectra
@@ -81,6 +82,24 @@ def test_a_model_of_format_2_still_opens(name, output, expected):
     np.testing.assert_allclose(getattr(model, output)(new)[:, 0], expected, atol=1e-5)
     assert not model.unfamiliar(new).any()
     assert model.unfamiliar(100 * new.X).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "expected", "novelty"),
+    [
+        ("classes", [0.22687, 0.22554, 0.76543, 0.1975], [0.5968, 0.3592, 0.4534, 0.6507]),
+        ("trait", [2.05012, 2.03623, 0.93008, 3.29772], [0.1012, 0.183, 0.1418, 0.314]),
+        ("adapted", [1.65937, 2.38082, 0.96008, 2.53897], [0.1263, 0.089, 0.1498, 0.1146]),
+        ("adapted_classes", [0.09994, 0.07018, 0.94018, 0.05178], [0.7273, 0.6097, 0.6143, 0.5578]),
+    ],
+)
+def test_a_model_of_format_3_still_opens(name, expected, novelty):
+    """These were fitted on `leaves(40, 24)`. Never write them again."""
+    model, new = load_model(FORMAT_1.with_stem(f"format_3_{name}")), leaves(4, 24, seed=1)
+    output = model.predict_proba if model.class_names else model.predict_interval
+    np.testing.assert_allclose(output(new)[:, 0], expected, atol=1e-5)
+    np.testing.assert_allclose(model.novelty(new), novelty, atol=1e-4)
+    assert model.trained_on(leaves(40, 24)).all() and not model.trained_on(new).any()
 
 
 def test_names_stay_text_and_no_code_is_named(tmp_path):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ppx.report.panel import job_views, sweep_views
-from ppx.report.record import Record
 from ppx.report.style import styled
+from ppx.verdicts.record import Record
 from ppx.writing.library import write_library
 from tests.mixed_scenes import NAMES, TARGETS, library, scene
 

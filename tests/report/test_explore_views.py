@@ -8,8 +8,8 @@ import pytest
 
 import ppx
 from ppx.report.panel import job_views, sweep_views
-from ppx.report.record import Record
 from ppx.report.style import styled
+from ppx.verdicts.record import Record
 from tests.labelled_data import AWKWARD_NAMES, spectra
 
 OF_EVERY_JOB = {"sights", "components", "histograms", "index", "spectra"}

@@ -8,8 +8,8 @@ import pytest
 from benchmarks.generated_fields import generated_fields
 from ppx.report.panel import job_views, sweep_views
 from ppx.report.ranking import best_first
-from ppx.report.record import Record
 from ppx.report.style import styled
+from ppx.verdicts.record import Record
 
 CUBE, CLASSES = generated_fields((40, 50, 12), n_classes=4, field_pixels=100, noise=100)
 

@@ -6,7 +6,7 @@ from benchmarks.generated_fields import generated_fields
 from ppx import Dataset, PpxError
 from ppx.data import dataset
 from ppx.errors import IncompatibleError
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.registry import names
 from ppx.spatial.base import strips
 from ppx.tasks.base.job import Job, Option

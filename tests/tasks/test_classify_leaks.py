@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ppx.data.dataset import Dataset
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.registry import entries
 from ppx.tasks.base.supervised.splits import splits
 from ppx.tasks.base.supervised.trial import run_trial

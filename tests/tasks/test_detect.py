@@ -5,7 +5,7 @@ import pytest
 
 import ppx
 from ppx.data.parts import Georeference
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.registry import entries
 from tests.mixed_scenes import NAMES, library, run, scene
 

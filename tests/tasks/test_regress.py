@@ -4,7 +4,7 @@ from sklearn import metrics
 from sklearn.cross_decomposition import PLSRegression
 
 import ppx
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.registry import names
 from ppx.tasks.base.supervised.splits import splits
 from tests.labelled_data import leaves, regress_job, with_values

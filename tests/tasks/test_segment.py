@@ -12,7 +12,7 @@ from benchmarks.generated_fields import generated_fields
 from ppx import Dataset, PpxError
 from ppx.data.parts import Georeference
 from ppx.errors import IncompatibleError
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.notes import collect_notes
 from ppx.tasks.base.job import Job, Option
 

@@ -3,7 +3,7 @@ import pytest
 
 import ppx
 from ppx.errors import IncompatibleError
-from ppx.models.archive import save_model
+from ppx.models.saving import save_model
 from ppx.reading.reading import read_signatures
 from tests.mixed_scenes import NAMES, WAVELENGTHS, library, materials, run
 
