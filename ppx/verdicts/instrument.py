@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ppx.evaluation.paired import LEVEL
 from ppx.instruments.typical import Typical
-from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts
+from ppx.tasks.base.supervised.facts import AssessmentFacts, ChannelFacts, TraitFacts
 from ppx.tasks.base.supervised.instrument_facts import (
     BEST_SNR,
     BearingFacts,
@@ -57,6 +57,8 @@ def instrument_findings(chosen: Record, jobs: Sequence[Record], is_useful: bool)
         found.append(HeldBack(better=better))
     if bearing.straight_score is not None:
         found.append(Curved(straight=_score(chosen, bearing.straight_score)))
+    if sensor.calibration == "each" and _has_equation(chosen):
+        found.append(NominalEquation())
     if bearing.cameras:
         found.append(_off_the_shelf(chosen, bearing.cameras))
     return found
@@ -154,6 +156,19 @@ class Curved(Verdict):
 
 
 @dataclass(frozen=True, kw_only=True)
+class NominalEquation(Verdict):
+    """The score is that of units with their own rules, and the equation is no unit's own."""
+
+    kind = "nominal_equation"
+
+    def sentence(self) -> str:
+        return "The equation is for exactly these filters."
+
+    def remedy(self) -> str:
+        return "Fit its weights again on each unit's own readings."
+
+
+@dataclass(frozen=True, kw_only=True)
 class OffTheShelf(Verdict):
     """The built-in `cameras` that the data covers, best first.
 
@@ -190,6 +205,10 @@ class Noiseless(Verdict):
 
     def sentence(self) -> str:
         return "These filters are ideal. To design ones that can be built, use instrument=typical."
+
+
+def _has_equation(record: Record) -> bool:
+    return record.has(TraitFacts) and record.facts(TraitFacts).equation is not None
 
 
 def _are_noiseless_filters(record: Record) -> bool:

@@ -78,3 +78,13 @@ def test_a_camera_that_does_as_well_is_recommended(ppx_here):
     assert "on your sensor, calibrated" in said
     assert "Before you order filters, try the Mavic 3M" in said
     assert "preprocess.sensor=mavic3m" in said
+
+
+def test_an_equation_for_units_with_their_own_rules_says_so(ppx_here):
+    data = leaves(90)
+    as_frame(data, water=data.y).to_csv("leaves.csv", index=False)
+    job = ["run", "--data", "leaves.csv", "--trait", "water", "reducer=filters", "regressor=linear"]
+    job += ["instrument=typical", "protocol.repeats=2", "figures=none"]
+    for calibration, is_said in (("each", True), ("shared", False)):
+        said = words(ppx_here(*job, f"instrument.calibration={calibration}"))
+        assert "water = " in said and ("Fit its weights again" in said) == is_said
