@@ -21,6 +21,7 @@ from ppx.models.adapt_uncertainty import recalibrated
 from ppx.models.bands import NewSpectra
 from ppx.models.pipeline import Pipeline
 from ppx.models.saving import fingerprint
+from ppx.models.training_samples import training_hashes
 from ppx.notes import collect_notes
 from ppx.progress import track
 from ppx.registry import entry_of, make
@@ -69,6 +70,9 @@ def adapted(
     target = recalibrated(samples, result, held_out, len(np.unique(units)))
     step = _origin(model, transfer, samples, units, held_out)
     result = replace(result, target=target, origin=(*model.origin, step), adapted_grid=given.grid)
+    if model.training_hashes is not None and samples.truth is not None:
+        hashes = training_hashes(Dataset.from_array(samples.new.spectra))
+        result = replace(result, training_hashes=np.union1d(model.training_hashes, hashes))
     return with_new_domain(result, samples, old if transfer.needs_old_data else None)
 
 

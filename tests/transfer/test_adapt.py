@@ -187,3 +187,9 @@ def test_picks_cover_what_a_large_batch_would_crowd_out():
     assert len(set(rows)) == 10 and 1 <= np.sum(rows < 200) <= 5
     classes = graded(NEW).labels[picked_rows(old_model("lda"), NEW, 6)]
     assert set(classes) == {0, 1, 2}
+
+
+def test_the_labelled_new_samples_count_as_training_samples():
+    model = old_model().adapted(TEN)
+    assert model.trained_on(NEW).tolist() == [True] * 10 + [False] * 60
+    assert model.trained_on(OLD).all()
