@@ -150,7 +150,8 @@ def test_a_preempted_task_does_its_job_again(cluster, tmp_path):
     (task,) = queue("running")
     output("scancel", "--signal=USR2", task)
     wait_for(lambda: queue("pending"))
-    output("scontrol", "update", f"JobId={task}", "StartTime=now")  # else it waits two minutes
+    # Slurm would wait two minutes. It refuses a start within the second that revoked the last one.
+    output("scontrol", "update", f"JobId={task}", "StartTime=now+3")
     assert [job["status"] for job in finish(process).json] == ["ok"]
     assert counted(tmp_path)["hang"] == 2
 
