@@ -6,17 +6,13 @@ from typing import TypeVar
 import numpy as np
 
 from ppx.classifiers.base.bins import bin_sizes, binned
-from ppx.models.adapt_inputs import evenly
 from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.novelty import ClassNovelty
-from ppx.models.pipeline import Pipeline
+from ppx.models.pipeline import Pipeline, probes_among
 from ppx.targets import Classes
 from ppx.transfer.base.method import TrainingSet
 from ppx.transfer.base.reference import MOST_BINS, Reference
 from ppx.transfer.base.samples import NewSamples
-
-N_PROBES = 40
-"""As many as a trained model holds."""
 
 M = TypeVar("M", bound=Pipeline)
 
@@ -37,7 +33,7 @@ def with_new_domain(model: M, samples: NewSamples, refitted_on: TrainingSet | No
     if novelty is not None:
         novelty = novelty.moved(novelty.projection @ shift, novelty.scores(held_out))
     spectra = np.vstack([samples.new.spectra, samples.unlabelled.spectra])
-    probes = spectra[evenly(np.arange(len(spectra)), N_PROBES)]
+    probes = probes_among(spectra)
     reference = _next_reference(model, samples, measured, shift)
     return replace(model, domain=domain, novelty_model=novelty, probes=probes, reference=reference)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ppx.data.channels import Channels
 from ppx.data.dataset import Dataset
 from ppx.data.resampling import resampling_matrix, shared_bands, span
+from ppx.data.scales import even_rows
 from ppx.data.units import AxisUnit
 from ppx.errors import PpxError
 from ppx.models.frames import frame_dataset
@@ -200,7 +201,7 @@ class BandAxis:
 
 def some_samples(data: Dataset, most: int) -> np.ndarray:
     """Evenly spaced ones."""
-    return data.take(np.linspace(0, data.n_samples - 1, min(data.n_samples, most)).astype(int))
+    return data.take(even_rows(data, most))
 
 
 def _are_same(ours: np.ndarray, theirs: np.ndarray) -> bool:

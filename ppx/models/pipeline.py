@@ -19,6 +19,9 @@ from ppx.roles.estimators import Head, Predictor, SceneHead, SpatialFeatures
 from ppx.targets import Target
 from ppx.transfer.base.reference import Reference
 
+N_PROBES = 40
+"""Enough to tell a share of a tenth of them from none, in a file that stays small."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pipeline:
@@ -119,6 +122,11 @@ class Pipeline:
                 "spectra. Give it a scene, or fit a model with spatial=none."
             )
         return in_context(self.spatial, reduced, reduced.whole)
+
+
+def probes_among(spectra: np.ndarray) -> np.ndarray:
+    """Evenly spaced ones, for a model to keep as its `probes`."""
+    return spectra[np.linspace(0, len(spectra) - 1, min(N_PROBES, len(spectra))).astype(int)]
 
 
 def in_context(spatial: SpatialFeatures, samples: Dataset, context: Dataset) -> Dataset:

@@ -10,6 +10,7 @@ from ppx.evaluation.split import Split, strata
 from ppx.models.applicability import ApplicabilityDomain
 from ppx.models.model import Model
 from ppx.models.novelty import ClassNovelty
+from ppx.models.pipeline import probes_among
 from ppx.models.training_samples import training_hashes
 from ppx.notes import collect_notes
 from ppx.progress import track
@@ -19,8 +20,6 @@ from ppx.tasks.base.supervised.instrument import as_read
 from ppx.tasks.base.supervised.trial import Trial, run_trial
 from ppx.transfer.base.reference import Reference
 
-N_PROBES = 40
-"""Enough to tell a share of a tenth of them from none, in a file that stays small."""
 MOST_DESCRIBED = 2000
 """Training samples that the domain is learnt from: twenty then lie past a limit of 1%."""
 
@@ -77,12 +76,11 @@ def with_domain(model: Model, job: Job, rows: np.ndarray, units: np.ndarray | No
     novelty_model = None
     if job.task_settings.get("notice_new_classes"):
         novelty_model = job.recalled(ClassNovelty.of, measured, codes, groups)
-    probes = np.linspace(0, len(spectra) - 1, min(N_PROBES, len(spectra))).astype(int)
     return replace(
         model,
         domain=job.recalled(ApplicabilityDomain.of, measured, codes, groups),
         novelty_model=novelty_model,
         reference=Reference.of(measured, target.truth(job.data)[chosen], groups),
-        probes=spectra[probes],
+        probes=probes_among(spectra),
         training_hashes=training_hashes(job.data.subset(rows)),
     )
